@@ -1,0 +1,73 @@
+"""Strength and resolvability of arrays in any row order and level coding."""
+
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from pydcd.core import handover
+from pydcd.core.coupling import Coupling
+from pydcd.core.errors import InputError
+from pydcd.core.roles import factor_columns
+from pydcd.core.types import Ints
+
+
+def coded(array: Any, argument: str = "array") -> Ints:
+    """An array, frame, path or R object as levels from 0."""
+    table = handover.as_table(array, argument)
+    columns = factor_columns(table) if table.named else table.columns
+    if not columns:
+        raise InputError(f"{table.source}: no column holds levels. Give an orthogonal array.")
+    zeros = np.zeros(table.runs, dtype=np.int64)
+    constant = [column.distinct == 1 and not column.holes.any() for column in columns]
+    return np.column_stack(
+        [zeros if flat else table.encode(c)[1] for c, flat in zip(columns, constant, strict=True)]
+    )
+
+
+def level_counts(rows: Ints) -> list[int]:
+    """Each coded column's number of levels."""
+    return [int(top) + 1 for top in rows.max(axis=0)]
+
+
+def unbalanced_set(rows: Ints, size: int) -> tuple[int, ...] | None:
+    """The first `size` columns whose level combinations are not equally frequent."""
+    counts = Coupling(tuple(level_counts(rows)), ())
+    sets = combinations(range(rows.shape[1]), size)
+    return next((members for members in sets if not counts.is_balanced(rows, members)), None)
+
+
+def strength(array: Any) -> int:
+    """The largest t for which every t columns hold each level combination equally often.
+
+    Examples
+    --------
+    >>> strength([[0, 0, 0], [0, 1, 1], [1, 0, 1], [1, 1, 0]])
+    2
+    """
+    rows, found = coded(array), 0
+    while found < rows.shape[1] and unbalanced_set(rows, found + 1) is None:
+        found += 1
+    return found
+
+
+def is_completely_resolvable(array: Any) -> bool:
+    """Whether the rows of an s-level array split into groups of s that hold every level.
+
+    Raises
+    ------
+    UndecidedDesignError
+        If the search for the groups spends its budget.
+
+    Examples
+    --------
+    >>> is_completely_resolvable([[0, 0], [0, 1], [1, 0], [1, 1]])
+    True
+    """
+    rows = coded(array)
+    levels = level_counts(rows)
+    if len(set(levels)) > 1 or levels[0] < 2:
+        raise InputError(
+            f"array: the level counts are {levels}. Give columns of s >= 2 levels each."
+        )
+    return handover.can_be_ordered(rows, Coupling.of_order(levels, 1))

@@ -1,0 +1,1 @@
+"""Foundations: factors, couplings, tables and the design itself."""

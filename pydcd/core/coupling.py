@@ -1,0 +1,184 @@
+"""A coupling: the sets of qualitative factors on whose levels the quantities are sliced.
+
+A column is coupled to a set exactly when, with the runs sorted by that column, each aligned
+*window* holds every level combination of the set once. Rows in such an order are a *sequence*.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from pydcd.core.arguments import is_number, whole_number
+from pydcd.core.errors import InputError
+from pydcd.core.factors import Factor, is_listlike, repeated
+from pydcd.core.limits import MAX_COUPLED_SETS
+from pydcd.core.types import Ints
+from pydcd.core.wording import brief, listing, option
+
+FactorSet = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Coupling:
+    """Level counts and the coupled sets, by position, smallest sets first."""
+
+    levels: tuple[int, ...]
+    sets: tuple[FactorSet, ...]
+
+    @classmethod
+    def of(cls, levels: Sequence[int], sets: Iterable[Iterable[int]]) -> "Coupling":
+        """The coupling of exactly these sets."""
+        distinct = {tuple(sorted(members)) for members in sets}
+        return cls(tuple(levels), tuple(sorted(distinct, key=lambda found: (len(found), found))))
+
+    @classmethod
+    def of_order(cls, levels: Sequence[int], order: int) -> "Coupling":
+        """Every set of up to `order` factors."""
+        sizes = range(1, min(order, len(levels)) + 1)
+        if sum(math.comb(len(levels), size) for size in sizes) > MAX_COUPLED_SETS:
+            raise InputError(
+                f"coupling: order {order} has over {MAX_COUPLED_SETS:,} sets. Lower the order."
+            )
+        return cls.of(levels, (s for k in sizes for s in combinations(range(len(levels)), k)))
+
+    @classmethod
+    def sliced(cls, levels: Sequence[int]) -> "Coupling":
+        """The one set of all factors."""
+        return cls.of(levels, [range(len(levels))])
+
+    def adding(self, sets: Iterable[Iterable[int]]) -> "Coupling":
+        """This coupling with more sets."""
+        return Coupling.of(self.levels, [*self.sets, *sets])
+
+    def restricted(self, factors: Sequence[int]) -> "Coupling":
+        """The sets that lie within `factors`, renumbered in that order. Sliced stays sliced."""
+        place = {factor: position for position, factor in enumerate(factors)}
+        levels = [self.levels[factor] for factor in factors]
+        if len(self.sets) == 1:
+            return Coupling.sliced(levels)
+        inside = (members for members in self.sets if all(f in place for f in members))
+        return Coupling.of(levels, ([place[f] for f in members] for members in inside))
+
+    def window(self, members: Iterable[int]) -> int:
+        """The number of level combinations of a set, which is its window's length."""
+        return math.prod(self.levels[factor] for factor in members)
+
+    def codes(self, rows: Ints, members: Iterable[int]) -> Ints:
+        """Each row's level combination of a set, as one number."""
+        codes = np.zeros(len(rows), dtype=np.int64)
+        for factor in members:
+            codes = codes * self.levels[factor] + rows[:, factor]
+        return codes
+
+    def is_balanced(self, rows: Ints, members: FactorSet) -> bool:
+        """Whether each level combination of a set occurs equally often."""
+        window = self.window(members)
+        if len(rows) % window:
+            return False
+        return bool((np.bincount(self.codes(rows, members)) == len(rows) // window).all())
+
+    @cached_property
+    def windows(self) -> tuple[int, ...]:
+        """The distinct window lengths, ascending."""
+        return tuple(sorted({self.window(members) for members in self.sets}))
+
+    @cached_property
+    def block(self) -> int:
+        """The smallest run size. Every run size is a multiple of it."""
+        return math.lcm(*self.windows)
+
+    @cached_property
+    def full_factorial(self) -> int:
+        """The number of level combinations of all factors."""
+        return math.prod(self.levels)
+
+    @cached_property
+    def pairs(self) -> tuple[FactorSet, ...]:
+        """Every pair of factors, coupled or not."""
+        return tuple(combinations(range(len(self.levels)), 2))
+
+    @cached_property
+    def loose_pairs(self) -> tuple[FactorSet, ...]:
+        """The pairs in no coupled set, whose balance the coupling does not guarantee."""
+        covered = {pair for members in self.sets for pair in combinations(members, 2)}
+        return tuple(pair for pair in self.pairs if pair not in covered)
+
+    @cached_property
+    def order(self) -> int | None:
+        """The order, if the sets are all those up to some size."""
+        largest = len(self.sets[-1])
+        complete = sum(math.comb(len(self.levels), size) for size in range(1, largest + 1))
+        return largest if len(self.sets) == complete else None
+
+    def named_sets(self, names: Sequence[str]) -> list[tuple[str, ...]]:
+        """The coupled sets by factor name."""
+        return [tuple(names[factor] for factor in members) for members in self.sets]
+
+    def argument(self, names: Sequence[str]) -> int | str | list[tuple[str, ...]]:
+        """The value of the `coupling` argument that asks for this coupling."""
+        if self.order is not None:
+            return self.order
+        if len(self.sets) == 1:
+            return "sliced"
+        return [members for members in self.named_sets(names) if len(members) > 1]
+
+    def describe(self, names: Sequence[str]) -> str:
+        """Say exactly which sets are coupled."""
+        argument = self.argument(names)
+        if isinstance(argument, list):
+            sets = ", ".join(f"({', '.join(members)})" for members in argument)
+            return f"partly coupled: each factor and {sets}"
+        return {
+            "sliced": "sliced: the combination of all factors",
+            1: "marginally coupled: each factor",
+            2: "doubly coupled: each factor and each pair",
+        }.get(argument, f"{argument}-way coupled: every set of up to {argument} factors")
+
+
+def wants_best(coupling: object) -> bool:
+    """Whether the argument asks for as many pairs as can be found."""
+    return isinstance(coupling, str) and coupling == "best"
+
+
+def parse_coupling(coupling: Any, factors: Sequence[Factor]) -> Coupling:
+    """Resolve the `coupling` argument, other than "best"."""
+    levels = [factor.levels for factor in factors]
+    if isinstance(coupling, str) and coupling == "sliced":
+        return Coupling.sliced(levels)
+    if is_number(coupling):
+        order = whole_number(coupling, "coupling")
+        if order > max(len(levels), 2):
+            raise InputError(
+                f"coupling: order {order} is above the number of factors. "
+                f"Use {option('coupling', len(levels))} or lower."
+            )
+        return Coupling.of_order(levels, order)
+    if not is_listlike(coupling):
+        raise InputError(
+            f"coupling: {brief(coupling)} is not a coupling. Give an order such as 2, "
+            '"sliced", "best", or a list of sets of factor names.'
+        )
+    names = [factor.name for factor in factors]
+    return Coupling.of_order(levels, 1).adding(_parse_set(members, names) for members in coupling)
+
+
+def _parse_set(members: Any, names: list[str]) -> list[int]:
+    if not (is_listlike(members) or isinstance(members, set | frozenset)) or not len(members):
+        raise InputError(
+            f"coupling: {brief(members)} is not a set of factor names. Nest the names, as in "
+            f"{option('coupling', [tuple(names[:2])])}."
+        )
+    for name in members:
+        if not isinstance(name, str) or name not in names:
+            raise InputError(
+                f"coupling: {brief(name)} is not a qualitative factor. "
+                f"Choose from {listing(map(repr, names), 20)}."
+            )
+    if repeats := repeated(members):
+        raise InputError(f"coupling: a set repeats {repeats[0]!r}. Name each factor once in a set.")
+    return [names.index(name) for name in members]

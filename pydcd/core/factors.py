@@ -1,0 +1,116 @@
+"""Qualitative factors: names and level labels."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pydcd.core.arguments import is_number, whole_number
+from pydcd.core.errors import InputError
+from pydcd.core.limits import MAX_FACTORS, MAX_LEVELS
+from pydcd.core.types import Label
+from pydcd.core.wording import brief
+
+# R and workbooks cannot hold these, so a design with them could not be exported intact.
+_UNSTORABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A qualitative factor with its labels in level order."""
+
+    name: str
+    labels: tuple[Label, ...]
+
+    @property
+    def levels(self) -> int:
+        """The number of levels."""
+        return len(self.labels)
+
+
+def parse_factors(qualitative: Any) -> tuple[Factor, ...]:
+    """Resolve the `qualitative` argument."""
+    if isinstance(qualitative, Mapping):
+        entries = list(qualitative.items())
+    elif is_listlike(qualitative):
+        entries = [(f"z{number}", entry) for number, entry in enumerate(qualitative, 1)]
+    else:
+        raise InputError(
+            f"qualitative: {brief(qualitative)} does not describe factors. Give each factor's "
+            "name with its labels, or a list of level counts such as [3, 3, 3]."
+        )
+    if not entries:
+        raise InputError(
+            "qualitative: there is no factor. Name at least one; for quantities alone, "
+            "use a plain Latin hypercube such as scipy.stats.qmc.LatinHypercube."
+        )
+    if len(entries) > MAX_FACTORS:
+        raise InputError(f"qualitative: {len(entries):,} factors. Give at most {MAX_FACTORS}.")
+    return tuple(make_factor(name, entry) for name, entry in entries)
+
+
+def make_factor(name: object, entry: Any, argument: str = "qualitative") -> Factor:
+    """A factor from its labels or its level count."""
+    name = check_name(name, argument)
+    where = f"{argument}: factor {name!r}"
+    if is_number(entry) or isinstance(entry, bool | np.bool_):
+        count = whole_number(entry, f"{where}, level count", minimum=None)
+        entry = range(min(count, MAX_LEVELS + 1))
+    if not is_listlike(entry):
+        raise InputError(f"{where} has {brief(entry)}. Give an ordered list of labels, or a count.")
+    if len(entry) < 2:
+        raise InputError(f"{where} has fewer than two levels. Add a level, or drop the factor.")
+    if len(entry) > MAX_LEVELS:
+        raise InputError(f"{where} has over {MAX_LEVELS:,} levels. Make it a quantity instead.")
+    labels = tuple(_check_label(label, where) for label in entry)
+    # Labels must differ both as values (1 and 1.0) and as text in a file (1 and "1").
+    for spelled in (labels, [str(label) for label in labels]):
+        if repeats := repeated(spelled):
+            raise InputError(f"{where} repeats the label {repeats[0]!r}. Make its labels distinct.")
+    return Factor(name, labels)
+
+
+def check_name(name: object, argument: str) -> str:
+    """Accept a column name."""
+    if not isinstance(name, str) or not name.strip() or _UNSTORABLE.search(name):
+        raise InputError(
+            f"{argument}: {brief(name)} is not a name. Use text that is not blank and has no "
+            "control characters."
+        )
+    return str(name)
+
+
+def check_distinct_names(names: Iterable[str], argument: str) -> None:
+    """Refuse a name that would head two columns."""
+    if repeats := repeated(names):
+        raise InputError(f"{argument}: the name {repeats[0]!r} is used twice. Rename one.")
+
+
+def repeated(items: Iterable[Any]) -> list[Any]:
+    """The items that occur more than once."""
+    return [item for item, count in Counter(items).items() if count > 1]
+
+
+def is_listlike(value: object) -> bool:
+    """True for ordered collections. A set has no order to reproduce."""
+    if isinstance(value, str | bytes | Mapping | Set):
+        return False
+    return isinstance(value, Sequence) or getattr(value, "ndim", 0) >= 1
+
+
+def _check_label(label: object, where: str) -> Label:
+    if isinstance(label, np.generic):
+        label = label.item()
+    if isinstance(label, str):
+        if label.strip() and not _UNSTORABLE.search(label):
+            return str.__str__(label)
+    elif isinstance(label, int) or (isinstance(label, float) and math.isfinite(label)):
+        return label
+    raise InputError(
+        f"{where} has the label {brief(label)}. Use finite numbers, booleans, or text that is "
+        "not blank and has no control characters."
+    )

@@ -1,0 +1,89 @@
+"""Pieces of messages, spelled for the caller's language: Python, R or a shell."""
+
+import json
+import shlex
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, Literal
+
+Language = Literal["python", "r", "shell"]
+_language: ContextVar[Language] = ContextVar("language", default="python")
+_R_FUNCTIONS = {"design": "dcd", "from_oa": "dcd_from_oa"}
+
+
+@contextmanager
+def speaking(language: Language) -> Iterator[None]:
+    """Spell calls and positions for `language` within the block."""
+    token = _language.set(language)
+    try:
+        yield
+    finally:
+        _language.reset(token)
+
+
+def first_position() -> int:
+    """The number that the caller gives to the first row or column."""
+    return 0 if _language.get() == "python" else 1
+
+
+def listing(items: Iterable[object], most: int = 8) -> str:
+    """Join items with commas, cutting a long list short."""
+    texts = [str(item) for item in items]
+    if len(texts) > most:
+        return f"{', '.join(texts[:most])} and {len(texts) - most:,} more"
+    return ", ".join(texts)
+
+
+def counted(number: int, noun: str) -> str:
+    """A number with its noun, in the plural where needed."""
+    if number != 1:
+        noun = noun[:-1] + "ies" if noun.endswith("y") else noun + "s"
+    return f"{number:,} {noun}"
+
+
+def brief(value: object) -> str:
+    """A repr that fits in a message."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def option(name: str, value: Any) -> str:
+    """One keyword argument as the caller would type it."""
+    language = _language.get()
+    if language == "python":
+        return f"{name}={value!r}"
+    if language == "r":
+        return f"{name} = {_r_literal(value)}"
+    return shlex.join(_shell_words(name, value))
+
+
+def call(function: str, arguments: Mapping[str, Any]) -> str:
+    """A call as the caller would type it, with dots for the arguments that stay."""
+    options = [option(name, value) for name, value in arguments.items()]
+    language = _language.get()
+    if language == "shell":
+        return " ".join(["pydcd", function.replace("from_oa", "convert"), "...", *options])
+    name = _R_FUNCTIONS[function] if language == "r" else function
+    return f"{name}({', '.join(['...', *options])})"
+
+
+def _r_literal(value: Any) -> str:
+    if isinstance(value, Mapping):
+        entries = (f"{json.dumps(key)} = {_r_literal(item)}" for key, item in value.items())
+        return f"list({', '.join(entries)})"
+    if isinstance(value, list | tuple):
+        maker = "list" if not value or isinstance(value[0], list | tuple) else "c"
+        return f"{maker}({', '.join(map(_r_literal, value))})"
+    if value is None:
+        return "NULL"
+    return str(value).upper() if isinstance(value, bool) else json.dumps(value)
+
+
+def _shell_words(name: str, value: Any) -> list[str]:
+    if name == "coupling" and isinstance(value, list):
+        return [word for names in value for word in ("--couple", ",".join(names))]
+    if isinstance(value, Mapping):
+        return [word for key, count in value.items() for word in ("-q", f"{key}={count}")]
+    text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+    return [f"--{name}", "none" if value is None else text]

@@ -1,0 +1,1 @@
+"""Verification of any table against Definition 1 of the paper."""

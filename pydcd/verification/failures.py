@@ -1,0 +1,135 @@
+"""What exactly breaks a coupling: the factors, level combination, column and rows."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pydcd.core.coupling import Coupling, FactorSet
+from pydcd.core.factors import Factor
+from pydcd.core.types import Ints, Label
+from pydcd.core.windows import WindowCheck
+from pydcd.core.wording import counted, first_position, listing
+
+LATIN_HYPERCUBE = "latin hypercube"
+_MOST_PER_CHECK = 10
+
+
+@dataclass(frozen=True)
+class Failure:
+    """One broken requirement.
+
+    Attributes
+    ----------
+    condition : str
+        "latin hypercube"; "a" or "b", Theorem 1's conditions on one and on two factors;
+        or "higher" for a larger set.
+    factors, levels : tuple
+        The set and its level combination. Both are empty for the whole design.
+    column : str or None
+        The quantity, or None when the qualitative part alone is at fault.
+    rows : tuple of int
+        The runs involved, from 0.
+    problem : str
+        What is wrong with them.
+    """
+
+    condition: str
+    factors: tuple[str, ...]
+    levels: tuple[Label, ...]
+    column: str | None
+    rows: tuple[int, ...]
+    problem: str
+
+    def __str__(self) -> str:
+        where = [f"{name}={label}" for name, label in zip(self.factors, self.levels, strict=False)]
+        place = [", ".join(where or self.factors)] if self.factors else []
+        place += [] if self.column is None else [f"column {self.column}"]
+        if self.rows:
+            numbers = listing(row + first_position() for row in self.rows)
+            place.append(f"{'row' if len(self.rows) == 1 else 'rows'} {numbers}")
+        return f"{'; '.join(place)}: {self.problem}"
+
+
+@dataclass(frozen=True)
+class Strata:
+    """A quantity's runs, each with the first and last stratum it could be in; -1 for none."""
+
+    name: str
+    first: Ints
+    last: Ints
+    basis: str
+
+
+def condition_of(members: Sequence[object]) -> str:
+    """The name of the condition on a set."""
+    return {0: LATIN_HYPERCUBE, 1: "a", 2: "b"}.get(len(members), "higher")
+
+
+def find_failures(
+    d1: Ints, factors: Sequence[Factor], columns: Sequence[Strata], coupling: Coupling
+) -> Iterator[Failure]:
+    """Every broken check, with up to ten level combinations for each."""
+    check = WindowCheck(d1, coupling)
+    suspects = [column for column in columns if not check.passes(column.first)]
+    if not suspects:
+        return
+    for column in suspects:
+        if (outside := np.flatnonzero(column.first < 0)).size:
+            yield _failure([], (), column.name, outside, "outside the range")
+        elif column.basis == "ranks" and (ties := np.flatnonzero(column.first < column.last)).size:
+            problem = "tied values; give bounds if the quantity is discrete"
+            yield _failure([], (), column.name, ties, problem)
+    for members in ((), *coupling.sets):
+        chosen = [factors[position] for position in members]
+        if not coupling.is_balanced(d1, members):
+            yield from _imbalance(d1, chosen, coupling, members)
+            continue
+        codes = coupling.codes(d1, members)
+        for column in suspects:
+            if column.first.min() >= 0:
+                yield from _crowding(codes, chosen, column, coupling.window(members))
+
+
+def _imbalance(
+    d1: Ints, chosen: list[Factor], coupling: Coupling, members: FactorSet
+) -> Iterator[Failure]:
+    runs, window = len(d1), coupling.window(members)
+    if runs % window:
+        problem = f"{runs} runs cannot be shared equally among {window} level combinations"
+        yield _failure(chosen, (), None, np.empty(0, dtype=np.int64), problem)
+        return
+    codes = coupling.codes(d1, members)
+    counts = np.bincount(codes, minlength=window)
+    for code in np.flatnonzero(counts != runs // window)[:_MOST_PER_CHECK]:
+        problem = f"{counted(int(counts[code]), 'run')} where {runs // window} are needed"
+        yield _failure(chosen, _labels(chosen, code), None, np.flatnonzero(codes == code), problem)
+
+
+def _crowding(codes: Ints, chosen: list[Factor], column: Strata, window: int) -> Iterator[Failure]:
+    """Within a slice, the run with the i-th smallest value must be in the i-th stratum."""
+    slices = np.lexsort((column.last, column.first, codes)).reshape(window, -1)
+    first, last = column.first[slices] // window, column.last[slices] // window
+    strata = slices.shape[1]
+    misplaced = (first > np.arange(strata)) | (last < np.arange(strata))
+    for code in np.flatnonzero(misplaced.any(axis=1))[:_MOST_PER_CHECK]:
+        certain = first[code] == last[code]
+        counts = np.bincount(first[code][certain], minlength=strata)
+        crowded = certain & (counts[first[code]] > 1)
+        if crowded.any():
+            rows, problem = slices[code][crowded], f"more than one run in a stratum, of {strata}"
+        else:
+            rows, problem = slices[code][misplaced[code]], f"not spread over the {strata} strata"
+        yield _failure(chosen, _labels(chosen, code), column.name, np.sort(rows), problem)
+
+
+def _labels(chosen: list[Factor], code: int) -> tuple[Label, ...]:
+    levels = np.unravel_index(code, [factor.levels for factor in chosen]) if chosen else ()
+    return tuple(factor.labels[level] for factor, level in zip(chosen, levels, strict=True))
+
+
+def _failure(
+    chosen: list[Factor], labels: tuple[Label, ...], column: str | None, rows: Ints, problem: str
+) -> Failure:
+    names = tuple(factor.name for factor in chosen)
+    return Failure(condition_of(names), names, labels, column, tuple(rows.tolist()), problem)
