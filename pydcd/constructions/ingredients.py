@@ -1,0 +1,51 @@
+"""Checks of the arrays and permutations that a caller supplies to a construction."""
+
+from typing import Any
+
+import numpy as np
+
+from pydcd.arrays.checks import coded, level_counts, unbalanced_set
+from pydcd.core.errors import InputError
+from pydcd.core.types import Ints, Rng
+
+
+def orthogonal_ingredient(array: Any, argument: str, strength: int) -> tuple[Ints, int]:
+    """An array of equal level counts and this strength, coded from 0, with its level count."""
+    rows = coded(array, argument)
+    levels = level_counts(rows)
+    if len(set(levels)) > 1 or levels[0] < 2:
+        raise InputError(
+            f"{argument}: the columns have {levels} levels. Give columns that all have the same "
+            "number, at least 2, or use from_oa for mixed levels."
+        )
+    if (columns := unbalanced_set(rows, min(strength, len(levels)))) is not None:
+        raise InputError(
+            f"{argument}: columns {list(columns)} do not hold each level combination equally "
+            f"often. Give an orthogonal array of strength {strength}."
+        )
+    return rows, levels[0]
+
+
+def permutations(given: Any, argument: str, shape: tuple[int, ...], rng: Rng) -> Ints:
+    """The caller's permutations along the last axis, or random ones."""
+    identity = np.broadcast_to(np.arange(shape[-1]), shape)
+    if given is None:
+        return rng.permuted(identity, axis=-1)
+    chosen = integer_array(given, argument, shape)
+    if (np.sort(chosen, axis=-1) != identity).any():
+        raise InputError(
+            f"{argument}: an entry repeats or is out of range. "
+            f"Give permutations of 0..{shape[-1] - 1}, as the construction's step describes."
+        )
+    return chosen
+
+
+def integer_array(given: Any, argument: str, shape: tuple[int, ...]) -> Ints:
+    """Whole numbers in exactly this shape."""
+    try:
+        numbers = np.asarray(given, dtype=float)
+    except (TypeError, ValueError):
+        numbers = np.empty(0)
+    if numbers.shape != shape or not np.isfinite(numbers).all() or (numbers % 1).any():
+        raise InputError(f"{argument}: wrong shape or type. Give whole numbers in shape {shape}.")
+    return numbers.astype(np.int64)

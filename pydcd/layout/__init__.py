@@ -1,0 +1,1 @@
+"""Engines that choose D1 and find the orders of its runs that satisfy a coupling."""

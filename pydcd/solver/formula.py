@@ -1,0 +1,100 @@
+"""A propositional formula and its solution."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from pydcd.core.types import Ints
+
+_VARIABLES_AT_FULL_BUDGET = 150_000
+_PAIRWISE_LIMIT = 8
+_CONFLICTS_AT_FULL_BUDGET = 12_000_000  # divided by the root of the number of clauses
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`exists` is None when the budget ran out. `rows` is the sequence, if one was found."""
+
+    exists: bool | None
+    rows: Ints | None = None
+
+
+def is_affordable(variables: int, budget: float) -> bool:
+    """Whether a formula of this size is worth building. A budget of 1 is a few seconds."""
+    return variables <= _VARIABLES_AT_FULL_BUDGET * math.sqrt(budget)
+
+
+class Formula:
+    """Clauses over numbered variables, added an array at a time."""
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._clauses: list[Ints] = []
+
+    def variables(self, *shape: int) -> Ints:
+        """An array of new variables."""
+        first, self._count = self._count + 1, self._count + math.prod(shape)
+        return np.arange(first, self._count + 1).reshape(shape)
+
+    def any_of(self, literals: Ints) -> None:
+        """One clause for each line along the last axis."""
+        self._clauses.append(literals.reshape(-1, literals.shape[-1]))
+
+    def either(self, *literals: Ints) -> None:
+        """One clause for each element of these arrays, broadcast together."""
+        self.any_of(np.stack(np.broadcast_arrays(*literals), axis=-1))
+
+    def exactly_one(self, literals: Ints) -> None:
+        """Exactly one literal holds in each line along the last axis."""
+        self.any_of(literals)
+        self.at_most_one(literals)
+
+    def at_most_one(self, literals: Ints) -> None:
+        """No two literals hold in any line along the last axis."""
+        width = literals.shape[-1]
+        if width <= _PAIRWISE_LIMIT:
+            for i, j in combinations(range(width), 2):
+                self.either(-literals[..., i], -literals[..., j])
+            return
+        seen = self.variables(*literals.shape[:-1], width - 1)
+        self.either(-literals[..., :-1], seen)
+        self.either(-seen[..., :-1], seen[..., 1:])
+        self.either(-seen, -literals[..., 1:])
+
+    def exactly(self, literals: Ints, count: int) -> None:
+        """Exactly `count` literals hold in each line along the last axis."""
+        from pysat.card import CardEnc, EncType
+
+        if count == 1:
+            self.exactly_one(literals)
+            return
+        for line in literals.reshape(-1, literals.shape[-1]).tolist():
+            encoded = CardEnc.equals(line, count, top_id=self._count, encoding=EncType.seqcounter)
+            self._count = max(self._count, encoded.nv)
+            for width in {len(clause) for clause in encoded.clauses}:
+                self.any_of(np.array([c for c in encoded.clauses if len(c) == width]))
+
+    def solve(self, budget: float) -> tuple[bool | None, Ints]:
+        """Whether the formula holds, and then each variable's value, indexed by its number."""
+        import pysolvers
+        from pysat.solvers import Solver
+
+        size = sum(len(clauses) for clauses in self._clauses)
+        conflicts = budget * _CONFLICTS_AT_FULL_BUDGET / math.sqrt(max(size, 10_000))
+        values = np.zeros(self._count + 1, dtype=np.int64)
+        with Solver(name="cadical195", bootstrap_with=self._listed()) as solver:
+            solver.conf_budget(math.ceil(conflicts))
+            try:
+                satisfied: bool | None = solver.solve_limited()
+            except pysolvers.error as error:  # how the solver reports Ctrl-C
+                raise KeyboardInterrupt from error
+            if satisfied:
+                values[[literal for literal in solver.get_model() if literal > 0]] = 1
+        return satisfied, values
+
+    def _listed(self) -> Iterator[list[int]]:
+        for clauses in self._clauses:
+            yield from clauses.tolist()
