@@ -1,0 +1,1 @@
+"""Space-filling criteria and their optimisation. Only `kernels` imports numba."""

@@ -1,0 +1,41 @@
+"""How much search a design gets. Budgets count moves, so results do not depend on the clock."""
+
+import math
+
+from pydcd.core.coupling import Coupling
+from pydcd.spacefilling.state import STORED_RUNS
+
+MAX_RUNS = 20_000
+MAX_COLUMNS = 1_000
+MAX_PAIR_TERMS = 10**10
+_MAX_CODES = 20_000_000
+_SMALL_CELLS = 200
+
+
+def size_objection(coupling: Coupling, runs: int, columns: int) -> str | None:
+    """Why a design is too large to optimise, if it is."""
+    if runs > MAX_RUNS or columns > MAX_COLUMNS:
+        return f"the limit is {MAX_RUNS:,} runs and {MAX_COLUMNS:,} quantities"
+    if runs**2 * (columns + len(coupling.levels)) > MAX_PAIR_TERMS:
+        return f"the limit on runs squared times columns is {MAX_PAIR_TERMS:,}"
+    if runs * len(coupling.sets) > _MAX_CODES:
+        return f"the limit on runs times coupled sets is {_MAX_CODES:,}"
+    return None
+
+
+def total_moves(coupling: Coupling, runs: int, columns: int, effort: float) -> float:
+    """1,500 moves a cell; more for small designs, and fewer where moves become dear."""
+    cells = runs * columns
+    wanted = max(1_500 * cells, min(8_000 * cells, 1_000_000))
+    if runs <= STORED_RUNS:
+        affordable = 4e9 / (runs + 100)
+    else:
+        affordable = (
+            5e10 * math.sqrt(min(runs / 10_000, 1)) / (runs * (columns + len(coupling.levels) + 3))
+        )
+    return effort * min(wanted, affordable)
+
+
+def restarts(runs: int, columns: int, effort: float) -> int:
+    """Effort buys longer searches and more of them in equal measure."""
+    return math.ceil(math.sqrt(effort) * (2 if runs * columns <= _SMALL_CELLS else 1))

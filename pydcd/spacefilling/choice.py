@@ -1,0 +1,64 @@
+"""Choosing D1 where level combinations and freedom in D2 pull against each other.
+
+A space-filling criterion cannot decide this: it favours a small array repeated, which leaves
+interactions unobserved. So each candidate gets a short optimisation, and the one under which a
+Gaussian process would predict best wins. docs/benchmarks.md has the evidence.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from pydcd.core.coupling import Coupling
+from pydcd.core.types import Floats, Ints
+from pydcd.layout.candidates import COMPARED_RUNS, candidates, widest
+from pydcd.layout.pool import Pool
+from pydcd.spacefilling.annealing import Task, anneal
+
+_PILOT_COLUMNS = 12
+_PILOT_MOVES_PER_CELL = 200
+_PRIORS = 48
+_TEST_POINTS = 200
+_NUGGET = 1e-8
+
+
+@lru_cache(maxsize=32)
+def choose_pool(coupling: Coupling, runs: int, columns: int) -> Pool:
+    """The D1 for a design that will be optimised."""
+    if runs > COMPARED_RUNS or columns == 1:
+        return widest(coupling, runs)
+    pools = candidates(coupling, runs)
+    if len(pools) == 1:
+        return pools[0]
+    return min(pools, key=lambda pool: pilot_error(pool, min(columns, _PILOT_COLUMNS)))
+
+
+def pilot_error(pool: Pool, columns: int) -> float:
+    """The expected error of an emulator after a short optimisation of this D1's design."""
+    start = pool.draw_columns(columns, np.random.default_rng(0))
+    d2 = anneal(Task(pool, start, "maxpro", _PILOT_MOVES_PER_CELL * start.size, 0)).d2
+    return expected_error(pool.d1, pool.coupling.levels, (d2 + 0.5) / len(d2))
+
+
+def expected_error(d1: Ints, levels: tuple[int, ...], points: Floats) -> float:
+    """The posterior standard deviation of a Gaussian process, averaged over the input space.
+
+    The priors differ in how much each input matters; the result is their geometric mean.
+    """
+    from scipy.linalg import cholesky, solve_triangular
+    from scipy.spatial.distance import cdist
+
+    rng, runs = np.random.default_rng(0), len(d1)
+    test_levels = rng.integers(levels, size=(_TEST_POINTS, len(levels)))
+    marks = [np.eye(s)[z] for s, z in zip(levels, np.vstack([d1, test_levels]).T, strict=True)]
+    inputs = np.hstack([np.vstack([points, rng.random((_TEST_POINTS, points.shape[1]))]), *marks])
+    logs = []
+    for _ in range(_PRIORS):
+        by_quantity = np.exp(rng.uniform(np.log(0.02), np.log(1.0), points.shape[1]))
+        by_factor = np.exp(rng.uniform(np.log(0.005), np.log(0.2), len(levels)))
+        scaled = inputs * np.sqrt(np.concatenate([by_quantity, np.repeat(by_factor, levels)]))
+        covariance = np.exp(-cdist(scaled[:runs], scaled, "sqeuclidean"))
+        root = cholesky(covariance[:, :runs] + _NUGGET * np.eye(runs), lower=True)
+        explained = (solve_triangular(root, covariance[:, runs:], lower=True) ** 2).sum(axis=0)
+        logs.append(np.log(1 + _NUGGET - explained.mean()) / 2)
+    return float(np.exp(np.mean(logs)))

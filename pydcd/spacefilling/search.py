@@ -1,0 +1,99 @@
+"""Running a design's restarts on threads or on the caller's executor."""
+
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from queue import SimpleQueue
+from typing import Any
+
+from pydcd.core.errors import InputError
+from pydcd.core.types import Ints, Progress, Rng, Workers
+from pydcd.layout.pool import Pool
+from pydcd.spacefilling.annealing import Outcome, Task, anneal
+from pydcd.spacefilling.budget import restarts, total_moves
+from pydcd.spacefilling.progress import tracking
+from pydcd.spacefilling.walker import compile_kernels
+
+
+def search(
+    pool: Pool,
+    start: Ints,
+    criterion: str,
+    effort: float,
+    rng: Rng,
+    workers: Workers,
+    progress: Progress,
+    redraw: bool,
+) -> tuple[Outcome, bool]:
+    """The best outcome, never worse than `start`, and whether Ctrl-C cut the search short.
+
+    The tasks depend on the effort and the generator alone, so `workers` cannot change the result.
+    """
+    runs, columns = start.shape
+    count = restarts(runs, columns, effort)
+    moves = total_moves(pool.coupling, runs, columns, effort)
+    seeds = rng.integers(2**63, size=count).tolist()
+    tasks = [
+        Task(pool, start, criterion, moves / count, seed, redraw or number > 0)
+        for number, seed in enumerate(seeds)
+    ]
+    outcomes, interrupted = [Outcome(start) for _ in tasks], False
+    try:
+        with tracking(progress, moves) as advance:
+            if callable(workers):
+                _on_executor(tasks, outcomes, workers, advance)
+            elif min(workers, count) > 1:
+                _on_threads(tasks, outcomes, workers, advance)
+            else:
+                for task, outcome in zip(tasks, outcomes, strict=True):
+                    anneal(task, outcome, advance)
+    except KeyboardInterrupt:
+        interrupted = True
+    return min(outcomes, key=lambda outcome: outcome.value), interrupted
+
+
+def _on_executor(
+    tasks: list[Task],
+    outcomes: list[Outcome],
+    map_like: Callable[..., Iterable[Any]],
+    advance: Callable[[float], None],
+) -> None:
+    received = 0
+    for result in map_like(anneal, tasks):
+        outcome = result.result() if hasattr(result, "result") else result  # Dask gives futures
+        if received == len(tasks) or not isinstance(outcome, Outcome):
+            break
+        outcomes[received] = outcome
+        advance(tasks[received].moves)
+        received += 1
+    if received < len(tasks):
+        raise InputError("workers: it did not return a result per task. Give one that acts as map.")
+
+
+def _on_threads(
+    tasks: list[Task], outcomes: list[Outcome], threads: int, advance: Callable[[float], None]
+) -> None:
+    # Only this thread reports or compiles: both print, and under R that is safe nowhere else.
+    compile_kernels()
+    stop = threading.Event()
+    made: SimpleQueue[float] = SimpleQueue()
+
+    def checkpoint(moves: float) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        made.put(moves)
+
+    executor = ThreadPoolExecutor(threads)
+    try:
+        pending = {
+            executor.submit(anneal, task, outcome, checkpoint)
+            for task, outcome in zip(tasks, outcomes, strict=True)
+        }
+        while pending:  # a wait without a timeout ignores Ctrl-C on Windows
+            finished, pending = wait(pending, timeout=0.1)
+            for future in finished:
+                future.result()
+            advance(sum(made.get() for _ in range(made.qsize())))
+    finally:
+        stop.set()
+        executor.shutdown(wait=False, cancel_futures=True)

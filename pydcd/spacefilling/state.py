@@ -1,0 +1,130 @@
+"""The arrays that the kernels work on."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pydcd.core.coupling import Coupling
+from pydcd.core.rows import group, row_classes
+from pydcd.core.types import Floats, Ints
+
+CRITERIA = ("maxpro", "maximin", "discrepancy", "correlation")
+MAXPRO, MAXIMIN, DISCREPANCY, CORRELATION = range(4)
+TWIN_SWAP, NEAR_SWAP, WINDOW_SWAP, CYCLE_SWITCH, LEVEL_CHAIN = range(5)
+
+# Past this, recomputing a run's pair terms is cheaper than keeping a matrix of them.
+STORED_RUNS = 1_200
+# Fixed shares beat adaptive ones, which drift to near swaps: often accepted, of little use.
+_KIND_SHARES = np.array([4.0, 2.0, 1.0, 1.0, 1.0])
+_MOST_WINDOW_LENGTHS = 6
+_LONGEST_SEARCH = 256
+
+
+class Rules(NamedTuple):
+    """What the coupling allows. It never changes during a search."""
+
+    codes: Ints  # [set, run]: the level combination
+    lengths: Ints  # [set]: the window length
+    twins: Ints  # runs, sorted so that equal rows of D1 are adjacent
+    first_twin: Ints  # [run]: where its class starts in `twins`
+    twin_count: Ints  # [run]
+    other_levels: Ints  # [factor, run]: the class of the row without this factor
+    moves: Ints  # [move type]: kind, window length, enclosing length, factor
+    mix: Ints  # move types, each as often as it should be drawn
+
+
+class Move(NamedTuple):
+    """A proposal: `runs` go to `targets`, in one column."""
+
+    runs: Ints
+    targets: Ints
+    marks: NDArray[np.bool_]  # scratch, all False between uses
+
+
+class Columns(NamedTuple):
+    """D2, both ways round."""
+
+    position: Ints  # [column, run]
+    occupant: Ints  # [column, position]
+
+
+class Terms(NamedTuple):
+    """A criterion as a sum over pairs of runs (or, for correlation, of columns)."""
+
+    criterion: int
+    stored: bool
+    x: Floats  # [column, run]: positions, centred on zero
+    moved_x: Floats  # the same with the proposal applied
+    share: Floats  # [run]: a half for moved runs, whose pairs are met twice, and otherwise one
+    pairs: Floats  # [run, run] if stored, else two rows of scratch
+    sums: Floats  # [run]: the sum of its pairs' terms
+    new_sums: Floats
+    levels: Floats  # [factor, run]
+    same_level_weight: Floats  # [factor]
+    scale: Floats  # one number that keeps MaxPro's products within floating point
+
+
+def make_rules(d1: Ints, coupling: Coupling) -> Rules:
+    """Derive the legal kinds of move from a coupling's windows."""
+    runs, classes = len(d1), row_classes(d1)
+    counts = np.bincount(classes)
+    moves = [(TWIN_SWAP, 0, 0, 0)] if counts.max() > 1 else []
+    for length in coupling.windows[:_MOST_WINDOW_LENGTHS]:
+        if length == coupling.windows[0] or any(
+            length % shorter for shorter in coupling.windows if shorter < length
+        ):
+            moves.append((NEAR_SWAP, length, length, 0))
+    for length in sorted({*coupling.windows[:_MOST_WINDOW_LENGTHS], coupling.block} - {runs}):
+        enclosing = min([n for n in (*coupling.windows, runs) if n > length and n % length == 0])
+        moves.append((WINDOW_SWAP, length, enclosing, 0))
+        if length in coupling.windows and length < min(coupling.full_factorial, _LONGEST_SEARCH):
+            moves.append((CYCLE_SWITCH, length, enclosing, 0))
+    others = np.zeros((0, runs), dtype=np.int64)
+    if (
+        1 < len(coupling.levels) <= 4
+        and coupling.sets[0] == (0,)
+        and coupling.block <= _LONGEST_SEARCH
+    ):
+        factors = range(len(coupling.levels))
+        others = np.array([row_classes(np.delete(d1, j, axis=1)) for j in factors])
+        moves += [(LEVEL_CHAIN, coupling.levels[j], coupling.block, j) for j in factors]
+    return Rules(
+        codes=np.array([coupling.codes(d1, members) for members in coupling.sets]),
+        lengths=np.array([coupling.window(members) for members in coupling.sets]),
+        twins=group(classes),
+        first_twin=(np.cumsum(counts) - counts)[classes],
+        twin_count=counts[classes],
+        other_levels=others,
+        moves=np.array(moves),
+        mix=_mix(np.array(moves)),
+    )
+
+
+def _mix(moves: Ints) -> Ints:
+    """Share the budget between kinds, allowing for the many runs that a window's move takes."""
+    kinds, lengths = moves[:, 0], moves[:, 1]
+    shares = _KIND_SHARES[kinds] / np.bincount(kinds)[kinds]
+    shares /= np.where(kinds > NEAR_SWAP, lengths, 1)
+    return np.repeat(np.arange(len(moves)), np.ceil(shares / shares.sum() * 1024).astype(np.int64))
+
+
+def make_terms(d1: Ints, coupling: Coupling, columns: int, criterion: str) -> Terms:
+    """Empty terms for a design of this shape."""
+    runs, kind = len(d1), CRITERIA.index(criterion)
+    stored = runs <= STORED_RUNS
+    shape = (columns, columns) if kind == CORRELATION else (runs if stored else 2, runs)
+    return Terms(
+        criterion=kind,
+        stored=stored,
+        x=np.zeros((columns, runs)),
+        moved_x=np.zeros((columns, runs)),
+        share=np.ones(runs),
+        pairs=np.zeros(shape),
+        sums=np.zeros(runs),
+        new_sums=np.zeros(runs),
+        levels=np.array(d1.T, dtype=float, order="C"),
+        same_level_weight=(np.array(coupling.levels) + 1.0) ** 2,
+        # Distances between uniform points have a geometric mean of e^-1.5.
+        scale=np.array([np.exp(3.0) / runs**2]),
+    )

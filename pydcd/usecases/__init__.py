@@ -1,0 +1,1 @@
+"""Use cases: build, convert, optimise, measure and plan."""

@@ -1,0 +1,173 @@
+"""`from_oa`: add quantities to a given orthogonal array."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pydcd.arrays.checks import unbalanced_set
+from pydcd.core.arguments import whole_number
+from pydcd.core.coupling import Coupling, parse_coupling, wants_best
+from pydcd.core.errors import DesignError, ImpossibleDesignError, InputError, UndecidedDesignError
+from pydcd.core.factors import Factor, check_distinct_names, is_listlike
+from pydcd.core.handover import as_table
+from pydcd.core.limits import MAX_FACTORS, check_cells
+from pydcd.core.model import Design
+from pydcd.core.quantities import parse_quantities
+from pydcd.core.roles import factor_columns
+from pydcd.core.table import Column, Table
+from pydcd.core.types import Ints, Progress, Seed, Workers
+from pydcd.core.wording import call, first_position, listing
+from pydcd.layout.existence import Verdict
+from pydcd.layout.given_rows import decide_rows, pool_for
+from pydcd.layout.partial import best_coupling_of_rows, largest_couplable
+from pydcd.layout.patterns import match_rows
+from pydcd.usecases.finishing import finish, resolve_quantities
+from pydcd.usecases.options import DEFAULT_CRITERION, parse_options
+
+
+def from_oa(
+    array: Any,
+    quantitative: Any,
+    *,
+    columns: Sequence[str | int] | None = None,
+    coupling: Any = 2,
+    criterion: str | None = DEFAULT_CRITERION,
+    effort: float = 1.0,
+    jitter: bool = False,
+    seed: Seed = None,
+    workers: Workers = 1,
+    progress: Progress = None,
+) -> Design:
+    """Turn an orthogonal array into a coupled design, keeping its rows, order, names and labels.
+
+    Parameters
+    ----------
+    array : array, DataFrame, path or R object
+        Of strength 2. Row names and block, run-order and response columns are left out.
+        Pass the whole array even to use part of it: its spare columns speed the search.
+    columns : list of str or int, optional
+        The factors to keep, by name or by position among the array's factors, from 0.
+        By default all.
+    quantitative, coupling, criterion, effort, jitter, seed, workers, progress
+        As in `design`.
+
+    Returns
+    -------
+    Design
+
+    Raises
+    ------
+    ImpossibleDesignError, UndecidedDesignError
+        If the columns cannot be coupled, or no way was found. The error's `alternatives` start
+        with the largest set of columns found that can be.
+
+    Examples
+    --------
+    >>> from pydcd.arrays import orthogonal_array
+    >>> from_oa(orthogonal_array(5, 6), 2, columns=[0, 1, 2], seed=1).runs
+    25
+    """
+    requests = parse_quantities(quantitative)
+    options = parse_options(criterion, effort, jitter, seed, workers, progress)
+    table = as_table(array, "array")
+    factors, d1, spares = _read_factors(table, columns)
+    check_distinct_names(
+        [*(factor.name for factor in factors), *requests], "array and quantitative"
+    )
+    check_cells(table.runs, len(factors) + len(requests), "quantitative")
+    _check_orthogonal(d1, factors, table.source)
+    coupled = parse_coupling(2 if wants_best(coupling) else coupling, factors)
+    resolved = resolve_quantities(requests, table.runs, options)
+    verdict = decide_rows(d1, coupled, spares)
+    if wants_best(coupling) and not verdict.exists:
+        coupled, verdict = best_coupling_of_rows(d1, coupled.levels, spares)
+    if not verdict.exists:
+        raise _refusal(verdict, d1, factors, coupled, spares, table.named)
+    criterion = options.criterion_for(coupled, table.runs, len(requests))
+    pool = pool_for(d1, coupled, [match_rows(d1, verdict.sequence)], spares)
+    names = [factor.name for factor in factors]
+    request = {
+        "columns": names,
+        "coupling": "best" if wants_best(coupling) else coupled.argument(names),
+    }
+    return finish(pool, d1, factors, resolved, criterion, options, "from_oa", request)
+
+
+def _read_factors(table: Table, columns: Any) -> tuple[tuple[Factor, ...], Ints, list[Ints]]:
+    """The chosen factors, their codes, and the codes of the array's other factors."""
+    if columns is not None and not is_listlike(columns):
+        columns = [columns]
+    try:
+        available = factor_columns(table)
+    except InputError:
+        if columns is None or not all(isinstance(column, str) for column in columns):
+            raise
+        available = []  # names settle what could not be inferred
+    chosen = available if columns is None else [_pick(table, available, c) for c in columns]
+    if not 0 < len(chosen) <= MAX_FACTORS:
+        raise InputError(
+            f"{'columns' if columns is not None else table.source}: there are {len(chosen)} "
+            f"factors. Give 1 to {MAX_FACTORS} columns whose levels repeat, named in columns."
+        )
+    check_distinct_names((column.name for column in chosen), "columns")
+    names = [c.name if table.named else f"z{table.columns.index(c) + 1}" for c in chosen]
+    encoded = [table.encode(column, name) for column, name in zip(chosen, names, strict=True)]
+    unchosen = [column for column in available if column not in chosen]
+    spares = [table.encode(c)[1] for c in unchosen if c.distinct > 1 and not c.holes.any()]
+    factors, codes = zip(*encoded, strict=True)
+    return factors, np.column_stack(codes), spares
+
+
+def _pick(table: Table, available: list[Column], wanted: Any) -> Column:
+    if isinstance(wanted, str):
+        if not table.named:
+            known = {f"z{number}": column for number, column in enumerate(table.columns, 1)}
+            return known.get(wanted) or table.column(wanted, "columns")
+        return table.column(wanted, "columns")
+    first = first_position()
+    position = whole_number(wanted, "columns", minimum=None) - first
+    if not 0 <= position < len(available):
+        raise InputError(
+            f"columns: there is no factor at position {position + first}. The array has "
+            f"{len(available)}, so give {first} to {len(available) - 1 + first}."
+        )
+    return available[position]
+
+
+def _check_orthogonal(d1: Ints, factors: Sequence[Factor], source: str) -> None:
+    for factor, codes in zip(factors, d1.T, strict=True):
+        counts = np.bincount(codes, minlength=factor.levels)
+        if counts.min() < counts.max():
+            tally = listing(f"{x!r} x {n}" for x, n in zip(factor.labels, counts, strict=True))
+            raise InputError(
+                f"{source}: not an orthogonal array: the levels of {factor.name!r} are not equally "
+                f"frequent ({tally}). Mend the column, or leave it out with columns."
+            )
+    if (pair := unbalanced_set(d1, 2)) is not None:
+        first, second = (factors[position].name for position in pair)
+        raise InputError(
+            f"{source}: not an orthogonal array: {first!r} and {second!r} do not hold each pair of "
+            "levels equally often. Mend the array, or leave one of them out with columns."
+        )
+
+
+def _refusal(
+    verdict: Verdict, d1: Ints, factors: Sequence[Factor], coupling: Coupling,
+    spares: Sequence[Ints], named: bool,
+) -> DesignError:  # fmt: skip
+    names = [factor.name for factor in factors]
+    outcome = "cannot be coupled" if verdict.exists is False else "could not be coupled (undecided)"
+    message = f"array: the factors {listing(names)} {outcome}: {verdict.reason}."
+    alternatives: list[dict[str, Any]] = []
+    if kept := largest_couplable(d1, coupling, spares):
+        kept_names = [names[position] for position in kept]
+        positions = [int(name[1:]) - 1 + first_position() for name in kept_names if not named]
+        alternatives.append({"columns": kept_names if named else positions})
+        if coupling.order != 2:
+            alternatives[0]["coupling"] = coupling.restricted(kept).argument(kept_names)
+        message += f"\nThe largest set found that can: {call('from_oa', alternatives[0])}"
+    error = ImpossibleDesignError if verdict.exists is False else UndecidedDesignError
+    return error(
+        f"{message}\nTo keep every factor in other runs, see what plan offers.", alternatives
+    )
