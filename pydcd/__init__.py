@@ -1,0 +1,50 @@
+"""Doubly coupled designs for computer experiments with qualitative and quantitative factors.
+
+Start with `design`. The public interface is the names below and the modules `arrays`,
+`constructions`, `plots` and `r`; everything else may change.
+"""
+
+from pydcd import arrays, constructions, plots, r
+from pydcd.core.errors import (
+    DesignError,
+    DesignWarning,
+    ImpossibleDesignError,
+    InputError,
+    UndecidedDesignError,
+)
+from pydcd.core.model import Design
+from pydcd.core.scales import IntegerRange, LogRange
+from pydcd.core.version import __version__
+from pydcd.files.reading import load
+from pydcd.usecases.build import design
+from pydcd.usecases.convert import from_oa
+from pydcd.usecases.measuring import measure
+from pydcd.usecases.optimise import optimize
+from pydcd.usecases.planning import Plan, plan
+from pydcd.verification.checking import verify
+from pydcd.verification.report import Report
+
+__all__ = [
+    "Design",
+    "DesignError",
+    "DesignWarning",
+    "ImpossibleDesignError",
+    "InputError",
+    "IntegerRange",
+    "LogRange",
+    "Plan",
+    "Report",
+    "UndecidedDesignError",
+    "__version__",
+    "arrays",
+    "constructions",
+    "design",
+    "from_oa",
+    "load",
+    "measure",
+    "optimize",
+    "plan",
+    "plots",
+    "r",
+    "verify",
+]

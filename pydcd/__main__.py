@@ -1,0 +1,6 @@
+"""``python -m pydcd``."""
+
+from pydcd.cli.main import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,143 @@
+"""The commands, their options and their help."""
+
+import argparse
+
+from pydcd.core.version import __version__
+from pydcd.spacefilling.state import CRITERIA
+
+_EXIT_CODES = """\
+Data goes to standard output, and messages to standard error.
+
+exit codes:
+  0 success               2 bad input            4 undecided
+  1 failed verification   3 no design exists   130 interrupted"""
+_SCALES = (
+    "NAME=LOW:HIGH, NAME=LOW:HIGH:log, NAME=LOW:HIGH:int, or a SciPy distribution such as "
+    "'NAME=norm(10,2)'"
+)
+
+
+def make_parser() -> argparse.ArgumentParser:
+    """The parser of the `pydcd` command."""
+    layout = argparse.RawDescriptionHelpFormatter
+    parser = argparse.ArgumentParser(
+        prog="pydcd",
+        description="Designs for computer experiments with qualitative and quantitative factors.",
+        epilog=_EXIT_CODES,
+        formatter_class=layout,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"pydcd {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, example: str) -> argparse.ArgumentParser:
+        epilog = f"example:\n  pydcd {name} {example}\n\n{_EXIT_CODES}"
+        return commands.add_parser(
+            name,
+            help=summary,
+            description=summary,
+            epilog=epilog,
+            formatter_class=layout,
+            allow_abbrev=False,
+        )
+
+    design = command(
+        "design",
+        "build a verified, space-filling design",
+        "-q material=M1,M2,M3 -q shape=thick,medium,thin \\\n"
+        "    -x temperature=300:450 --runs 27 --seed 1 -o runs.csv",
+    )
+    _add_factors(design)
+    design.add_argument("-n", "--runs", help="the run size (default: about ten for each column)")
+    _add_building(design)
+
+    convert = command(
+        "convert",
+        "add quantities to an orthogonal array, keeping its rows",
+        "array.csv --columns 1,2,3 -x temperature=300:450 -o runs.csv",
+    )
+    _add_file(convert)
+    convert.add_argument(
+        "--columns", metavar="A,B", help="the factors to keep, by name or from 1 (default: all)"
+    )
+    _add_building(convert)
+
+    verify = command("verify", "check a design in a file", "runs.csv -x temperature=300:450")
+    _add_file(verify)
+    verify.add_argument(
+        "-q",
+        "--qualitative",
+        action="append",
+        metavar="FACTOR",
+        help="a factor, as NAME or NAME=LABEL,LABEL (default: the columns whose values repeat)",
+    )
+    verify.add_argument(
+        "-x",
+        "--quantitative",
+        action="append",
+        metavar="QUANTITY",
+        help=f"a quantity's bounds, as {_SCALES} (default: judge it by its ranks)",
+    )
+    verify.add_argument("--ignore", metavar="A,B", help="columns to leave out, such as responses")
+    _add_coupling(verify, "an order or 'sliced' (default: a saved design's own, else 2)")
+
+    plan = command("plan", "say whether a design exists, and at what sizes", "-q 2 -q 3 -q 4")
+    _add_factors(plan)
+    _add_coupling(plan)
+    return parser
+
+
+def _add_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", help="delimited text, .xlsx, .rds or .json; - for standard input")
+
+
+def _add_factors(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-q",
+        "--qualitative",
+        action="append",
+        required=True,
+        metavar="FACTOR",
+        help="a factor, as NAME=LABEL,LABEL or NAME=COUNT or COUNT; repeat for each. "
+        "Put a label with a comma in double quotes",
+    )
+
+
+def _add_coupling(
+    parser: argparse.ArgumentParser,
+    meaning: str = "1 for each factor, 2 for each pair too (default), a higher order, 'sliced', or "
+    "'best' for as many pairs as can be found",
+) -> None:
+    either = parser.add_mutually_exclusive_group()
+    either.add_argument("--coupling", help=meaning)
+    either.add_argument(
+        "--couple",
+        action="append",
+        metavar="A,B",
+        help="a set of factors to couple besides each single one; repeat for each",
+    )
+
+
+def _add_building(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "-x",
+        "--quantitative",
+        action="append",
+        required=True,
+        metavar="QUANTITY",
+        help=f"a quantity, as {_SCALES}; repeat for each. A COUNT gives that many on 0:1",
+    )
+    _add_coupling(parser)
+    add("--criterion", choices=[*CRITERIA, "none"], help="what to optimise (default: maxpro)")
+    add("--effort", default="1", help="scales the length of the search (default: 1)")
+    add("--jitter", action="store_true", help="place values at random within their strata")
+    add("--seed", help="makes the design repeatable (default: drawn and shown)")
+    add("--workers", default="1", help="threads for the restarts; -1 for all cores (default: 1)")
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help=".csv, .xlsx, .rds or .json (default: CSV on standard output)",
+    )
+    add("-f", "--force", action="store_true", help="replace FILE if it exists")

@@ -1,0 +1,98 @@
+"""The values of command-line options, as the core takes them."""
+
+import csv
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from pydcd.core.errors import InputError
+from pydcd.core.factors import check_distinct_names
+from pydcd.core.quantities import blaming
+from pydcd.core.scales import IntegerRange, LogRange, Range
+
+_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
+_RANGES: dict[str, Any] = {"": Range, "log": LogRange, "int": IntegerRange}
+
+
+def number(text: str | None) -> Any:
+    """A number if the text is one, and otherwise the text, for the core to refuse."""
+    for kind in (int, float) if text is not None else ():
+        try:
+            return kind(str(text))
+        except ValueError:
+            continue
+    return text
+
+
+def names(text: str) -> list[str]:
+    """A comma-separated list, quoted as in CSV."""
+    try:
+        return [
+            name.strip() for name in next(csv.reader([text], skipinitialspace=True, strict=True))
+        ]
+    except csv.Error as error:
+        raise InputError(
+            f"{text!r} is not a list ({error}). Separate its items by commas."
+        ) from None
+
+
+def factors(entries: Sequence[str]) -> dict[str, Any]:
+    """Each -q as a name with its labels or level count."""
+    found: list[tuple[str, Any]] = []
+    for position, entry in enumerate(entries, 1):
+        name, named, levels = entry.partition("=")
+        if not named:
+            if not _WHOLE.fullmatch(entry):
+                raise InputError(f"-q: {entry!r} has no name or no levels. Write NAME=LABEL,LABEL.")
+            name, levels = f"z{position}", entry
+        labels: list[Any] = names(levels)
+        if all(map(_WHOLE.fullmatch, labels)):
+            labels = [int(label) for label in labels]
+        is_count = len(labels) == 1 and isinstance(labels[0], int)
+        found.append((name.strip(), labels[0] if is_count else labels))
+    check_distinct_names((name for name, _ in found), "-q")
+    return dict(found)
+
+
+def quantities(entries: Sequence[str]) -> dict[str, Any] | int:
+    """Each -x as a name with its scale, or the one count."""
+    if len(entries) == 1 and _WHOLE.fullmatch(entries[0]):
+        return int(entries[0])
+    found = []
+    for entry in entries:
+        name, named, scale = entry.partition("=")
+        if not named:
+            raise InputError(f"-x: {entry!r} has no name or no bounds. Write NAME=LOW:HIGH.")
+        with blaming("-x", name):
+            found.append((name.strip(), _scale(scale.strip())))
+    check_distinct_names((name for name, _ in found), "-x")
+    return dict(found)
+
+
+def _scale(text: str) -> Any:
+    if call := re.fullmatch(r"(\w+)\((.*)\)", text):
+        return _distribution(call[1], names(call[2]))
+    bounds = re.fullmatch(r"([^:]+):([^:]+)(?::(log|int))?", text)
+    if bounds is None:
+        raise InputError(
+            f"{text!r} is not a scale. Write LOW:HIGH, LOW:HIGH:log, LOW:HIGH:int, or a SciPy "
+            "distribution such as norm(10,2)."
+        )
+    return _RANGES[bounds[3] or ""](number(bounds[1]), number(bounds[2]))
+
+
+def _distribution(name: str, parameters: list[str]) -> Any:
+    from scipy import stats
+
+    family = getattr(stats, name, None)
+    if family is None or not isinstance(family, stats.rv_continuous | stats.rv_discrete):
+        raise InputError(f"scipy.stats has no distribution {name!r}. Use one such as norm or beta.")
+    parts = [parameter.rpartition("=") for parameter in parameters]
+    if any(isinstance(number(value), str) for _, _, value in parts):
+        raise InputError(f"a parameter of {name} is not a number. Write plain numbers.")
+    ordered = [number(value) for key, _, value in parts if not key]
+    try:
+        return family(*ordered, **{key.strip(): number(value) for key, _, value in parts if key})
+    except TypeError:
+        expected = ", ".join(filter(None, [family.shapes, "loc", "scale"]))
+        raise InputError(f"these parameters do not fit {name}. Give {expected}.") from None

@@ -1,0 +1,64 @@
+"""From a file's bytes to its text."""
+
+import codecs
+import re
+
+from pydcd.core.errors import InputError, warn
+
+# UTF-32's marks begin with UTF-16's, so they come first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_WIDE_ENCODINGS = ["utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"]
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
+_SAMPLE_BYTES = 1 << 16
+
+
+def decode(content: bytes, source: str) -> str:
+    """Text with plain newlines: Unicode where the bytes say so, and otherwise Windows-1252."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if encoding is None and b"\x00" in content[:_SAMPLE_BYTES]:
+        encoding = _wide_encoding(content)
+    guessed = False
+    try:
+        try:
+            text = content.decode(encoding or "utf-8")
+        except UnicodeDecodeError:
+            if encoding:
+                raise
+            text, guessed = content.decode("cp1252"), True
+    except UnicodeDecodeError as error:
+        row = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{source}, row {row}: the bytes are not {encoding or 'UTF-8 or Windows-1252'} text. "
+            "Save the table as UTF-8 CSV or as .xlsx."
+        ) from None
+    # 0x1A is DOS's end-of-file mark.
+    text = re.sub("\r+\n?(?<=\n)|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    if control := _CONTROL.search(text):
+        raise InputError(
+            f"{source}, row {_row_of(control)}: there are control characters, so this is not a "
+            "text table. Give CSV or other delimited text, .xlsx, .rds or a saved .json design."
+        )
+    if guessed and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
+        warn(
+            f"{source} is not UTF-8 and was read as Windows-1252, which gives {word[0]!r} in row "
+            f"{_row_of(word)}. If that is wrong, save the file as UTF-8."
+        )
+    return text
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    from charset_normalizer import from_bytes
+
+    # A table is no prose, so keep every reading and take the one that has line breaks.
+    readings = from_bytes(content[:_SAMPLE_BYTES], cp_isolation=_WIDE_ENCODINGS, threshold=100)
+    return next((r.encoding for r in readings if re.search("[\r\n]", str(r))), None)
+
+
+def _row_of(found: re.Match[str]) -> int:
+    return found.string.count("\n", 0, found.start()) + 1

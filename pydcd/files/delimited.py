@@ -1,0 +1,124 @@
+"""Delimited text: splitting it into cells, and writing CSV.
+
+The standard library's reader does not say which cells were quoted, and only there are spaces
+part of a label.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from pydcd.core.errors import InputError
+from pydcd.core.limits import MAX_CELLS
+from pydcd.core.model import Design, user_values
+from pydcd.files.grid import Grid, Row
+from pydcd.files.numerals import is_numeral
+
+_SPACES = " "
+_DELIMITERS = ("\t", ";", "|", ",", _SPACES)  # in order of preference
+_SAMPLED_ROWS = 200
+_WRITTEN_ROWS = 10_000
+_DECLARED = re.compile(r'\s*"?sep=([^\w"\n])"?[^\w\n]*\n', re.IGNORECASE)
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
+_NEEDS_QUOTES = re.compile(r"""[\s,;|"#{\[\ufeff]|^sep=""", re.IGNORECASE)
+
+
+def split_text(text: str, source: str) -> Grid:
+    """The cells of a text table, whatever separates them."""
+    declared = _DECLARED.match(text)
+    start = declared.end() if declared else 0
+    delimiter = declared[1] if declared else _detect_delimiter(text)
+    if text.count(delimiter or "\n") > 2 * MAX_CELLS and delimiter != _SPACES:
+        raise InputError(f"{source}: over the limit of {MAX_CELLS:,} cells. Give a smaller table.")
+    rows = list(_rows(text, delimiter or "\x00", start))
+    if _is_unseparated(rows):
+        rows = [Row(line, list(cells[0]) if _is_digits(cells) else cells) for line, cells in rows]
+    return Grid(source, rows, {",": ".", ";": ","}.get(delimiter or ""))
+
+
+def csv_pieces(design: Design) -> Iterator[str]:
+    """A design's table as CSV, with floats that read back exactly."""
+    yield ",".join(map(_cell, [*design.qualitative, *design.quantitative])) + "\n"
+    labels = [[_cell(str(label)) for label in known] for known in design.qualitative.values()]
+    values = user_values(design)
+    for start in range(0, design.runs, _WRITTEN_ROWS):
+        rows = slice(start, start + _WRITTEN_ROWS)
+        columns = [
+            [cells[code] for code in codes.tolist()]
+            for cells, codes in zip(labels, design.d1[rows].T, strict=True)
+        ]
+        columns += [list(map(repr, column[rows].tolist())) for column in values]
+        yield "".join(",".join(row) + "\n" for row in zip(*columns, strict=True))
+
+
+def _cell(text: str) -> str:
+    if _is_formula(text):
+        text = "'" + text
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _is_formula(text: str) -> bool:
+    """Whether a spreadsheet would evaluate this, or it looks like the guarded form of such."""
+    return bool(_FORMULA.match(text)) and text not in ("+", "-") and not is_numeral(text)
+
+
+def _unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _is_formula(text[1:]) else text
+
+
+def _rows(text: str, delimiter: str, position: int = 0) -> Iterator[Row]:
+    """The rows that hold anything. One with a stray quote has no cells."""
+    spaced, mark = delimiter == _SPACES, re.escape(delimiter)
+    pad = r"[^\S\n]" if spaced else rf"[^\S\n{mark}]"
+    bare, end = (r"\S", rf"{pad}++(?!\n|\Z)") if spaced else (rf"[^\n{mark}]", rf"{pad}*+{mark}")
+    cell = re.compile(
+        rf'{pad}*+(?:"((?:[^"]++|"")*+)"|(?!")({bare}*+))(?:({end})|{pad}*+(?:\n|\Z))'
+    )
+    line = text.count("\n", 0, position) + 1
+    while position < len(text):
+        start, stop = position, text.find("\n", position) + 1 or len(text)
+        plain = text[start:stop]
+        if '"' not in plain and "'" not in plain:
+            cells = plain.split() if spaced else [part.strip() for part in plain.split(delimiter)]
+            position = stop
+        else:
+            cells = []
+            while found := cell.match(text, position):
+                quoted, unquoted, more = found.groups()
+                content = unquoted.strip() if quoted is None else quoted.replace('""', '"')
+                cells.append(_unguarded(content) if content.strip() else "")
+                position = found.end()
+                if more is None:
+                    break
+            else:
+                cells, position = [], stop
+                yield Row(line, cells)
+        if any(cells):
+            yield Row(line, cells)
+        line += text.count("\n", start, position)
+
+
+def _detect_delimiter(text: str) -> str | None:
+    """The delimiter that gives the most rows one width."""
+    sample = text[: 1 << 22]
+    scores = {}
+    for delimiter in _DELIMITERS:
+        widths = Counter(len(row.cells) for row in islice(_rows(sample, delimiter), _SAMPLED_ROWS))
+        width, count = max(widths.items(), key=lambda item: item[::-1], default=(0, 0))
+        if width > 1:
+            scores[delimiter] = count / widths.total()
+    if scores.get(_SPACES, 0) > 0.5 and "," in scores:
+        body = "\n".join(sample.strip().split("\n", _SAMPLED_ROWS)[:_SAMPLED_ROWS][-3:])
+        if not re.search(r"(?<!\d),|,(?!\d)|,\d+,", body):  # these commas are decimal marks
+            del scores[","]
+    return max(scores, key=scores.__getitem__, default=None)
+
+
+def _is_digits(cells: list[str]) -> bool:
+    return len(cells) == 1 and cells[0].isascii() and cells[0].isdigit()
+
+
+def _is_unseparated(rows: list[Row]) -> bool:
+    lengths = Counter(len(row.cells[0]) for row in rows if _is_digits(row.cells))
+    return any(length > 1 and 2 * count > len(rows) for length, count in lengths.items())

@@ -1,0 +1,175 @@
+"""The lossless JSON format. docs/files.md describes it."""
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+
+from pydcd.core.coupling import Coupling, parse_coupling
+from pydcd.core.errors import InputError
+from pydcd.core.factors import Factor, check_distinct_names, check_name, parse_factors
+from pydcd.core.limits import MAX_NESTING, check_cells, nesting_error
+from pydcd.core.model import Design, UnverifiedError
+from pydcd.core.quantities import Quantity
+from pydcd.core.scales import IntegerRange, LogRange, Quantiles, Range, Scale
+from pydcd.core.version import __version__
+from pydcd.core.wording import brief
+
+FORMAT, VERSION = "pydcd-design", 1
+_RANGES: dict[str, type[Range | IntegerRange]] = {
+    "range": Range,
+    "log": LogRange,
+    "integer": IntegerRange,
+}
+_MEND = "Restore the file from a copy."
+
+
+def to_document(design: Design) -> str:
+    """The design as JSON text, with one line for each column."""
+    fields = {
+        "format": FORMAT,
+        "version": VERSION,
+        "factors": [{"name": name, "labels": x} for name, x in design.qualitative.items()],
+        "quantities": [
+            {"name": name, **_scale_fields(s)} for name, s in design.quantitative.items()
+        ],
+        "coupling": design.coupling,
+        "d1": design.d1.T.tolist(),
+        "d2": design.d2.T.tolist(),
+        "jitter": None if design._jitter is None else design._jitter.T.tolist(),
+        "record": design.record,
+    }
+
+    def spell(value: object) -> str:
+        return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+    lines = [
+        f'  "{key}": [\n    ' + ",\n    ".join(map(spell, value)) + "\n  ]"
+        if isinstance(value, list)
+        else f'  "{key}": {spell(value)}'
+        for key, value in fields.items()
+    ]
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def from_document(text: str, source: str) -> Design:
+    """The verified design in JSON text."""
+    try:
+        fields = json.loads(text, object_pairs_hook=_without_repeats, parse_constant=_no_constant)
+    except RecursionError:
+        raise nesting_error(source) from None
+    except ValueError as error:
+        raise InputError(f"{source}: damaged JSON ({error}). {_MEND}") from None
+    if not isinstance(fields, dict) or fields.get("format") != FORMAT:
+        raise InputError(f"{source}: this JSON is not a saved design. Give one that save wrote.")
+    version = fields.get("version")
+    if type(version) is int and version > VERSION:
+        raise InputError(
+            f"{source}: format version {version} is newer than pydcd {__version__} reads "
+            f"({VERSION}). Upgrade pydcd from where you installed it."
+        )
+    _check_nesting(fields.get("record"), source)
+    try:
+        if type(version) is not int or version < 1:
+            raise InputError(f"{brief(version)} is not a format version.")
+        return _design(fields)
+    except UnverifiedError as error:
+        raise InputError(f"{source}: the design does not verify: {error}. {_MEND}") from None
+    except InputError as error:
+        raise InputError(f"{source}: damaged design: {error} {_MEND}") from None
+    except KeyError as error:
+        raise InputError(f"{source}: damaged design: {error} is missing. {_MEND}") from None
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{source}: damaged design: {error}. {_MEND}") from None
+
+
+def _design(fields: dict[str, Any]) -> Design:
+    names = [
+        check_name(entry["name"], "name") for entry in fields["factors"] + fields["quantities"]
+    ]
+    check_distinct_names(names, "factors and quantities")
+    factors = parse_factors({entry["name"]: list(entry["labels"]) for entry in fields["factors"]})
+    d1 = _matrix(fields, "d1", int, len(factors))
+    runs = len(d1)
+    quantities = tuple(
+        Quantity(entry["name"], _scale(entry, runs)) for entry in fields["quantities"]
+    )
+    d2 = _matrix(fields, "d2", int, len(quantities), runs)
+    if d1.min() < 0 or (d1.max(axis=0) >= [factor.levels for factor in factors]).any():
+        raise InputError("d1 holds a level that has no label.")
+    jitter = None
+    if fields["jitter"] is not None:
+        jitter = _matrix(fields, "jitter", float, len(quantities), runs)
+        if jitter.min() <= 0 or jitter.max() >= 1:
+            raise InputError("jitter must lie between 0 and 1.")
+    if not isinstance(fields["record"], dict):
+        raise InputError("the record is not an object.")
+    coupling = _coupling(fields["coupling"], factors)
+    return Design(d1, d2, factors, quantities, coupling, jitter, json.dumps(fields["record"]))
+
+
+def _matrix(fields: dict[str, Any], key: str, kind: type, count: int, runs: int = 0) -> Any:
+    columns = fields[key]
+    if not isinstance(columns, list) or not 0 < len(columns) == count:
+        raise InputError(f"{key} does not hold {count} columns.")
+    runs = runs or len(columns[0])
+    check_cells(runs, count, key)
+    if any(len(column) != runs or set(map(type, column)) != {kind} for column in columns):
+        raise InputError(f"a column of {key} is not {runs} numbers of type {kind.__name__}.")
+    return np.array(columns, dtype=np.int64 if kind is int else float).T
+
+
+def _coupling(sets: Any, factors: tuple[Factor, ...]) -> Coupling:
+    names = [factor.name for factor in factors]
+    coupling = parse_coupling("sliced" if sets == [names] else list(sets), factors)
+    if sorted(map(sorted, sets)) != sorted(map(sorted, coupling.named_sets(names))):
+        raise InputError("the coupling must list each single factor, or be the one set of all.")
+    return coupling
+
+
+def _scale_fields(scale: Scale) -> dict[str, Any]:
+    if isinstance(scale, Quantiles):
+        edges = [edge if math.isfinite(edge) else None for edge in scale.edges]
+        table = {"description": scale.description, "points": scale.points, "edges": edges}
+        return {"scale": "quantiles", **table}
+    kind = next(name for name, known in _RANGES.items() if type(scale) is known)
+    return {"scale": kind, "low": scale.low, "high": scale.high}
+
+
+def _scale(entry: dict[str, Any], runs: int) -> Scale:
+    if entry["scale"] in _RANGES:
+        return _RANGES[entry["scale"]](entry["low"], entry["high"])
+    if entry["scale"] != "quantiles":
+        raise InputError(f"{brief(entry['scale'])} is not a kind of scale.")
+    low, *inner, high = entry["edges"]
+    ends = -math.inf if low is None else low, math.inf if high is None else high
+    points = np.array(entry["points"], dtype=float)
+    edges = np.array([ends[0], *inner, ends[1]], dtype=float)
+    fits = points.shape == (runs,) and edges.shape == (runs + 1,) and np.isfinite(points).all()
+    if not fits or not ((edges[:-1] <= points) & (points <= edges[1:])).all():
+        raise InputError(f"the quantiles of {entry['name']!r} are not one to a stratum.")
+    return Quantiles(str(entry["description"]), tuple(points.tolist()), tuple(edges.tolist()))
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(fields := dict(pairs)) < len(pairs):
+        raise ValueError("a key is repeated")
+    return fields
+
+
+def _no_constant(name: str) -> None:
+    raise ValueError(f"{name} is not a number")
+
+
+def _check_nesting(value: object, source: str) -> None:
+    level = [value]
+    for _ in range(MAX_NESTING):
+        nested = (
+            item.values() if isinstance(item, dict) else item
+            for item in level
+            if isinstance(item, dict | list)
+        )
+        if not (level := [inner for items in nested for inner in items]):
+            return
+    raise nesting_error(source)

@@ -1,0 +1,71 @@
+"""Reading numbers in text cells, with a decimal point or a decimal comma."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from pydcd.core.table import Column
+
+_MINUS = "\u2212"
+_NUMERAL = re.compile(rf"[+\-{_MINUS}]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(rf"[+\-{_MINUS}]?[1-9]\d{{0,2}}[.,]\d{{3}}")  # a decimal, or thousands
+_MARKS = ".,"
+
+
+def is_numeral(text: str) -> bool:
+    """Whether the text is a plain number, with either decimal mark."""
+    return _NUMERAL.fullmatch(text) is not None
+
+
+def read_columns(
+    names: Sequence[str], columns: Sequence[Sequence[str]], usual_mark: str | None
+) -> tuple[Column, ...]:
+    """Typed columns from text. `usual_mark` is the decimal mark that the file's format implies."""
+    numerals = [list(filter(_NUMERAL.fullmatch, dict.fromkeys(cells))) for cells in columns]
+    proven = {
+        mark
+        for mark in _MARKS
+        if any(
+            mark in text and not _GROUPED.fullmatch(text) for found in numerals for text in found
+        )
+    }
+    return tuple(
+        _column(name, cells, found, _decimal_mark(found, proven, usual_mark))
+        for name, cells, found in zip(names, columns, numerals, strict=True)
+    )
+
+
+def _decimal_mark(numerals: list[str], proven: set[str], usual: str | None) -> str | None:
+    """A column's decimal mark, or None where it could as well separate thousands."""
+    mark = max(_MARKS, key="".join(numerals).count)
+    if mark in proven or mark == usual == ".":
+        return mark
+    if proven:
+        return None
+    hundreds = any(len(text) == 3 and text.isdigit() for text in numerals)  # as in 950 and 1.050
+    return mark if mark == usual or (mark == "." and not hundreds) else None
+
+
+def _column(name: str, cells: Sequence[str], numerals: list[str], mark: str | None) -> Column:
+    foreign = _MARKS.replace(mark or "", "")
+    spelled = {
+        text: text.replace(",", ".").replace(_MINUS, "-")
+        for text in numerals
+        if foreign[0] not in text and foreign[-1] not in text
+    }
+    values = {text: float(plain) for text, plain in spelled.items()}
+    numbers = np.array([values.get(cell, math.nan) for cell in cells])
+    labels: dict[str, object] = {"": None}
+    # Cells become numbers only if nothing is lost: "01" and "1.50" stay as typed.
+    if len(set(values.values())) == len(set(cells) - {""}) <= len(cells) // 2 + 1:
+        typed = {
+            text: int(values[text])
+            if plain.lstrip("-").isdigit() and len(plain) < 16
+            else values[text]
+            for text, plain in spelled.items()
+        }
+        if all(str(typed[t]) == plain and not plain.endswith(".0") for t, plain in spelled.items()):
+            labels.update(typed)
+    return Column(name, np.array([labels.get(cell, cell) for cell in cells], dtype=object), numbers)

@@ -1,0 +1,227 @@
+"""R's serialisation format, through the rdata package.
+
+It carries .rds files and all traffic with a live R, so nothing depends on how a version of rpy2
+or reticulate converts arrays and frames.
+"""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import warnings
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+
+from pydcd.core.errors import InputError
+from pydcd.core.limits import MAX_NESTING, check_unpacked, nesting_error
+
+Kind = Literal["null", "logical", "integer", "double", "character", "list", "other"]
+_KINDS: dict[str, Kind] = {
+    "NILVALUE": "null",
+    "LGL": "logical",
+    "INT": "integer",
+    "REAL": "double",
+    "STR": "character",
+    "VEC": "list",
+}
+_PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ\x00": lzma}
+_SERIALISED = re.compile(
+    rb"X\n\x00|B\n[\x00\x02\x03]\x00|A\r?\n[23]\r?\n\d{6}\r?\n|RD[XAB][23]\r?\n"
+)
+_LARGEST_INTEGER = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class RValue:
+    """An R vector. `items` holds Python values with None for NA, or RValues in a list."""
+
+    kind: Kind
+    items: Any = ()
+    attributes: Mapping[str, "RValue"] = field(default_factory=dict)
+
+    def attribute(self, name: str) -> "RValue":
+        """An attribute, or NULL."""
+        return self.attributes.get(name, NULL)
+
+    def element(self, name: str) -> "RValue":
+        """A list's element, or NULL."""
+        names = list(self.attribute("names").items) if self.kind == "list" else []
+        found: RValue = self.items[names.index(name)] if name in names else NULL
+        return found
+
+    def inherits(self, name: str) -> bool:
+        """Whether the value has this S3 class."""
+        return name in self.attribute("class").items
+
+
+NULL = RValue("null")
+
+
+def r_value(value: Any, attributes: Mapping[str, Any] | None = None) -> RValue:
+    """A Python value as R would hold it: scalars and arrays as vectors, a mapping as a list."""
+    extra = {name: r_value(item) for name, item in (attributes or {}).items()}
+    if isinstance(value, RValue):
+        return RValue(value.kind, value.items, {**value.attributes, **extra})
+    if value is None:
+        return NULL
+    if isinstance(value, Mapping):
+        items: list[Any] = [r_value(item) for item in value.values()]
+        return RValue("list", items, {"names": RValue("character", list(value)), **extra})
+    items = (
+        [value]
+        if np.isscalar(value)
+        else value.tolist()
+        if hasattr(value, "tolist")
+        else list(value)
+    )
+    types = set(map(type, items))
+    if types == {int} and max(map(abs, items)) <= _LARGEST_INTEGER:
+        return RValue("integer", items, extra)
+    atomic: dict[Kind, set[type]] = {"logical": {bool}, "character": {str}, "double": {int, float}}
+    for kind, allowed in atomic.items():
+        if types and types <= allowed:
+            return RValue(kind, items, extra)
+    return RValue("list", [r_value(item) for item in items], extra)
+
+
+def unpacked(content: bytes, source: str) -> bytes:
+    """The content, decompressed if it is gzip, bzip2 or xz."""
+    packer = next((packer for magic, packer in _PACKERS.items() if content.startswith(magic)), None)
+    if packer is None or (packer is bz2 and content[4:10] != b"1AY&SY"):
+        return content
+    pieces, size = [], 0
+    try:
+        with packer.open(io.BytesIO(content)) as stream:
+            while piece := stream.read(1 << 24):
+                pieces.append(piece)
+                check_unpacked(size := size + len(piece), source)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise InputError(f"{source}: damaged compression ({error}). Save the file again.") from None
+    return b"".join(pieces)
+
+
+def is_serialised(content: bytes) -> bool:
+    """Whether R wrote these bytes with serialize, saveRDS or save."""
+    return _SERIALISED.match(content) is not None
+
+
+def deserialise(content: bytes, source: str) -> RValue:
+    """The data in a serialised object. Code and environments become "other", and never run."""
+    from rdata.parser import parse_data
+
+    if content.startswith(b"RD"):
+        raise InputError(f"{source}: an R workspace. Save the one table with saveRDS instead.")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            parsed = parse_data(
+                content, altrep_constructor_dict=_expanders(source), extension=".rds"
+            )
+        return _from_rdata(parsed.object, parsed.extra.encoding, source, 0)
+    except InputError:
+        raise
+    except RecursionError:
+        raise nesting_error(source) from None
+    except Exception as error:  # the parser reports damage by whatever fails first
+        raise InputError(
+            f"{source}: not a readable R object ({type(error).__name__}: {error}). "
+            "Give a plain data frame or matrix."
+        ) from error
+
+
+def serialise(value: RValue) -> bytes:
+    """The bytes that R's unserialize reads."""
+    from rdata.parser import RData, RExtraInfo, RVersions
+    from rdata.unparser import unparse_data
+
+    versions = RVersions(format=2, serialized=0x40200, minimum=0x20300)
+    return unparse_data(RData(versions, RExtraInfo(), _to_rdata(value)))
+
+
+def _expanders(source: str) -> dict[bytes, Any]:
+    """rdata's, with compact sequences counted against the limit: 1:1e12 takes a few bytes."""
+    from rdata.conversion.to_r import build_r_object
+    from rdata.parser import DEFAULT_ALTREP_MAP, RObjectType
+
+    size = 0
+
+    def sequence(state: Any, kind: Any) -> tuple[Any, Any]:
+        nonlocal size
+        count, start, step = state.value
+        check_unpacked(size := size + 64 * abs(int(count)), source)
+        numbers = start + step * np.arange(int(count))
+        return build_r_object(kind).info, numbers.astype(int if kind is RObjectType.INT else float)
+
+    return {
+        **DEFAULT_ALTREP_MAP,
+        b"compact_intseq": lambda state: sequence(state, RObjectType.INT),
+        b"compact_realseq": lambda state: sequence(state, RObjectType.REAL),
+    }
+
+
+def _from_rdata(node: Any, native: str | None, source: str, depth: int) -> RValue:
+    if depth > MAX_NESTING:
+        raise nesting_error(source)
+    kind = _KINDS.get(node.info.type.name, "other")
+    if kind in ("null", "other"):
+        return RValue(kind)
+    if kind == "list":
+        items: list[Any] = [_from_rdata(item, native, source, depth + 1) for item in node.value]
+    elif kind == "character":
+        items = [_text(item, native) for item in node.value]
+    else:
+        items = [None if item != item else item for item in node.value.tolist()]
+    attributes, link = {}, node.attributes
+    while link is not None and link.info.type.name == "LIST":
+        name = _text((link.tag.referenced_object or link.tag).value, native)
+        attributes[str(name)] = _from_rdata(link.value[0], native, source, depth + 1)
+        link = link.value[1]
+    return RValue(kind, items, attributes)
+
+
+def _text(node: Any, native: str | None) -> str | None:
+    from rdata.parser import CharFlags
+
+    if node.value is None:
+        return None
+    # R reads "latin1" as Windows-1252, and keeps UTF-8 bytes unmarked in the C locale.
+    encodings = ["cp1252"] if node.info.gp & CharFlags.LATIN1 else ["utf-8", native or "cp1252"]
+    for encoding in encodings:
+        try:
+            return str(node.value.decode(encoding))
+        except (UnicodeDecodeError, LookupError):
+            continue
+    return str(node.value.decode("latin-1"))
+
+
+def _to_rdata(value: RValue) -> Any:
+    from rdata.conversion.to_r import build_r_char, build_r_list, build_r_object
+    from rdata.missing import R_FLOAT_NA, R_INT_NA
+    from rdata.parser import RObjectType
+
+    content: Any = None
+    if value.kind == "list":
+        content = [_to_rdata(item) for item in value.items]
+    elif value.kind == "character":
+        content = [build_r_char(item, encoding="utf-8") for item in value.items]
+    elif value.kind != "null":
+        missing, dtype = (R_FLOAT_NA, float) if value.kind == "double" else (R_INT_NA, np.int32)
+        content = np.array([missing if item is None else item for item in value.items], dtype=dtype)
+    tagged = [
+        (
+            build_r_object(RObjectType.SYM, value=build_r_char(name, encoding="utf-8")),
+            _to_rdata(item),
+        )
+        for name, item in value.attributes.items()
+    ]
+    return build_r_object(
+        RObjectType[next(name for name, kind in _KINDS.items() if kind == value.kind)],
+        value=content,
+        is_object="class" in value.attributes,
+        attributes=build_r_list(tagged) if tagged else None,
+    )

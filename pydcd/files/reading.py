@@ -1,0 +1,98 @@
+"""The one reader of files. A file's content decides its format, not its name."""
+
+import os
+import re
+from pathlib import Path
+from typing import BinaryIO
+
+from pydcd.core.errors import InputError
+from pydcd.core.limits import MAX_FILE_BYTES
+from pydcd.core.model import Design
+from pydcd.core.table import Table, table_from_frame
+from pydcd.core.wording import brief
+from pydcd.files import rds
+from pydcd.files.decoding import decode
+from pydcd.files.delimited import split_text
+from pydcd.files.document import from_document
+from pydcd.files.grid import table_from_grid
+from pydcd.files.rframes import design_in, table_from_r_value
+from pydcd.files.workbook import read_workbook
+
+_JSON_START = re.compile(r'\s*(\{\s*("[^"\n]*"\s*:|\})|\[\s*[\[{])')
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+def load(path: str | os.PathLike[str]) -> Design:
+    """Open a design that `Design.save` wrote as ``.json`` or ``.rds``, and verify it.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, no longer holds a valid design, or is of a newer format.
+    """
+    found = read(path)
+    if isinstance(found, Design):
+        return found
+    if found.design is None:
+        raise InputError(
+            f"{found.source}: this is a table of runs, without the design's scales and coupling. "
+            "Load a design saved as .json or .rds; verify reads this file as it is."
+        )
+    return design_in(found)
+
+
+def read_table(path: str | os.PathLike[str]) -> Table:
+    """Any readable file as a table."""
+    return as_table(read(path), os.fspath(path))
+
+
+def as_table(found: Table | Design, source: str) -> Table:
+    """What a file held, as a table."""
+    if isinstance(found, Table):
+        return found
+    return Table(source, table_from_frame(found.to_frame(), source).columns, design=found)
+
+
+def read(path: str | os.PathLike[str]) -> Table | Design:
+    """What a file holds."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path: {brief(path)} is not a path. Give a file's name.")
+    source = os.fspath(path)
+    try:
+        with Path(path).expanduser().open("rb") as stream:
+            _check_size(os.fstat(stream.fileno()).st_size, source)
+            return read_stream(stream, source)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{source}: cannot read it ({cause}). Check the path.") from error
+
+
+def read_stream(stream: BinaryIO, source: str) -> Table | Design:
+    """What an open file or a pipe holds."""
+    pieces, size = [], 0
+    while piece := stream.read(1 << 24):
+        pieces.append(piece)
+        _check_size(size := size + len(piece), source)
+    content = b"".join(pieces)
+    del pieces
+    if content.startswith(b"PK\x03\x04"):
+        return table_from_grid(read_workbook(content, source))
+    if content.startswith(_OLD_EXCEL):
+        raise InputError(f"{source}: an old or encrypted Excel file. Save it as plain .xlsx.")
+    content = rds.unpacked(content, source)
+    if rds.is_serialised(content):
+        return table_from_r_value(rds.deserialise(content, source), source)
+    text = decode(content, source)
+    if _JSON_START.match(text):
+        return from_document(text, source)
+    return table_from_grid(split_text(text, source))
+
+
+def _check_size(size: int, source: str) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            f"{source}: larger than the limit of {MAX_FILE_BYTES >> 20:,} MiB. Check that this "
+            "is the right file, or pass the table as an array."
+        )

@@ -1,0 +1,64 @@
+"""Writing a design to a file, whole or not at all."""
+
+import gzip
+import os
+import secrets
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+from typing import BinaryIO
+
+from pydcd.core.errors import InputError
+from pydcd.core.model import Design
+from pydcd.core.wording import brief, listing
+from pydcd.files.delimited import csv_pieces
+from pydcd.files.document import to_document
+from pydcd.files.rds import serialise
+from pydcd.files.rframes import design_frame
+from pydcd.files.workbook import write_workbook
+
+_WRITERS: dict[str, Callable[[Design, BinaryIO], object]] = {
+    ".json": lambda design, stream: stream.write(to_document(design).encode()),
+    ".csv": lambda design, stream: stream.writelines(map(str.encode, csv_pieces(design))),
+    ".xlsx": write_workbook,
+    ".rds": lambda design, stream: stream.write(
+        gzip.compress(serialise(design_frame(design)), compresslevel=6, mtime=0)
+    ),
+}
+
+
+def check_destination(path: str | os.PathLike[str]) -> Path:
+    """The file to write, with links followed, if it can be written."""
+    if not isinstance(path, str | os.PathLike) or "\x00" in os.fspath(path):
+        raise InputError(f"path: {brief(path)} is not a path. Give a file's name.")
+    if Path(path).suffix.lower() not in _WRITERS:
+        raise InputError(f"{path}: the suffix names no format. End it in {listing(_WRITERS)}.")
+    target = Path(os.path.realpath(os.path.expanduser(path)))
+    if not os.path.isdir(target.parent):
+        raise InputError(f"{path}: there is no folder {target.parent}. Create it first.")
+    if os.path.exists(target) and not os.path.isfile(target):
+        raise InputError(f"{path}: this is not a regular file. Choose another name.")
+    if not all(os.access(p, os.W_OK) for p in (target.parent, target) if os.path.exists(p)):
+        raise InputError(f"{path}: it or its folder is read-only. Choose another place.")
+    return target
+
+
+def write_design(design: Design, path: str | os.PathLike[str]) -> None:
+    """Write in the format that the suffix names. An existing file survives a failure."""
+    target = check_destination(path)
+    draft = target.with_name(f".pydcd-{secrets.token_hex(8)}.tmp")
+    try:
+        with draft.open("xb") as stream:
+            _WRITERS[Path(path).suffix.lower()](design, stream)
+            stream.flush()
+            os.fsync(stream.fileno())
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot write it ({error.strerror}). Close it in other programs, or choose "
+            "another place."
+        ) from error
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,198 @@
+"""Drawing scenes with matplotlib."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pydcd.core.errors import InputError
+from pydcd.core.model import Design
+from pydcd.plots.scene import Axis, Scene, trace_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Names = str | Sequence[str] | None
+_MARKERS = "os^DvPX*<>ph"
+_MOST_GRID_LINES = 64
+_MOST_PANELS = 144
+_MOST_PAIRED = 8
+_MOST_LEGEND_ROWS = 24
+
+
+def projection(
+    design: Design, quantities: Names = None, *, by: Names = None, ax: "Axes | None" = None
+) -> "Figure":
+    """Two quantities on the grid of their strata, marked by level: the paper's Figure 1.
+
+    Where `by` is coupled, each mark occurs once in every row and column of the darker grid.
+
+    Parameters
+    ----------
+    design : Design
+    quantities : two names, optional
+        By default the first two. A single one is drawn against the levels.
+    by : one or two factor names, optional
+        Shown by colour and by shape. By default the first coupled pair, else the first factor.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, instead of in a new figure.
+    """
+    scene = Scene.of(design, quantities, by)
+    if ax is None:
+        ax = _pyplot().subplots(figsize=(6.8, 5.2), layout="constrained")[1]
+    _panel(ax, scene, *scene.axes, size=46)
+    ax.set(xlabel=_literal(scene.axes[0].name), ylabel=_literal(scene.axes[1].name))
+    _legend(ax, scene, loc="upper left", bbox_to_anchor=(1.01, 1))
+    figure: Any = ax.figure
+    root: Figure = figure.figure
+    return root
+
+
+def slices(design: Design, quantities: Names = None, *, by: Names = None) -> "Figure":
+    """A small panel for each level or level pair of `by`. Arguments are as in `projection`."""
+    scene = Scene.of(design, quantities, by)
+    if scene.window > _MOST_PANELS:
+        raise InputError(f"by: {scene.window:,} panels are over {_MOST_PANELS}. Name one factor.")
+    counts = [factor.levels for factor in scene.factors]
+    columns = counts[1] if len(counts) == 2 else min(counts[0], max(4, math.isqrt(counts[0]) + 1))
+    rows = math.ceil(scene.window / columns)
+    figure, panels = _grid(rows, columns, True, True)
+    for ax, levels in zip(panels.flat, np.ndindex(*counts), strict=False):
+        _panel(ax, scene, *scene.axes, size=30, only=levels)
+        titles = (f"{f.name} = {f.labels[j]}" for f, j in zip(scene.factors, levels, strict=True))
+        ax.set_title(_literal("\n".join(titles)), fontsize="small")
+    for ax in panels.flat[scene.window :]:
+        ax.set_visible(False)
+    figure.supxlabel(_literal(scene.axes[0].name))
+    figure.supylabel(_literal(scene.axes[1].name))
+    return figure
+
+
+def pairs(design: Design, quantities: Names = None, *, by: Names = None) -> "Figure":
+    """Every pair of up to eight quantities. Arguments are as in `projection`."""
+    scene = Scene.of(design, quantities, by, _MOST_PAIRED)
+    if (count := len(scene.axes) - 1) == 1:
+        return projection(design, quantities, by=by)
+    figure, panels = _grid(count, count, "col", "row")
+    for (row, column), ax in np.ndenumerate(panels):
+        if column > row:
+            ax.set_axis_off()
+            continue
+        across, up = scene.axes[column], scene.axes[row + 1]
+        _panel(ax, scene, across, up, size=18, fine=False)
+        ax.set(xlabel=_literal(across.name), ylabel=_literal(up.name))
+        ax.label_outer()
+    _legend(figure, scene, loc="upper right")
+    return figure
+
+
+def trace(design: Design) -> "Figure":
+    """The best value of the criterion as the search went on."""
+    course = trace_of(design)
+    figure: Figure = _pyplot().figure(figsize=(6, 3.6), layout="constrained")
+    ax = figure.subplots()
+    ax.step(course.moves, course.values, where="post", color="#0072B2")
+    ax.set(xlabel="moves", ylabel=f"best {course.criterion} value")
+    ax.set_title(f"{course.values[0]:.4g} at the start, {course.values[-1]:.4g} at the end")
+    if min(course.values) > 0 and course.values[0] > 10 * course.values[-1]:
+        ax.set_yscale("log")
+    ax.grid(color="0.9")
+    return figure
+
+
+def _pyplot() -> Any:
+    try:
+        from matplotlib import pyplot
+    except ImportError:
+        raise ImportError("Plots need matplotlib. Run: python -m pip install matplotlib") from None
+    return pyplot
+
+
+def _grid(rows: int, columns: int, sharex: bool | str, sharey: bool | str) -> tuple["Figure", Any]:
+    size = (2.1 * columns + 0.8, 2.1 * rows + 0.6)
+    figure, panels = _pyplot().subplots(
+        rows,
+        columns,
+        sharex=sharex,
+        sharey=sharey,
+        squeeze=False,
+        figsize=size,
+        layout="constrained",
+    )
+    return figure, panels
+
+
+def _panel(
+    ax: Any,
+    scene: Scene,
+    across: Axis,
+    up: Axis,
+    *,
+    size: float,
+    only: tuple[int, ...] | None = None,
+    fine: bool = True,
+) -> None:
+    runs = len(across.values)
+    grids = [(1, "0.92")] if fine and only is None else []
+    for axis, letter, rule in ((across, "x", ax.axvline), (up, "y", ax.axhline)):
+        ax.set(**{f"{letter}scale": "log" if axis.log else "linear"})
+        ax.set(**{f"{letter}lim": (axis.edges[0], axis.edges[-1])})
+        if axis.ticks:
+            getattr(ax, f"set_{letter}ticks")(axis.ticks, [*map(_literal, axis.tick_labels)])
+        for step, shade in [*grids, (scene.window, "0.6")]:
+            if runs % step == 0 and runs // step <= _MOST_GRID_LINES:
+                for edge in axis.edges[step:-1:step]:
+                    rule(edge, color=shade, linewidth=0.7, zorder=0)
+    shown = runs if only is None else runs // scene.window
+    for levels in [only] if only else np.unique(scene.codes.T, axis=0):
+        chosen = (levels == scene.codes.T).all(axis=1)
+        ax.scatter(
+            across.values[chosen],
+            up.values[chosen],
+            s=max(2, size * min(1, 150 / max(shown, 1))),
+            color=scene.colours[levels[0]],
+            marker=_marker(levels[-1]),
+            edgecolors="white",
+            linewidths=0.4 if shown < 500 else 0,
+            clip_on=False,
+            zorder=3,
+        )
+
+
+def _legend(owner: Any, scene: Scene, **place: Any) -> None:
+    """One list: the first factor's colours, then the second's shapes."""
+    from matplotlib.lines import Line2D
+
+    labels: list[str] = []
+    handles, headings = [], []
+    for number, factor in enumerate(scene.factors):
+        headings.append(len(labels))
+        handles.append(Line2D([], [], linestyle="none"))
+        labels.append(factor.name)
+        for level, label in enumerate(factor.labels[:_MOST_LEGEND_ROWS]):
+            style: dict[str, Any] = {"color": scene.colours[level] if number == 0 else "0.4"}
+            if number == len(scene.factors) - 1:
+                style.update(marker=_marker(level), linestyle="none")
+            handles.append(Line2D([], [], linewidth=6, solid_capstyle="butt", **style))
+            labels.append(str(label))
+    legend = owner.legend(
+        handles,
+        [*map(_literal, labels)],
+        frameon=False,
+        handlelength=1,
+        ncols=math.ceil(len(labels) / (_MOST_LEGEND_ROWS - 4)),
+        **place,
+    )
+    for heading in headings:
+        legend.get_texts()[heading].set_fontweight("bold")
+
+
+def _marker(level: int) -> str:
+    return _MARKERS[level] if level < len(_MARKERS) else f"${level + 1}$"
+
+
+def _literal(text: str) -> str:
+    """Text that matplotlib will not read as mathematics."""
+    return text.replace("$", r"\$")

@@ -1,0 +1,134 @@
+"""What a picture shows, apart from how it is drawn, so that Python and R agree."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pydcd.core.errors import InputError
+from pydcd.core.factors import Factor, check_distinct_names, is_listlike
+from pydcd.core.model import Design, require_design, stratum_points, user_values
+from pydcd.core.scales import IntegerRange, LogRange, Quantiles
+from pydcd.core.types import Floats, Ints
+from pydcd.core.wording import brief, listing
+
+# Okabe and Ito's colour-blind-safe palette, with its palest colours last.
+_PALETTE = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#000000", "#D55E00", "#56B4E9", "#F0E442"]
+_RAMP = np.array([[0, 34, 78], [125, 124, 120], [235, 210, 60]])  # blue to yellow, as cividis
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A quantity's positions and the edges of its strata. `ticks` is empty for automatic ones."""
+
+    name: str
+    values: Floats | Ints
+    edges: Floats
+    log: bool = False
+    ticks: tuple[float, ...] = ()
+    tick_labels: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Quantities to show, and the one or two factors that mark the runs."""
+
+    axes: list[Axis]
+    factors: list[Factor]
+    codes: Ints  # [factor, run]
+
+    @classmethod
+    def of(cls, design: Design, quantities: Any = None, by: Any = None, most: int = 2) -> "Scene":
+        """By default, the first `most` quantities and the first coupled pair or factor."""
+        design = require_design(design)
+        pair = next((members for members in design.coupling if len(members) == 2), None)
+        default = pair or list(design.qualitative)[:1]
+        marking = _positions(default if by is None else by, list(design.qualitative), "by", 2)
+        known = list(design.quantitative)
+        shown = _positions(
+            known[:most] if quantities is None else quantities, known, "quantities", most
+        )
+        values = user_values(design)
+        axes = [_axis(design, k, values[k]) for k in shown]
+        factors = [design._factors[j] for j in marking]
+        if len(axes) == 1:  # the slices go up the side
+            codes = design._coupling.codes(design.d1, marking)
+            axes.append(_slice_axis(factors, codes))
+        return cls(axes, factors, design.d1[:, marking].T)
+
+    @property
+    def window(self) -> int:
+        """The number of slices, which is how many of the design's strata make one of a slice's."""
+        return math.prod(factor.levels for factor in self.factors)
+
+    @property
+    def colours(self) -> list[str]:
+        """A colour for each level of the first factor."""
+        count = self.factors[0].levels
+        if count <= len(_PALETTE):
+            return _PALETTE[:count]
+        channels = [np.interp(np.linspace(0, 2, count), range(3), ramp) for ramp in _RAMP.T]
+        return ["#{:02X}{:02X}{:02X}".format(*rgb) for rgb in np.array(channels, dtype=int).T]
+
+
+class Trace(NamedTuple):
+    """The best value of the criterion against the moves made."""
+
+    criterion: str
+    moves: list[float]
+    values: list[float]
+
+
+def trace_of(design: Design) -> Trace:
+    """The course of the search that gave this design."""
+    record = require_design(design).record
+    if not record.get("trace"):
+        raise InputError("design: it was not optimised, so it has no trace. Give it a criterion.")
+    moves, values = zip(*record["trace"], strict=True)
+    return Trace(record["options"]["criterion"], [float(m) for m in moves], list(values))
+
+
+def _positions(wanted: Any, known: list[str], argument: str, most: int) -> list[int]:
+    names = list(wanted) if is_listlike(wanted) else [wanted]
+    for name in names:
+        if name not in known:
+            raise InputError(
+                f"{argument}: {brief(name)} is unknown. Choose from {listing(known, 20)}."
+            )
+    check_distinct_names(names, argument)
+    if not 0 < len(names) <= most:
+        raise InputError(
+            f"{argument}: {len(names)} names do not fit this picture. Give 1 to {most}."
+        )
+    return [known.index(name) for name in names]
+
+
+def _axis(design: Design, k: int, values: Floats | Ints) -> Axis:
+    quantity, fractions = design._quantities[k], np.linspace(0, 1, design.runs + 1)
+    name, scale = quantity.name, quantity.scale
+    if isinstance(scale, IntegerRange):
+        edges = scale.low - 0.5 + fractions * (scale.high - scale.low + 1)
+        ticks = np.unique(np.linspace(scale.low, scale.high, 6).round())
+        return Axis(
+            name, values, edges, False, tuple(ticks.tolist()), tuple(f"{t:.0f}" for t in ticks)
+        )
+    if not isinstance(scale, Quantiles):
+        return Axis(name, values, scale.values(fractions), isinstance(scale, LogRange))
+    # A distribution's strata are even, and finite, on the probability scale only.
+    points = stratum_points(design, k)
+    marked = np.unique(np.linspace(0.05, 0.95, 5) * design.runs // 1).astype(int)
+    labels = tuple(f"{scale.points[stratum]:.4g}" for stratum in marked)
+    return Axis(
+        name, points[design.d2[:, k]], fractions, False, tuple(points[marked].tolist()), labels
+    )
+
+
+def _slice_axis(factors: Sequence[Factor], codes: Ints) -> Axis:
+    labels = [
+        ", ".join(str(factor.labels[level]) for factor, level in zip(factors, levels, strict=True))
+        for levels in np.ndindex(*(factor.levels for factor in factors))
+    ]
+    name, ends = ", ".join(factor.name for factor in factors), np.array([-0.5, len(labels) - 0.5])
+    return Axis(name, codes, ends, False, tuple(map(float, range(len(labels)))), tuple(labels))

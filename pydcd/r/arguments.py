@@ -1,0 +1,96 @@
+"""The arguments of rdcd's functions, as the core takes them."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from pydcd.core.errors import InputError
+from pydcd.core.factors import check_distinct_names
+from pydcd.core.quantities import blaming
+from pydcd.core.scales import IntegerRange, LogRange, QuantileFunction
+from pydcd.core.types import Floats
+from pydcd.files.rds import RValue, deserialise
+from pydcd.files.rframes import design_in, table_from_r_value
+
+Functions = Sequence[Callable[..., Any]]
+
+
+def read_arguments(task: str, request: RValue, functions: Functions) -> dict[str, Any]:
+    """Keyword arguments from a named R list."""
+    arguments = {}
+    for name, value in zip(request.attribute("names").items, request.items, strict=True):
+        if name == "design" and task != "verify":
+            found: Any = design_in(table_from_r_value(value, name))
+        elif name in ("design", "array"):
+            found = _tables(value, name)
+        elif name == "coupling" and value.kind == "list":
+            found = [_listed(_plain(members, name, functions)) for members in value.items]
+        else:
+            found = _plain(value, name, functions)
+        # R has no scalars, so one level count is a list of one.
+        arguments[name] = _listed(found) if name == "qualitative" and found is not None else found
+    return arguments
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | dict) else [value]
+
+
+def _tables(value: RValue, argument: str) -> Any:
+    """A path, a table, or the pair of tables in a list of two."""
+    if value.kind == "character" and len(value.items) == 1:
+        return value.items[0] or ""
+    if argument == "design" and value.kind == "list" and not value.inherits("data.frame"):
+        if len(value.items) == 2:
+            return tuple(map(table_from_r_value, value.items, ("d1", "d2")))
+    return table_from_r_value(value, argument)
+
+
+def _plain(value: RValue, argument: str, functions: Functions, name: str = "") -> Any:
+    if value.kind == "null":
+        return None
+    if value.kind == "other" or value.attribute("dim").items:
+        raise InputError(f"{argument}: this kind of object is not taken. Give a vector or a list.")
+    if value.inherits("dcd_scale"):
+        with blaming(argument, name):
+            return _scale(value, functions)
+    if value.inherits("factor"):
+        return list(value.attribute("levels").items)
+    names = [known or "" for known in value.attribute("names").items]
+    if value.kind == "list":
+        keys = names or [f"x{number + 1}" for number in range(len(value.items))]
+        items = [_plain(v, argument, functions, k) for v, k in zip(value.items, keys, strict=True)]
+    else:
+        items = [_scalar(item) for item in value.items]
+    # Names matter on the entries of these arguments, but not on c(low = 1, high = 2) within one.
+    entries = value.kind == "list" or argument == "qualitative"
+    if names and not name and entries and argument in ("qualitative", "quantitative", "bounds"):
+        check_distinct_names(filter(None, names), argument)
+        return dict(zip(names, items, strict=True))
+    return items[0] if len(items) == 1 and value.kind != "list" else items
+
+
+def _scalar(item: Any) -> Any:
+    if item is None:
+        return math.nan  # as None, NA would mean "use the default"
+    return (
+        int(item) if isinstance(item, float) and item.is_integer() and abs(item) <= 2**53 else item
+    )
+
+
+def _scale(value: RValue, functions: Functions) -> Any:
+    (kind,) = value.element("kind").items
+    if kind != "quantile":
+        low, high = (_plain(value.element(end), end, ()) for end in ("low", "high"))
+        return (LogRange if kind == "log" else IntegerRange)(low, high)
+    function = functions[value.element("position").items[0] - 1]
+
+    def quantiles(probabilities: Floats) -> Floats:
+        reply = deserialise(bytes(function(bytearray(probabilities.tobytes()))), "quantiles")
+        if reply.kind == "character":
+            raise RuntimeError(reply.items[0])
+        return np.array(reply.items, dtype=float)
+
+    return QuantileFunction(quantiles, value.element("description").items[0])

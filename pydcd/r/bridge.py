@@ -1,0 +1,106 @@
+"""Designs to and from R, and arrays from R's packages."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydcd.core.arguments import flag
+from pydcd.core.errors import InputError
+from pydcd.core.handover import is_r_object
+from pydcd.core.model import Design, require_design
+from pydcd.core.table import Table
+from pydcd.core.wording import brief, listing
+from pydcd.files.doe_base import doe_design_frame
+from pydcd.files.rds import deserialise, r_value, serialise
+from pydcd.files.rframes import design_frame, design_in, table_from_r_value
+from pydcd.r import session
+
+_LHS_BUILDERS = (
+    "createBose",
+    "createBush",
+    "createAddelKemp",
+    "createBoseBush",
+    "createBusht",
+    "createBoseBushl",
+    "createAddelKempN",
+)
+
+
+def to_r(design: Design, *, doe_base: bool = False) -> Any:
+    """An R data frame with true factors, and the design's record in its attribute "dcd".
+
+    Parameters
+    ----------
+    design : Design
+    doe_base : bool
+        Make it an object of DoE.base's class ``design``, with syntactic column names.
+
+    Returns
+    -------
+    rpy2.robjects.DataFrame
+    """
+    design = require_design(design)
+    frame = doe_design_frame(design) if flag(doe_base, "doe_base") else design_frame(design)
+    return session.from_bytes(serialise(frame))
+
+
+def from_r(obj: Any) -> Design:
+    """The design in a frame that `to_r` or the R package made.
+
+    Its rows may have been reordered and columns added. If its values were edited, it is refused.
+    """
+    if not is_r_object(obj):
+        raise InputError(
+            f"obj: got {type(obj).__name__}, not an R object. Give what to_r returned."
+        )
+    return design_in(table_from_r(obj, "obj"))
+
+
+def oa_design(**arguments: Any) -> Any:
+    """Call ``DoE.base::oa.design``, for use with `from_oa`.
+
+    Arguments are R's, with underscores for dots: ``oa_design(nlevels=[3, 3, 3], nruns=27)``,
+    or ``factor_names={"alloy": ["A", "B"], ...}``. ``ID`` takes a catalogue array's name.
+    """
+    if isinstance(name := arguments.get("ID"), str):
+        arguments["ID"] = _catalogue_array(name)
+    return _call("DoE.base", "oa.design", {k.replace("_", "."): v for k, v in arguments.items()})
+
+
+def lhs_array(builder: str, **arguments: Any) -> Any:
+    """An orthogonal array from R's lhs, such as ``lhs_array("createBose", q=5, ncol=6)``.
+
+    Its levels are not randomised unless ``bRandom=True`` is given, so that a seed repeats.
+    """
+    if builder not in _LHS_BUILDERS:
+        raise InputError(
+            f"builder: {brief(builder)} is unknown. Choose from {listing(_LHS_BUILDERS)}."
+        )
+    return _call("lhs", builder, {"bRandom": False, **arguments})
+
+
+def table_from_r(obj: Any, argument: str) -> Table:
+    """An rpy2 object as a table."""
+    return table_from_r_value(deserialise(session.to_bytes(obj), argument), argument)
+
+
+def _catalogue_array(name: str) -> Any:
+    return _call("DoE.base", "get", {"x": name, "mode": "numeric"})
+
+
+def _call(package: str, function: str, arguments: Mapping[str, Any]) -> Any:
+    values = {}
+    for name, value in arguments.items():
+        try:
+            values[name] = (
+                deserialise(session.to_bytes(value), name) if is_r_object(value) else r_value(value)
+            )
+        except TypeError:
+            raise InputError(
+                f"{name}: R cannot take {brief(value)}. Give numbers, text or lists."
+            ) from None
+    try:
+        return session.call_r(package, function, serialise(r_value(values)))
+    except session.RCallError as error:
+        raise InputError(
+            f"{package}::{function}: {error}. See that function's help in R."
+        ) from None

@@ -1,0 +1,121 @@
+"""The Python side of the R package rdcd. It never imports rpy2.
+
+R sends a serialised list of arguments, and gets back one with a value or an error, and warnings.
+"""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from pydcd.core.errors import DesignError, DesignWarning
+from pydcd.core.model import Design, headline, unit_points
+from pydcd.core.wording import speaking
+from pydcd.files.doe_base import doe_design_frame
+from pydcd.files.rds import RValue, deserialise, r_value, serialise
+from pydcd.files.reading import load
+from pydcd.files.rframes import design_frame, r_frame, r_levels
+from pydcd.plots.scene import Scene, trace_of
+from pydcd.r.arguments import read_arguments
+from pydcd.usecases.build import design
+from pydcd.usecases.convert import from_oa
+from pydcd.usecases.measuring import measure
+from pydcd.usecases.optimise import optimize
+from pydcd.usecases.planning import plan
+from pydcd.verification.checking import verify
+
+
+def serve(task: str, request: bytearray, functions: Sequence[Callable[..., Any]] = ()) -> bytearray:
+    """Run one task. `functions` are the R quantile functions that the request refers to."""
+    reply: dict[str, Any] = {}
+    with speaking("r"), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DesignWarning)
+        try:
+            arguments = read_arguments(task, deserialise(bytes(request), "arguments"), functions)
+            found = _TASKS[task](**arguments)
+            reply["value"] = design_frame(found) if isinstance(found, Design) else found
+        except DesignError as error:
+            reply["error"] = _error(type(error).__name__, str(error), error.alternatives)
+        except KeyboardInterrupt:
+            reply["error"] = _error("Interrupted", "Interrupted before there was a design.", ())
+    reply["warnings"] = [str(w.message) for w in caught if w.category is DesignWarning]
+    return bytearray(serialise(r_value(reply)))
+
+
+def _error(kind: str, message: str, alternatives: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    return {"kind": kind, "message": message, "alternatives": list(alternatives)}
+
+
+def _verify(**arguments: Any) -> dict[str, Any]:
+    report = verify(**arguments)
+
+    def texts(spell: Callable[[Any], str | None]) -> RValue:
+        return RValue("character", [spell(failure) for failure in report.failures])
+
+    failures = {
+        "condition": texts(lambda failure: failure.condition),
+        "factors": texts(lambda failure: ", ".join(failure.factors)),
+        "levels": texts(lambda failure: ", ".join(map(str, failure.levels))),
+        "column": texts(lambda failure: failure.column),
+        "rows": [[row + 1 for row in failure.rows] for failure in report.failures],
+        "problem": texts(lambda failure: failure.problem),
+    }
+    return {
+        "ok": report.ok,
+        "failures": r_frame(failures),
+        "conditions": _named_vector(report.conditions),
+        "coupling": report.coupling,
+        "basis": _named_vector(report.basis),
+        "text": repr(report),
+    }
+
+
+def _plan(**arguments: Any) -> dict[str, Any]:
+    found = plan(**arguments)
+    return {
+        "exists": RValue("logical", [found.exists]),
+        "smallest": RValue("double", [found.smallest]),
+        "reason": found.reason,
+        "coupling": found.coupling,
+        "alternatives": found.alternatives,
+        "text": repr(found),
+    }
+
+
+def _scene(design: Design, **arguments: Any) -> dict[str, Any]:
+    scene = Scene.of(design, **arguments)
+    return {
+        "axes": [asdict(axis) for axis in scene.axes],
+        "factors": [{"name": f.name, "labels": r_levels(f.labels)} for f in scene.factors],
+        "codes": list(scene.codes + 1),
+        "colours": scene.colours,
+        "window": scene.window,
+    }
+
+
+def _layout(design: Design) -> dict[str, Any]:
+    return {
+        "levels": dict(zip(design.qualitative, design.d1.T + 1, strict=True)),
+        "unit": dict(zip(design.quantitative, unit_points(design).T, strict=True)),
+    }
+
+
+def _named_vector(entries: Mapping[str, Any]) -> RValue:
+    return r_value(list(entries.values()), {"names": list(entries)})
+
+
+_TASKS: dict[str, Callable[..., Any]] = {
+    "design": design,
+    "from_oa": from_oa,
+    "optimize": optimize,
+    "measure": measure,
+    "verify": _verify,
+    "plan": _plan,
+    "load": load,
+    "save": lambda design, path: design.save(path),
+    "doe_design": doe_design_frame,
+    "headline": headline,
+    "layout": _layout,
+    "scene": _scene,
+    "trace": lambda design: trace_of(design)._asdict(),
+}
