@@ -1,0 +1,53 @@
+"""The errors that a design leads to."""
+
+import warnings
+from itertools import combinations, product
+
+import numpy as np
+from scipy.stats import qmc
+from simulators import Case
+from sklearn.gaussian_process import GaussianProcessRegressor
+from sklearn.gaussian_process.kernels import RBF, ConstantKernel
+
+from pydcd.core.types import Floats, Ints
+
+TEST_POINTS = 2000
+
+
+def prediction_error(case: Case, d1: Ints, points: Floats) -> float:
+    """RMSE over the response's spread, for a Gaussian process with a length scale per level."""
+    rng = np.random.default_rng(0)
+    test_d1 = rng.integers(case.levels, size=(TEST_POINTS, len(case.levels)))
+    test_points = rng.random((TEST_POINTS, case.quantities))
+
+    def features(levels: Ints, quantities: Floats) -> Floats:
+        marks = [np.eye(count)[z] for count, z in zip(case.levels, levels.T, strict=True)]
+        return np.hstack([quantities, *marks])
+
+    inputs = features(d1, points)
+    kernel = ConstantKernel(1.0, (1e-2, 1e4)) * RBF(np.full(inputs.shape[1], 2.0), (0.1, 300))
+    emulator = GaussianProcessRegressor(
+        kernel, alpha=1e-7, normalize_y=True, n_restarts_optimizer=1, random_state=0
+    )
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # inert inputs push their length scales to the bound
+        emulator.fit(inputs, case.respond(d1, points))
+    truth = case.respond(test_d1, test_points)
+    errors = emulator.predict(features(test_d1, test_points)) - truth
+    return float(np.sqrt(np.mean(errors**2)) / truth.std())
+
+
+def pair_mean_error(case: Case, d1: Ints, points: Floats) -> float:
+    """RMSE of the runs' mean response at each pair of levels, over the response's spread."""
+    cells = np.array(list(product(*map(range, case.levels))))
+    sample = qmc.Sobol(case.quantities, seed=0).random(512)
+    all_d1 = np.repeat(cells, len(sample), axis=0)
+    truth = case.respond(all_d1, np.tile(sample, (len(cells), 1)))
+    observed, errors = case.respond(d1, points), []
+    for pair in combinations(range(len(case.levels)), 2):
+        for levels in product(*(range(case.levels[j]) for j in pair)):
+            if (runs := (d1[:, pair] == levels).all(axis=1)).any():
+                errors.append(
+                    observed[runs].mean() - truth[(all_d1[:, pair] == levels).all(axis=1)].mean()
+                )
+    return float(np.sqrt(np.mean(np.square(errors))) / truth.std())

@@ -1,0 +1,69 @@
+"""Large designs and large files."""
+
+import tempfile
+from pathlib import Path
+from statistics import median
+
+from harness import against, heading, in_new_process, row, timed
+from scipy.stats import qmc
+
+import pydcd
+
+REPEATS = 5
+
+
+def build_and_verify(runs: int, seed: int) -> None:
+    """A random design, checked once by `design` and again by `verify`."""
+    if not pydcd.verify(pydcd.design([5, 5, 5], 10, runs, criterion=None, seed=seed)):
+        raise AssertionError("the design is not valid")
+
+
+def random_designs() -> list[float]:
+    """Seconds for 100,000 and 1,000,000 runs, and for SciPy's hypercube of the same shape."""
+    build_and_verify(25_000, 0)
+    times = [
+        (
+            timed(build_and_verify, 100_000, seed)[1],
+            timed(build_and_verify, 1_000_000, seed)[1],
+            timed(qmc.LatinHypercube(10, seed=seed).random, 1_000_000)[1],
+        )
+        for seed in range(REPEATS)
+    ]
+    return [median(column) for column in zip(*times, strict=True)]
+
+
+def optimised_design() -> tuple[float, float]:
+    """The default call's seconds at 10,000 runs, and its MaxPro value over its start's."""
+    pydcd.design([2, 2], 2, 8)
+    design, seconds = timed(pydcd.design, [5, 5], 10, 10_000, seed=1)
+    start = pydcd.design([5, 5], 10, 10_000, criterion=None, seed=1)
+    return seconds, pydcd.measure(design)["maxpro"] / pydcd.measure(start)["maxpro"]
+
+
+def verify_files(paths: list[Path]) -> list[float]:
+    """Seconds to read and verify each file."""
+    if not all(map(pydcd.verify, paths)):
+        raise AssertionError("a file is not valid")
+    return [median(timed(pydcd.verify, path)[1] for _ in range(3)) for path in paths]
+
+
+def main() -> None:
+    """Print the table."""
+    heading("task", "seconds", "ratios", "peak MiB")
+    (small, large, scipy), peak = in_new_process(random_designs)
+    ratios = f"{against(large / small, 20)} of 100,000 runs; {against(large / scipy, 3)} of SciPy's"
+    row(["build and verify 1,000,000 random runs; 5 5 5; 10", large, ratios, against(peak, 1024)])
+    (seconds, gain), peak = in_new_process(optimised_design)
+    ratios = f"MaxPro value {gain:.2f} of its start"
+    row(["default call at 10,000 runs; 5 5; 10", seconds, ratios, against(peak, 1024)])
+    with tempfile.TemporaryDirectory() as folder:
+        paths = {runs: Path(folder, f"{runs}.csv") for runs in (10_000, 100_000)}
+        for runs, path in paths.items():
+            pydcd.design([5, 5, 5], 10, runs, criterion=None, jitter=True, seed=1).save(path)
+        (small, large), peak = in_new_process(verify_files, list(paths.values()))
+    ratios = f"{against(large / small, 15)} of 10,000 rows"
+    row(["read and verify a CSV of 100,000 rows; 5 5 5; 10", large, ratios, against(peak, 500)])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,118 @@
+"""The optimiser beside its peers, on their own criteria: medians over seeds, ours over theirs."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from statistics import median
+from typing import Any, NamedTuple
+
+import peers
+from harness import against, heading, row, timed
+
+import pydcd
+from pydcd.core.model import unit_points
+from pydcd.core.types import Floats
+from pydcd.spacefilling import measures
+
+SEEDS = range(1, 8)
+LOW_EFFORT = 0.05
+
+
+class Size(NamedTuple):
+    """What is asked for."""
+
+    levels: tuple[int, ...]
+    quantities: int
+    runs: int
+
+    def __str__(self) -> str:
+        return f"{' '.join(map(str, self.levels))}; {self.quantities}; {self.runs}"
+
+
+Peer = Callable[[Size, int], tuple[Floats, float]]
+MEDIUM, LARGE = Size((3, 4), 8, 120), Size((5, 5), 10, 200)
+SMALL = [Size((2, 3), 4, 36), Size((4, 4), 7, 64), Size((3, 3, 3), 3, 27), Size((3, 3, 3), 6, 54)]
+
+
+@cache
+def maxpro_qq(size: Size, seed: int) -> tuple[Floats, float]:
+    """Given our D1."""
+    d1 = pydcd.design(*size, effort=1e-6, seed=seed).d1
+    return timed(peers.maxpro_qq, d1, size.quantities, seed)
+
+
+def slhd(size: Size, seed: int) -> tuple[Floats, float]:
+    """Sliced on the level pair."""
+    return timed(peers.maximin_slhd, math.prod(size.levels), size.runs, size.quantities, seed)
+
+
+def compare(
+    size: Size,
+    peer: Peer,
+    criterion: str,
+    targets: tuple[float | None, float | None] = (None, None),
+    **options: Any,
+) -> None:
+    """Print one row."""
+
+    def score(design: pydcd.Design, points: Floats) -> float:
+        if criterion == "maxpro":
+            return measures.maxpro(points, design.d1, size.levels)
+        return (
+            measures.phi_and_mindist(points)[0]
+            if criterion == "maximin"
+            else measures.discrepancy(points)
+        )
+
+    results = []
+    for seed in SEEDS:
+        points, theirs = peer(size, seed)
+        design, ours = timed(pydcd.design, *size, criterion=criterion, seed=seed, **options)
+        results.append((score(design, unit_points(design)), score(design, points), ours, theirs))
+    value, peer_value, seconds, peer_seconds = map(median, zip(*results, strict=True))
+    ratios = zip((value / peer_value, seconds / peer_seconds), targets, strict=True)
+    cells = [ratio if target is None else against(ratio, target) for ratio, target in ratios]
+    name = f"{size}" + "".join(f"; {key} {setting}" for key, setting in options.items())
+    row([name, *cells, seconds, peer_seconds, pydcd.measure(design)["combinations"]])
+
+
+def table(peer: str, value: str) -> None:
+    """Start a peer's table."""
+    heading(
+        f"against {peer}", f"{value} ratio", "time ratio", "our seconds", "theirs", "combinations"
+    )
+
+
+def main() -> None:
+    """Print a table for each peer that is installed."""
+    pydcd.design([2, 2], 2, 8)
+    if peers.has_r_package("MaxPro"):
+        table("MaxProQQ", "MaxPro")
+        for size, targets in zip(
+            SMALL, [(0.94, None), (0.93, 1), (0.95, None), (0.95, None)], strict=True
+        ):
+            compare(size, maxpro_qq, "maxpro", targets)
+        for size in (MEDIUM, LARGE):
+            compare(size, maxpro_qq, "maxpro", (0.92, 0.5))
+            compare(size, maxpro_qq, "maxpro", (1, 0.05), effort=LOW_EFFORT)
+    else:
+        print("Skipped MaxProQQ: it needs R, rpy2 and the R package MaxPro.")
+    if peers.has_r_package("SLHD"):
+        table("maximinSLHD", "φp")
+        for size in (Size((2, 2), 5, 100), MEDIUM, LARGE):
+            compare(size, slhd, "maximin", (1, 0.25))
+    else:
+        print("Skipped maximinSLHD: it needs R, rpy2 and the R package SLHD.")
+    for name, value, criterion, peer in (
+        ("SciPy's random-cd", "discrepancy", "discrepancy", peers.scipy_optimised),
+        ("SMT's ESE", "φp", "maximin", peers.smt_ese),
+    ):
+        table(name, value)
+        for size in (SMALL[0], SMALL[3], MEDIUM, LARGE):
+            compare(
+                size, lambda s, seed, peer=peer: timed(peer, s.runs, s.quantities, seed), criterion
+            )  # type: ignore[misc]
+
+
+if __name__ == "__main__":
+    main()
