@@ -50,7 +50,7 @@ def scipy_optimised(runs: int, quantities: int, seed: int) -> Floats:
 
 
 def smt_ese(runs: int, quantities: int, seed: int) -> Floats:
-    """SMT's Latin hypercube from the enhanced stochastic evolutionary algorithm, at cell centres."""
+    """SMT's enhanced stochastic evolutionary Latin hypercube, at cell centres."""
     from smt.sampling_methods import LHS
 
     points = LHS(xlimits=np.array([[0.0, 1.0]] * quantities), criterion="ese", seed=seed)(runs)

@@ -60,7 +60,8 @@ def main() -> None:
         paths = {runs: Path(folder, f"{runs}.csv") for runs in (10_000, 100_000)}
         for runs, path in paths.items():
             pydcd.design([5, 5, 5], 10, runs, criterion=None, jitter=True, seed=1).save(path)
-        (small, large), peak = in_new_process(verify_files, list(paths.values()))
+        times, peak = in_new_process(verify_files, list(paths.values()))
+    small, large = times
     ratios = f"{against(large / small, 15)} of 10,000 rows"
     row(["read and verify a CSV of 100,000 rows; 5 5 5; 10", large, ratios, against(peak, 500)])
 

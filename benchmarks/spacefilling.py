@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -44,6 +44,11 @@ def maxpro_qq(size: Size, seed: int) -> tuple[Floats, float]:
 def slhd(size: Size, seed: int) -> tuple[Floats, float]:
     """Sliced on the level pair."""
     return timed(peers.maximin_slhd, math.prod(size.levels), size.runs, size.quantities, seed)
+
+
+def uncoupled(peer: Callable[..., Floats], size: Size, seed: int) -> tuple[Floats, float]:
+    """A plain Latin hypercube, which knows nothing of the factors."""
+    return timed(peer, size.runs, size.quantities, seed)
 
 
 def compare(
@@ -109,9 +114,7 @@ def main() -> None:
     ):
         table(name, value)
         for size in (SMALL[0], SMALL[3], MEDIUM, LARGE):
-            compare(
-                size, lambda s, seed, peer=peer: timed(peer, s.runs, s.quantities, seed), criterion
-            )  # type: ignore[misc]
+            compare(size, partial(uncoupled, peer), criterion)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import numpy as np
 
 from pydcd.core.errors import InputError
 from pydcd.core.limits import check_cells
-from pydcd.core.model import Design, user_values
+from pydcd.core.model import Design, headline, user_values
 from pydcd.core.table import Column, Table, unnamed
 from pydcd.core.types import Label
 from pydcd.files.document import from_document, to_document
@@ -28,6 +28,7 @@ def design_frame(design: Design, names: Sequence[str] | None = None) -> RValue:
     carried = {
         **record,
         "coupling": [list(members) for members in design.coupling],
+        "headline": headline(design),
         "columns": names,
         "document": to_document(design),
     }

@@ -74,8 +74,8 @@ def _by_differences(coupling: Coupling, runs: int) -> Ints:
     rows = np.tile(block, (runs // len(block), 1))
     alike = row_classes(block.T)
     for kind in np.unique(alike):
-        factors = np.flatnonzero(alike == kind)
-        s, stretch = coupling.levels[factors[0]], _stretch(coupling, int(factors[0]))
+        factors = np.flatnonzero(alike == kind).tolist()
+        s, stretch = coupling.levels[factors[0]], _stretch(coupling, factors[0])
         shifts = difference_matrix(runs // stretch, len(factors), s) if len(factors) > 1 else None
         if shifts is not None and all(_stretch(coupling, j) == stretch for j in factors):
             rows[:, factors] = add(rows[:, factors], np.repeat(shifts, stretch, axis=0), s)

@@ -147,7 +147,7 @@ def _panel(
                     rule(edge, color=shade, linewidth=0.7, zorder=0)
     shown = runs if only is None else runs // scene.window
     for levels in [only] if only else np.unique(scene.codes.T, axis=0):
-        chosen = (levels == scene.codes.T).all(axis=1)
+        chosen = np.equal(scene.codes.T, levels).all(axis=1)
         ax.scatter(
             across.values[chosen],
             up.values[chosen],

@@ -93,4 +93,4 @@ def _scale(value: RValue, functions: Functions) -> Any:
             raise RuntimeError(reply.items[0])
         return np.array(reply.items, dtype=float)
 
-    return QuantileFunction(quantiles, value.element("description").items[0])
+    return QuantileFunction(quantiles, "quantile function")

@@ -9,7 +9,7 @@ from dataclasses import asdict
 from typing import Any
 
 from pydcd.core.errors import DesignError, DesignWarning
-from pydcd.core.model import Design, headline, unit_points
+from pydcd.core.model import Design, unit_points, user_values
 from pydcd.core.wording import speaking
 from pydcd.files.doe_base import doe_design_frame
 from pydcd.files.rds import RValue, deserialise, r_value, serialise
@@ -97,6 +97,7 @@ def _layout(design: Design) -> dict[str, Any]:
     return {
         "levels": dict(zip(design.qualitative, design.d1.T + 1, strict=True)),
         "unit": dict(zip(design.quantitative, unit_points(design).T, strict=True)),
+        "user": dict(zip(design.quantitative, user_values(design), strict=True)),
     }
 
 
@@ -114,7 +115,6 @@ _TASKS: dict[str, Callable[..., Any]] = {
     "load": load,
     "save": lambda design, path: design.save(path),
     "doe_design": doe_design_frame,
-    "headline": headline,
     "layout": _layout,
     "scene": _scene,
     "trace": lambda design: trace_of(design)._asdict(),

@@ -1,0 +1,95 @@
+#' Build a doubly coupled design
+#'
+#' Builds a verified, space-filling design in which the quantities form a Latin hypercube overall,
+#' at each level of each factor, and at each pair of levels of each two factors.
+#'
+#' @param qualitative A named list with each factor's labels or level count, or a vector of level
+#'   counts, whose factors are named `z1`, `z2` and so on.
+#' @param quantitative A named list with each quantity's scale, or the number of quantities on
+#'   (0, 1). A scale is `c(low, high)`, a [log_range()], an [integer_range()], or a quantile
+#'   function such as `function(p) qnorm(p, 10, 2)`.
+#' @param runs The run size: a multiple of the smallest that [dcd_plan()] gives. By default about
+#'   ten for each factor and quantity.
+#' @param coupling The sets of factors at whose level combinations the quantities form Latin
+#'   hypercubes. A number couples all sets up to that size; `"sliced"` the one set of all factors;
+#'   `"best"` each factor and as many pairs as can be found; and a list of character vectors each
+#'   factor and the sets named.
+#' @param criterion What to optimise: `"maxpro"`, `"maximin"`, `"discrepancy"` or `"correlation"`.
+#'   `NULL` gives a random design.
+#' @param effort Scales the length of the search.
+#' @param jitter Whether to place values at random within their strata instead of at the centres.
+#' @param seed A whole number, which gives the same design as in Python. By default it is drawn
+#'   from R's generator, so [set.seed()] works.
+#' @param workers The number of threads for restarts, or -1 for all cores. It does not change
+#'   the result.
+#' @param progress Whether to show a progress bar. By default, in interactive use.
+#' @return A data frame of class `dcd`, with factors and then numeric columns. Its attribute
+#'   `"dcd"` records how it was made. After an interrupt, it is the best design so far.
+#' @section Conditions:
+#' Errors have class `dcd_error` and one of `dcd_input_error`, `dcd_impossible_error` (proved),
+#' `dcd_undecided_error`, `dcd_interrupted_error` and `dcd_setup_error`. Their element
+#' `alternatives` lists arguments that work. Warnings have class `dcd_warning`.
+#' @references Yang, Lin, Zhou and He, *Doubly Coupled Designs for Computer Experiments with both
+#'   Qualitative and Quantitative Factors*, arXiv:2203.06335.
+#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' design <- dcd(
+#'   list(material = c("M1", "M2", "M3"), shape = c("thick", "medium", "thin")),
+#'   list(temperature = c(300, 450), pressure = c(1, 5)),
+#'   runs = 27, seed = 1
+#' )
+#' table(design$material, design$shape)
+#' @export
+dcd <- function(qualitative, quantitative, runs = NULL, coupling = 2, criterion = "maxpro",
+                effort = 1, jitter = FALSE, seed = NULL, workers = 1, progress = NULL) {
+  ask("design", c(
+    list(qualitative = qualitative, quantitative = quantitative, runs = runs),
+    list(coupling = coupling, jitter = jitter),
+    if (!missing(criterion)) list(criterion = criterion), # only a default gives way at large sizes
+    search_options(effort, seed, workers, progress)
+  ))
+}
+
+#' Turn an orthogonal array into a doubly coupled design
+#'
+#' Keeps the rows, order, names and labels of the array's factors, and adds quantities.
+#'
+#' @param array A matrix, a data frame, a `design` or `oa` object from DoE.base, or a file's path.
+#'   Block, run-order and response columns are left out.
+#' @param columns The factors to keep, by name or position. By default all. Pass the whole array
+#'   even to use part of it, since its spare columns speed the search.
+#' @inheritParams dcd
+#' @inherit dcd return
+#' @inheritSection dcd Conditions
+#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' factorial <- expand.grid(alloy = c("A", "B", "C"), shape = c("rod", "tube"), oil = 1:4)
+#' dcd_from_oa(factorial, list(load = c(10, 50)), columns = c("alloy", "shape"))
+#' @export
+dcd_from_oa <- function(array, quantitative, columns = NULL, coupling = 2, criterion = "maxpro",
+                        effort = 1, jitter = FALSE, seed = NULL, workers = 1, progress = NULL) {
+  ask("from_oa", c(
+    list(array = array, quantitative = quantitative, columns = columns),
+    list(coupling = coupling, jitter = jitter),
+    if (!missing(criterion)) list(criterion = criterion),
+    search_options(effort, seed, workers, progress)
+  ))
+}
+
+#' Improve a design
+#'
+#' Rearranges the quantities among the runs, keeping the factors and the coupling. The result is
+#' never worse on the criterion. Columns that were added, such as responses, are not carried over.
+#'
+#' @param design A design from [dcd()] or [dcd_from_oa()], in any row order, with its values intact.
+#' @param criterion `"maxpro"`, `"maximin"`, `"discrepancy"` or `"correlation"`.
+#' @inheritParams dcd
+#' @inherit dcd return
+#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' dcd_optimize(dcd(c(2, 3), 2, runs = 12, criterion = NULL), "maximin")
+#' @export
+dcd_optimize <- function(design, criterion = "maxpro", effort = 1, seed = NULL, workers = 1,
+                         progress = NULL) {
+  ask("optimize", c(
+    list(design = design, criterion = criterion),
+    search_options(effort, seed, workers, progress)
+  ))
+}

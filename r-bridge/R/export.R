@@ -1,0 +1,70 @@
+#' A design as the numeric matrix that another package wants
+#'
+#' Quantities come first, and then the factors with levels from 1.
+#'
+#' @inheritParams dcd_optimize
+#' @param package The package. The other arguments that its functions need become attributes:
+#'   `p`, `q` and `m` for EzGP; `ind_qual` for LVGP; `p_nom` for MaxPro.
+#' @param scale `"unit"` for quantities in the unit cube, or `"user"` for their own units, which
+#'   MaxPro does not take.
+#' @return A numeric matrix with a row for each run.
+#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' inputs <- dcd_matrix(dcd(c(2, 3), 2, runs = 12, seed = 1), "LVGP")
+#' attr(inputs, "ind_qual")
+#' @export
+dcd_matrix <- function(design, package = c("EzGP", "LVGP", "MaxPro"), scale = c("unit", "user")) {
+  package <- match.arg(package)
+  scale <- match.arg(scale)
+  if (package == "MaxPro" && scale == "user") {
+    fail("scale: MaxPro takes quantities between 0 and 1 only. Use scale = \"unit\".")
+  }
+  parts <- ask("layout", list(design = design))
+  columns <- c(parts[[scale]], parts$levels)
+  inputs <- vapply(columns, as.numeric, numeric(nrow(design)))
+  quantities <- length(parts$unit)
+  factors <- length(parts$levels)
+  attributes(inputs) <- c(attributes(inputs), switch(package,
+    EzGP = list(p = quantities, q = factors, m = unname(vapply(parts$levels, max, integer(1)))),
+    LVGP = list(ind_qual = quantities + seq_len(factors)),
+    MaxPro = list(p_nom = factors)
+  ))
+  inputs
+}
+
+#' A design as an object of DoE.base's class `design`
+#'
+#' DoE.base's `design.info()`, `summary()`, `add.response()` and `lm()` work on the result, and so
+#' do the functions here. Names are made syntactic, with a warning. Other columns are left out, so
+#' add responses afterwards.
+#'
+#' @inheritParams dcd_optimize
+#' @return A data frame of class `design`.
+#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' attr(as_doe_design(dcd(c(2, 3), 2, runs = 12, seed = 1)), "design.info")$nruns
+#' @export
+as_doe_design <- function(design) {
+  ask("doe_design", list(design = design))
+}
+
+#' Save and load designs
+#'
+#' `.json` and `.rds` files hold the whole design, and Python opens them too. `.csv` and `.xlsx`
+#' files hold its table. Columns that were added, such as responses, are not saved: [saveRDS()]
+#' keeps those. Loading verifies the design.
+#'
+#' @inheritParams dcd_optimize
+#' @param path A file's path, whose suffix picks the format. Saving replaces an existing file.
+#' @return `dcd_save()` returns `path` invisibly, and `dcd_load()` a design as from [dcd()].
+#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' dcd_load(dcd_save(dcd(c(2, 3), 2, runs = 12), tempfile(fileext = ".json")))
+#' @export
+dcd_save <- function(design, path) {
+  ask("save", list(design = design, path = path))
+  invisible(path)
+}
+
+#' @rdname dcd_save
+#' @export
+dcd_load <- function(path) {
+  ask("load", list(path = path))
+}

@@ -1,0 +1,61 @@
+environment_name <- "r-pydcd"
+
+#' Set up the Python core
+#'
+#' Installs pydcd into a virtual environment named `r-pydcd`, where rdcd finds it from then on.
+#' Run it again to upgrade. The package called pydcd on PyPI is unrelated, so a bare name is
+#' refused.
+#'
+#' @param source The project's folder, a wheel file, or the project's git URL.
+#' @param python Python 3.11 or later, for creating the environment.
+#' @return The path of the environment's Python, invisibly.
+#' @examples
+#' \dontrun{
+#' install_pydcd("~/projects/pydcd")
+#' }
+#' @export
+install_pydcd <- function(source, python = Sys.which("python3")) {
+  requirement <- as_requirement(source)
+  if (!reticulate::virtualenv_exists(environment_name)) {
+    if (!nzchar(python)) python <- Sys.which("python")
+    run(
+      python, c("-c", "import sys; sys.exit(sys.version_info < (3, 11))"),
+      "python: this is not Python 3.11 or later. Install one, and give its path."
+    )
+    run(
+      python, c("-m", "venv", path.expand(file.path(reticulate::virtualenv_root(), environment_name))),
+      "The environment was not created. On Debian, run: apt-get install python3-venv"
+    )
+  }
+  installed <- reticulate::virtualenv_python(environment_name)
+  advice <- "source: pip could not install it, as it explains above. Check the path or URL."
+  pip <- c("-m", "pip", "install", "--quiet", "--disable-pip-version-check")
+  run(installed, c(pip, "--upgrade", requirement), advice)
+  run(installed, c("-I", "-c", "import pydcd.r.rdcd"), "source: this is not the pydcd project.")
+  message("pydcd is installed.", if (reticulate::py_available()) " Restart R to use it.")
+  invisible(installed)
+}
+
+as_requirement <- function(source) {
+  if (is.character(source) && length(source) == 1 && !is.na(source)) {
+    if (file.exists(source)) {
+      return(normalizePath(source))
+    }
+    if (grepl("^git\\+[a-z]+://", source)) {
+      return(source)
+    }
+    if (grepl("^(https?|ssh|file|git)://", source)) {
+      return(if (endsWith(source, ".whl")) source else paste0("git+", source))
+    }
+    if (grepl("^git@[^:/]+:", source)) {
+      return(paste0("git+ssh://", sub(":", "/", source, fixed = TRUE)))
+    }
+  }
+  fail("source: this is neither an existing path nor a git URL. Give the pydcd project's.")
+}
+
+run <- function(program, arguments, advice) {
+  if (!nzchar(program) || suppressWarnings(system2(program, shQuote(arguments))) != 0) {
+    fail(advice, "dcd_setup_error")
+  }
+}

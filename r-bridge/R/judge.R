@@ -1,0 +1,57 @@
+#' Verify a design
+#'
+#' Checks a design's present values against the definition of its coupling.
+#'
+#' @param design A data frame, a matrix, a file's path, or a list of two matrices: the factors'
+#'   levels and the Latin hypercube.
+#' @param qualitative The names of the factors' columns, or a named list of their labels. By
+#'   default the design's own, else the columns whose values repeat.
+#' @param bounds A named list of scales, as in [dcd()]. By default the design's own. A quantity
+#'   without one is judged by its ranks.
+#' @param coupling As in [dcd()], except `"best"`. By default the design's own, else 2.
+#' @return A list of class `dcd_report`, with `ok`; `failures`, a data frame that names the
+#'   factors, levels, column and rows of each; `conditions`; `coupling`; and `basis`, which says
+#'   how each quantity was cut into strata.
+#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' design <- dcd(c(2, 3), 2, runs = 12, seed = 1)
+#' dcd_verify(design)$ok
+#' design$x1 <- sort(design$x1)
+#' design$x2[1] <- 2
+#' dcd_verify(design)
+#' @export
+dcd_verify <- function(design, qualitative = NULL, bounds = NULL, coupling = NULL) {
+  arguments <- list(design = design, qualitative = qualitative, bounds = bounds, coupling = coupling)
+  structure(ask("verify", arguments), class = "dcd_report")
+}
+
+#' Measure how well a design fills space
+#'
+#' @inheritParams dcd_optimize
+#' @return A list, for the points in the unit cube: `maxpro`, as MaxPro's `MaxProMeasure` with
+#'   nominal factors; `phi`, Morris and Mitchell's criterion with power 15; `mindist`;
+#'   `discrepancy`, the squared centred L2 one; `max_correlation`; `combinations`, the number of
+#'   different level combinations; and `worst_slice`, the first five at their worst over the slices.
+#'   Smaller is better, except for `mindist` and `combinations`.
+#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' dcd_measure(dcd(c(2, 3), 2, runs = 12, seed = 1))$maxpro
+#' @export
+dcd_measure <- function(design) {
+  ask("measure", list(design = design))
+}
+
+#' Find out whether a design exists, and at which run sizes
+#'
+#' The answer holds for any number of quantities.
+#'
+#' @inheritParams dcd
+#' @return A list of class `dcd_plan`, with `exists` (`FALSE` only when proved, `NA` when
+#'   undecided); `smallest`, of which every run size is a multiple; `reason`; `coupling`; and
+#'   `alternatives`, each a list of arguments for [dcd()].
+#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' plan <- dcd_plan(c(2, 3, 3))
+#' plan
+#' do.call(dcd, c(plan$alternatives[[1]], quantitative = 1))
+#' @export
+dcd_plan <- function(qualitative, coupling = 2) {
+  structure(ask("plan", list(qualitative = qualitative, coupling = coupling)), class = "dcd_plan")
+}

@@ -1,0 +1,49 @@
+#' Print and summarise a design
+#'
+#' Printing shows how the design was made, and needs no Python. The summary verifies its present
+#' values, and measures them if they are intact.
+#'
+#' @param x,object A design from [dcd()].
+#' @param ... Passed to the method for data frames.
+#' @return `print()` returns `x` invisibly. `summary()` returns a list with `report`, from
+#'   [dcd_verify()], and `measures`, from [dcd_measure()].
+#' @export
+print.dcd <- function(x, ...) {
+  record <- attr(x, "dcd")
+  if (!is.null(record)) {
+    writeLines(strwrap(paste0("Made as ", record$headline, "; seed ", record$seed), exdent = 2))
+  }
+  NextMethod()
+  invisible(x)
+}
+
+#' @rdname print.dcd
+#' @export
+summary.dcd <- function(object, ...) {
+  if (is.null(attr(object, "dcd"))) {
+    return(NextMethod())
+  }
+  measures <- tryCatch(dcd_measure(object), dcd_input_error = function(e) NULL)
+  structure(list(report = dcd_verify(object), measures = measures), class = "summary.dcd")
+}
+
+#' @export
+print.summary.dcd <- function(x, ...) {
+  print(x$report)
+  if (!is.null(x$measures)) {
+    worst <- unlist(x$measures$worst_slice)
+    overall <- unlist(x$measures[setdiff(names(x$measures), c("combinations", "worst_slice"))])
+    cat("\nLevel combinations: ", x$measures$combinations, "\n", sep = "")
+    print(signif(rbind(overall = overall, `worst slice` = worst), 3))
+  }
+  invisible(x)
+}
+
+#' @export
+print.dcd_report <- function(x, ...) {
+  writeLines(x$text)
+  invisible(x)
+}
+
+#' @export
+print.dcd_plan <- print.dcd_report

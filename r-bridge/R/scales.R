@@ -1,0 +1,29 @@
+#' Scales for quantities
+#'
+#' `log_range()` spreads a positive quantity evenly on the log scale. `integer_range()` takes the
+#' whole numbers between its bounds, both included, as equally often as the run size allows.
+#'
+#' @param low,high The bounds.
+#' @return A scale for the `quantitative` argument of [dcd()] or the `bounds` of [dcd_verify()].
+#' @examples
+#' list(tolerance = log_range(1e-6, 1e-2), layers = integer_range(1, 8))
+#' @export
+log_range <- function(low, high) {
+  new_scale("log", low = low, high = high)
+}
+
+#' @rdname log_range
+#' @export
+integer_range <- function(low, high) {
+  new_scale("integer", low = low, high = high)
+}
+
+new_scale <- function(kind, ...) {
+  structure(list(kind = kind, ...), class = "dcd_scale")
+}
+
+#' @export
+print.dcd_scale <- function(x, ...) {
+  cat("<", x$kind, " range from ", format(x$low), " to ", format(x$high), ">\n", sep = "")
+  invisible(x)
+}

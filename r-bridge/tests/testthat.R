@@ -1,0 +1,4 @@
+library(testthat)
+library(rdcd)
+
+test_check("rdcd")

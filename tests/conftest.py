@@ -1,0 +1,73 @@
+import os
+import shutil
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+NOT_IN_DEBIAN = {"DoE.base", "MaxPro", "SLHD", "EzGP"}
+os.environ["MPLBACKEND"] = "agg"
+os.environ["RETICULATE_PYTHON"] = sys.executable
+
+
+def missing(reason):
+    """Skip, except where the environment promises R."""
+    if os.environ.get("PYDCD_REQUIRE_R"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+@cache
+def has_r_package(name):
+    code = "quit(status = !nzchar(system.file(package = commandArgs(TRUE))))"
+    return subprocess.run(["Rscript", "-e", code, name], capture_output=True).returncode == 0
+
+
+def need_r(*packages):
+    if shutil.which("Rscript") is None:
+        missing("R is not installed. On Debian: apt-get install r-base-dev")
+    for name in packages:
+        if not has_r_package(name):
+            if name in NOT_IN_DEBIAN:
+                pytest.skip(f'{name} is not installed. In R: install.packages("{name}")')
+            missing(f"{name} is not installed. On Debian: apt-get install r-cran-{name.lower()}")
+
+
+def run(*command, **options):
+    """The output of a command that must succeed."""
+    done = subprocess.run([*map(str, command)], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="session")
+def reference():
+    if not os.environ.get("PYDCD_TEST_DATA"):
+        pytest.skip("PYDCD_TEST_DATA does not name the folder of reference data")
+    return Path(os.environ["PYDCD_TEST_DATA"])
+
+
+@pytest.fixture
+def r():
+    """A live R, as a function from code to its value."""
+    from pydcd.r.session import r_session
+
+    need_r()
+    try:
+        with r_session() as robjects:
+            return robjects.r
+    except ImportError as error:
+        missing(str(error))
+
+
+@pytest.fixture(scope="session")
+def with_rdcd(tmp_path_factory):
+    """An environment in which R finds the R package."""
+    need_r("reticulate")
+    library = tmp_path_factory.mktemp("library")
+    run("R", "CMD", "INSTALL", "-l", library, ROOT / "r-bridge")
+    libraries = filter(None, [str(library), os.environ.get("R_LIBS")])
+    return {**os.environ, "R_LIBS": os.pathsep.join(libraries)}

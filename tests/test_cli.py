@@ -1,0 +1,113 @@
+import io
+import shlex
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import pydcd
+from pydcd.cli.main import main
+
+EXAMPLE = "design -q material=M1,M2,M3 -q shape=thick,medium,thin -x temperature=300:450 --runs 27 --seed 1"
+
+
+@pytest.fixture
+def shell(capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def call(line):
+        return main(shlex.split(line)), *capsys.readouterr()
+
+    return call
+
+
+def test_design_matches_python_and_verifies(shell, monkeypatch):
+    code, out, err = shell(EXAMPLE)
+    factors = {"material": ["M1", "M2", "M3"], "shape": ["thick", "medium", "thin"]}
+    expected = pydcd.design(factors, {"temperature": (300, 450)}, 27, seed=1).to_frame()
+    frame = pd.read_csv(io.StringIO(out), float_precision="round_trip")
+    assert (code, frame.to_dict("list")) == (0, expected.to_dict("list"))
+    assert "seed 1" in err
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(out.encode())))
+    assert shell("verify -")[0] == 0
+
+
+def test_exit_codes(shell):
+    assert shell(f"{EXAMPLE} -o runs.csv")[:2] == (0, "")
+    assert shell("verify runs.csv -x temperature=300:450 -q material -q shape")[0] == 0
+    assert shell("verify runs.csv -x temperature=0:450")[0] == 1
+    assert shell("verify absent.csv")[0] == 2
+    assert shell("design -q 3 -q 3 -x 1 --runs 10")[0] == 3
+    assert [shell(f"plan -q {s} -q {s} -q {s}")[0] for s in (3, 2, 14)] == [0, 3, 4]
+
+
+def test_a_file_is_replaced_only_when_asked(shell, tmp_path):
+    (tmp_path / "runs.csv").write_text("results")
+    code, _, err = shell(f"{EXAMPLE} -o runs.csv")
+    assert (code, (tmp_path / "runs.csv").read_text()) == (2, "results")
+    assert "--force" in err
+    assert shell(f"{EXAMPLE} -o runs.csv --force")[0] == 0
+    assert pydcd.verify("runs.csv").ok
+
+
+def test_scales_labels_and_couplings(shell):
+    factors = """-q 'a="x,y",01' -q b=3 -q c=5,7,9 --couple b,c"""
+    scales = "-x s=1:100:log -x n=1:3:int -x 'g=gamma(2,scale=3)' -x t=-5:-1"
+    assert shell(f"design {factors} {scales} -n 36 --criterion none -o d.json")[0] == 0
+    design = pydcd.load("d.json")
+    assert design.qualitative == {"a": ("x,y", "01"), "b": (0, 1, 2), "c": (5, 7, 9)}
+    assert design.coupling[3:] == [("b", "c")]
+    centres = (np.arange(36) + 0.5) / 36
+    expected = [
+        100**centres,
+        centres * 3 // 1 + 1,
+        stats.gamma(2, scale=3).ppf(centres),
+        4 * centres - 5,
+    ]
+    assert np.allclose(np.sort(design.to_frame().iloc[:, 3:].T), expected)
+    design.to_frame().assign(y=np.arange(36) / 7).to_csv("d.csv")
+    assert shell(f"verify d.csv {scales} --couple b,c --ignore y")[0] == 0
+    assert shell("verify d.json")[0] == 0
+
+
+def test_convert_counts_from_one_and_its_advice_works(shell):
+    array = pydcd.arrays.orthogonal_array(3, 4)
+    np.savetxt("oa.txt", array, fmt="%d")
+    code, out, _ = shell("convert oa.txt --columns 4,1 -x 1")
+    assert (pd.read_csv(io.StringIO(out))[["z4", "z1"]].to_numpy() == array[:, [3, 0]]).all()
+    code, out, err = shell("convert oa.txt -x 1")
+    assert (code, out) == (3, "")
+    advice = err.split("pydcd convert ...")[1].splitlines()[0]
+    assert shell(f"convert oa.txt -x 1 {advice}")[0] == 0
+
+
+def test_each_alternative_of_a_plan_is_a_command_that_works(shell):
+    factors = """-q 'a,$b=2' -q "it's=3" -q c=3"""
+    lines = [line for line in shell(f"plan {factors}")[1].splitlines() if "..." in line]
+    assert len(lines) == 4
+    for line in lines:
+        options = line.split("...")[1].split("  #")[0]
+        assert shell(f"design {'' if '-q' in options else factors} -x 1 {options}")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("-q a=x,y -q a=u,v -x 1", "twice"),
+        ("-q a -x 1", "NAME=LABEL"),
+        ("-q a=x -x 1", "two levels"),
+        ("-q a=x,,y -x 1", "label ''"),
+        ("-q 2 -x t=1", "LOW:HIGH"),
+        ("-q 2 -x t=1:z", "finite number"),
+        ("-q 2 -x 't=describe(1)'", "no distribution"),
+        ("-q 2 -x 't=beta(1)'", "a, b, loc"),
+        ("-q 2 -x 1 --runs 27.5", "whole number"),
+        ("-q 2 -x 1 -o d.txt", "suffix"),
+    ],
+)
+def test_bad_input(shell, options, cause):
+    code, out, err = shell(f"design {options}")
+    assert (code, out) == (2, "")
+    assert cause in err

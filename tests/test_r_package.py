@@ -1,0 +1,53 @@
+"""The R package: its own checks, and its agreement with Python."""
+
+import os
+import shutil
+
+from conftest import ROOT, need_r, run
+
+import pydcd
+
+
+def test_r_cmd_check_with_testthat(tmp_path):
+    need_r("reticulate", "testthat", "lhs")
+    run("R", "CMD", "build", ROOT / "r-bridge", cwd=tmp_path)
+    (archive,) = tmp_path.glob("rdcd_*.tar.gz")
+    # An empty local repository keeps the check of dependencies off the network.
+    (tmp_path / "src/contrib").mkdir(parents=True)
+    (tmp_path / "src/contrib/PACKAGES").touch()
+    (tmp_path / "profile").write_text(f'options(repos = c(CRAN = "{tmp_path.as_uri()}"))\n')
+    offline = {**os.environ, "R_PROFILE_USER": str(tmp_path / "profile")}
+    log = run("R", "CMD", "check", "--no-manual", archive, cwd=tmp_path, env=offline)
+    assert "WARNING" not in log, log
+    assert "FAIL 0 | WARN 0 | SKIP 0" in (tmp_path / "rdcd.Rcheck/tests/testthat.Rout").read_text()
+
+
+def test_lintr(with_rdcd):
+    need_r("lintr")
+    code = """
+    options(lintr.linter_file = normalizePath("r-bridge/.lintr"))
+    writeLines(format(c(lintr::lint_package("r-bridge"), lintr::lint_dir("vignettes", pattern = "Rmd$"))))
+    """
+    assert run("Rscript", "-e", code, cwd=ROOT, env=with_rdcd).strip() == ""
+
+
+def test_help_pages_are_current(tmp_path):
+    need_r("roxygen2", "reticulate")
+    shutil.copytree(ROOT / "r-bridge", copy := tmp_path / "r-bridge")
+    run("Rscript", "-e", "roxygen2::roxygenise()", cwd=copy)
+    for path in [copy / "NAMESPACE", *copy.glob("man/*")]:
+        assert path.read_text() == (ROOT / path.relative_to(tmp_path)).read_text()
+
+
+def test_r_and_python_give_the_same_design(with_rdcd, tmp_path):
+    code = """
+    factors <- list(a = c("u", "v", "w"), b = c(10, 20), c = 4)
+    design <- rdcd::dcd(factors, list(s = c(1, 5), t = rdcd::log_range(1, 9)), 48, jitter = TRUE, seed = 5)
+    saveRDS(design, "design.rds")
+    """
+    run("Rscript", "-e", code, cwd=tmp_path, env=with_rdcd)
+    factors = {"a": ["u", "v", "w"], "b": [10, 20], "c": 4}
+    expected = pydcd.design(
+        factors, {"s": (1, 5), "t": pydcd.LogRange(1, 9)}, 48, jitter=True, seed=5
+    )
+    assert pydcd.load(tmp_path / "design.rds") == expected
