@@ -27,7 +27,7 @@ def test_design_matches_python_and_verifies(shell, monkeypatch):
     code, out, err = shell(EXAMPLE)
     factors = {"material": ["M1", "M2", "M3"], "shape": ["thick", "medium", "thin"]}
     expected = pydcd.design(factors, {"temperature": (300, 450)}, 27, seed=1).to_frame()
-    frame = pd.read_csv(io.StringIO(out), float_precision="round_trip")
+    frame = pd.read_csv(io.StringIO(out), converters={"temperature": float})
     assert (code, frame.to_dict("list")) == (0, expected.to_dict("list"))
     assert "seed 1" in err
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(out.encode())))

@@ -38,7 +38,8 @@ def is_bookkeeping(column: Column, table: Table) -> bool:
 def looks_measured(column: Column, table: Table) -> bool:
     """Whether a column holds numbers too varied to be the levels of a factor."""
     filled = table.runs - int(column.holes.sum())
-    if not column.is_numeric or 2 * column.distinct <= filled:
+    # One hole must not make a small array's factor pass for a response, and be dropped.
+    if not column.is_numeric or 2 * column.distinct <= filled + (filled == table.runs - 1):
         return False
     return column.distinct > 1 or filled < table.runs
 

@@ -1,5 +1,7 @@
 """Pieces of messages, spelled for the caller's language: Python, R or a shell."""
 
+import csv
+import io
 import json
 import shlex
 from collections.abc import Iterable, Iterator, Mapping
@@ -82,8 +84,14 @@ def _r_literal(value: Any) -> str:
 
 def _shell_words(name: str, value: Any) -> list[str]:
     if name == "coupling" and isinstance(value, list):
-        return [word for names in value for word in ("--couple", ",".join(names))]
+        return [word for names in value for word in ("--couple", _shell_list(names))]
     if isinstance(value, Mapping):
         return [word for key, count in value.items() for word in ("-q", f"{key}={count}")]
-    text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
+    text = _shell_list(value) if isinstance(value, list) else str(value)
     return [f"--{name}", "none" if value is None else text]
+
+
+def _shell_list(items: Iterable[object]) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="").writerow(items)
+    return line.getvalue()

@@ -89,7 +89,9 @@ def _design(fields: dict[str, Any]) -> Design:
         check_name(entry["name"], "name") for entry in fields["factors"] + fields["quantities"]
     ]
     check_distinct_names(names, "factors and quantities")
-    factors = parse_factors({entry["name"]: list(entry["labels"]) for entry in fields["factors"]})
+    if not all(isinstance(entry["labels"], list) for entry in fields["factors"]):
+        raise InputError("a factor's labels are not a list.")
+    factors = parse_factors({entry["name"]: entry["labels"] for entry in fields["factors"]})
     d1 = _matrix(fields, "d1", int, len(factors))
     runs = len(d1)
     quantities = tuple(

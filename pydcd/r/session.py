@@ -48,8 +48,7 @@ def call_r(package: str, function: str, arguments: bytes) -> Any:
         reply = attempt(package, function, _raw(arguments))
         if len(reply) == 0:
             raise ImportError(
-                f"The R package {package} is not installed. Run: "
-                f'Rscript -e \'install.packages("{package}", repos = "https://cloud.r-project.org")\''
+                f'The R package {package} is not installed. In R, run: install.packages("{package}")'
             )
         if len(reply) == 2:
             raise RCallError(str(reply[1][0]).strip())
@@ -65,7 +64,10 @@ def from_bytes(content: bytes) -> Any:
 def to_bytes(value: Any) -> bytes:
     """An R object, serialised in the version that has no compact forms."""
     with r_session() as robjects:
-        return bytes(robjects.baseenv["serialize"](value, robjects.NULL, version=2).memoryview())
+        from rpy2.rinterface import ByteSexpVector
+
+        raw = robjects.baseenv["serialize"](value, robjects.NULL, version=2)
+        return bytes(ByteSexpVector(raw).memoryview())
 
 
 def suitable_rpy2() -> str:
