@@ -7,7 +7,7 @@ from definition import has_strength
 import pydcd
 from pydcd import arrays
 from pydcd.arrays.difference import difference_matrix
-from pydcd.arrays.fields import field
+from pydcd.arrays.fields import add, field
 
 
 @pytest.mark.parametrize("order", [2, 3, 4, 5, 7, 8, 9, 16, 25, 27, 32, 49])
@@ -49,11 +49,18 @@ def test_impossible_is_said_only_of_what_is_proved():
 
 
 @pytest.mark.parametrize(
-    ("rows", "s"), [(12, 2), (20, 2), (6, 3), (18, 3), (8, 4), (10, 5), (18, 9)]
+    ("rows", "s"), [(12, 2), (20, 2), (6, 3), (12, 3), (18, 3), (8, 4), (12, 4), (10, 5), (18, 9)]
 )
 def test_difference_matrices_develop_into_orthogonal_arrays(rows, s):
     matrix = difference_matrix(rows, rows, s)
     assert has_strength(np.vstack([field(s).add(matrix, level) for level in range(s)]), 2)
+
+
+@pytest.mark.parametrize(("rows", "columns", "s"), [(12, 6, 6), (72, 12, 6), (15, 3, 15)])
+def test_difference_matrices_for_composite_levels(rows, columns, s):
+    matrix = difference_matrix(rows, columns, s)
+    assert matrix.shape == (rows, columns)
+    assert has_strength(np.vstack([add(matrix, level, s) for level in range(s)]), 2)
 
 
 def test_strength_and_resolvability():

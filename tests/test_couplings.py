@@ -6,6 +6,7 @@ from itertools import combinations, permutations, product
 import numpy as np
 import pytest
 from definition import distinct_rows, has_strength, is_valid, meets_definition
+from scipy.stats.contingency import association, crosstab
 
 import pydcd
 
@@ -105,6 +106,7 @@ def test_everyday_requests_are_unconfounded(levels, quantities, runs, coupling, 
         ([3] * 6, 18),
         ([3] * 12, 36),
         ([4] * 8, 32),
+        ([6] * 4, 72),
         ([2, 3, 3, 4], 72),
         ([2] * 20, None),
     ],
@@ -118,6 +120,14 @@ def test_marginal_designs_have_strength_two_where_they_can(levels, runs):
 def test_confounding_is_named_in_a_warning():
     with pytest.warns(pydcd.DesignWarning, match=r"z\d with z\d \(wholly\).*8 runs avoid"):
         random_design([2, 2, 2], 4, coupling=1)
+
+
+@tolerating_weakness
+def test_advised_sizes_keep_factors_nearly_orthogonal_where_strength_two_is_dear():
+    alternative = pydcd.plan([10] * 4).alternatives[0]
+    d1 = pydcd.design(quantitative=1, criterion=None, **alternative).d1
+    for first, second in combinations(d1.T, 2):
+        assert association(crosstab(first, second).count) <= 0.3
 
 
 @pytest.mark.parametrize(
@@ -136,6 +146,7 @@ def test_known_impossibilities(levels, cause):
         pydcd.design(levels, 1)
 
 
+@tolerating_weakness
 def test_a_hard_request_is_undecided_and_every_alternative_builds():
     with pytest.raises(pydcd.UndecidedDesignError) as error:
         pydcd.design([10] * 4, 1)

@@ -15,6 +15,7 @@ from pydcd.layout.existence import decide
 from pydcd.solver.free_rows import solve_sequence
 
 SEARCHED_RUNS = 4096
+_SOLVED_RUNS = 64
 _SEARCH_STEPS = 12_000
 _HASH_SIZE = 1_000_003
 
@@ -52,10 +53,10 @@ def balanced_sequence(coupling: Coupling, runs: int) -> Ints:
     """A sequence as near to strength 2 as algebra, local search and then the solver can get."""
     rng = np.random.default_rng(0)
     hopeful = may_balance(coupling, runs)
-    rows = _by_differences(coupling, runs)
+    rows = by_differences(coupling, runs)
     if imbalance(rows, coupling) > 0:
         rows = _Relabelling(rows, coupling).anneal(_SEARCH_STEPS // (1 if hopeful else 4), rng)
-    if hopeful and imbalance(rows, coupling) > 0:
+    if hopeful and runs <= _SOLVED_RUNS and imbalance(rows, coupling) > 0:
         solved = solve_sequence(coupling, 0.15, runs=runs, balanced=coupling.loose_pairs).rows
         rows = rows if solved is None else solved
     return widened(rows, coupling)
@@ -68,7 +69,7 @@ def widened(rows: Ints, coupling: Coupling) -> Ints:
     return _Relabelling(rows, coupling).anneal(_SEARCH_STEPS // 6, np.random.default_rng(1), False)
 
 
-def _by_differences(coupling: Coupling, runs: int) -> Ints:
+def by_differences(coupling: Coupling, runs: int) -> Ints:
     """Stacked blocks, in which a difference matrix parts factors that share a column."""
     block = decide(coupling).sequence
     rows = np.tile(block, (runs // len(block), 1))

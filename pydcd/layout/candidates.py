@@ -55,12 +55,12 @@ def stacked(coupling: Coupling, runs: int) -> Pool:
 def _covering(coupling: Coupling, runs: int) -> list[Pool]:
     """The pools that cover most, in order of preference."""
     if runs % coupling.full_factorial == 0:
-        pools = [stacked(coupling, runs)]
+        chains = [grow(coupling, runs, "single")]
     else:
         chains = [grow(coupling, runs, style) for style in styles(coupling)]
-        pools = [_stack(chain, coupling, runs) for chain in chains]
-        if all(imbalance(pool.d1, coupling) for pool in pools):
-            pools += _searched(chains[0], coupling, runs)
+    pools = [_stack(chain, coupling, runs) for chain in chains]
+    if all(imbalance(pool.d1, coupling) for pool in pools):
+        pools += _searched(chains[0], coupling, runs)
     if pools[0].combinations < min(runs, coupling.full_factorial) and runs <= SEARCHED_RUNS:
         pools.append(_whole(widened(pools[0].d1, coupling), coupling))
     scores = [(imbalance(pool.d1, coupling), -pool.combinations) for pool in pools]

@@ -28,6 +28,7 @@ Style = Literal["spread", "polynomial", "single"]
 Moduli = tuple[int, ...]
 _SCORED_ROW_PAIRS = 40_000
 _SEARCHED_SHIFTS = 32
+_SOLVED_TILE_RUNS = 100  # beyond this the solver spends seconds and rarely finds one
 
 
 @dataclass(frozen=True)
@@ -90,9 +91,8 @@ def _tile(coupling: Coupling) -> tuple[Ints, Moduli | None]:
     for moduli in options:
         if count_distinct(rows % np.array(moduli)) == len(rows):
             return rows, moduli
-    for moduli in options[:3]:
-        budget = 2 / len(options[:3])
-        if (found := solve_sequence(coupling, budget, distinct_modulo=moduli).rows) is not None:
+    for moduli in options[:2] if len(rows) <= _SOLVED_TILE_RUNS else ():
+        if (found := solve_sequence(coupling, 0.5, distinct_modulo=moduli).rows) is not None:
             return found, moduli
     return rows, None
 

@@ -1,12 +1,23 @@
 """Choosing a run size."""
 
+from functools import lru_cache
+
 from pydcd.core.coupling import Coupling
-from pydcd.layout.balance import balance_step, balanced_sequence, imbalance, may_balance
+from pydcd.layout.balance import (
+    SEARCHED_RUNS,
+    association,
+    balance_step,
+    balanced_sequence,
+    by_differences,
+    imbalance,
+    may_balance,
+)
 from pydcd.layout.growth import grow, styles
 
 RUNS_PER_COLUMN = 10
 _AFFORDABLE_RUNS = 512
 _MOST_SEARCHES = 3
+_WEAK_ASSOCIATION = 0.3
 
 
 def default_runs(coupling: Coupling, quantities: int) -> int:
@@ -20,15 +31,25 @@ def default_runs(coupling: Coupling, quantities: int) -> int:
         near = [size for size in sizes if least <= size <= most]
         unit = min(near or sizes[:-1] or sizes, key=lambda size: abs(size - target))
     runs = unit * max(1, round(target / unit))
-    return unconfounded_runs(coupling, runs + unit * (runs < least))
+    return advisable_runs(coupling, runs + unit * (runs < least))
 
 
-def unconfounded_runs(coupling: Coupling, least: int) -> int:
-    """The first run size from `least` at which strength 2 is reached.
+def advisable_runs(coupling: Coupling, least: int) -> int:
+    """`unconfounded_runs`, or failing that a size at which the factors are nearly orthogonal."""
+    if runs := unconfounded_runs(coupling, least):
+        return runs
+    runs = _round_up(max(least, 2 * max(map(coupling.window, coupling.pairs))), coupling.block)
+    while runs <= SEARCHED_RUNS // 2:
+        found = association(balanced_sequence(coupling, runs), coupling)
+        if max(found.values(), default=0) <= _WEAK_ASSOCIATION:
+            break
+        runs = _round_up(runs * 3 // 2, coupling.block)
+    return runs
 
-    Where that takes over 512 runs and four times `least`, it is the first size with room for
-    every level pair, so that the factors are close to orthogonal.
-    """
+
+@lru_cache(maxsize=64)
+def unconfounded_runs(coupling: Coupling, least: int) -> int | None:
+    """The first size from `least` found to reach strength 2, up to 512 runs or four times it."""
     least = _round_up(least, coupling.block)
     if not coupling.loose_pairs:
         return least
@@ -41,11 +62,10 @@ def unconfounded_runs(coupling: Coupling, least: int) -> int:
         if not imbalance(chain.rows[:size], coupling):
             return runs
         searches += 1
-        if searches <= _MOST_SEARCHES and not imbalance(
-            balanced_sequence(coupling, runs), coupling
-        ):
+        build = balanced_sequence if searches <= _MOST_SEARCHES else by_differences
+        if runs <= SEARCHED_RUNS and not imbalance(build(coupling, runs), coupling):
             return runs
-    return _round_up(max(least, 2 * max(map(coupling.window, coupling.pairs))), coupling.block)
+    return None
 
 
 def _round_up(number: int, step: int) -> int:

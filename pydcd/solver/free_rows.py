@@ -37,9 +37,8 @@ def solve_sequence(
     for members in balanced:
         joint = _joint(formula, [has_level[j] for j in members])
         formula.exactly(joint.T, runs // coupling.window(members))
-    if distinct_modulo is None:
-        _break_symmetry(formula, has_level, coupling)
-    else:
+    _break_symmetry(formula, has_level, coupling, distinct_modulo or coupling.levels)
+    if distinct_modulo is not None:
         residues = [
             _residue(formula, *pair) for pair in zip(has_level, distinct_modulo, strict=True)
         ]
@@ -79,11 +78,14 @@ def _residue(formula: Formula, has_level: Ints, modulus: int) -> Ints:
     return residue
 
 
-def _break_symmetry(formula: Formula, has_level: list[Ints], coupling: Coupling) -> None:
+def _break_symmetry(
+    formula: Formula, has_level: list[Ints], coupling: Coupling, moduli: Sequence[int]
+) -> None:
     """Any sequence can be sorted within position groups and relabelled to meet these."""
     singles = [members[0] for members in coupling.sets if len(members) == 1]
     for factor in singles:
-        formula.either(np.diagonal(has_level[factor]))
+        if moduli[factor] in (1, coupling.levels[factor]):  # else labels change the residues
+            formula.either(np.diagonal(has_level[factor]))
     if singles:
         leader = has_level[min(singles, key=coupling.levels.__getitem__)]
         together = np.flatnonzero(np.diff(position_groups(coupling, len(leader))) == 0)

@@ -139,8 +139,7 @@ def _warn_if_confounded(d1: Ints, coupling: Coupling, names: list[str]) -> None:
         for (a, b), v in sorted(found.items(), key=lambda item: -item[1])
     )
     larger = unconfounded_runs(coupling, len(d1) + 1)
-    clean = all(larger % coupling.window(pair) == 0 for pair in coupling.loose_pairs)
     warn(
         f"At {len(d1)} runs some factors are confounded (Cramer's V in brackets): {pairs}. "
-        + (f"{larger} runs avoid this." if clean else "More runs lessen this.")
+        + (f"{larger} runs avoid this." if larger else "More runs lessen this.")
     )

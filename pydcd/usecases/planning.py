@@ -14,7 +14,7 @@ from pydcd.core.limits import check_cells
 from pydcd.core.wording import call, listing
 from pydcd.layout.existence import decide
 from pydcd.layout.partial import best_coupling
-from pydcd.layout.sizes import unconfounded_runs
+from pydcd.layout.sizes import advisable_runs, unconfounded_runs
 
 _LOWER_ORDER_BUDGET = 0.3
 
@@ -83,7 +83,7 @@ class Plan:
             with suppress(InputError):  # past the size limit
                 check_cells(coupling.block, len(coupling.levels) + 1)
                 if coupling != self._coupling and decide(coupling, _LOWER_ORDER_BUDGET).exists:
-                    runs = unconfounded_runs(coupling, coupling.block)
+                    runs = advisable_runs(coupling, coupling.block)
                     if not self.exists or runs < self._coupling.block:
                         found.append(Alternative(self._factors, coupling, runs))
         return tuple(found)
@@ -97,10 +97,12 @@ class Plan:
             lines.append(
                 f"Run sizes: {block}, {2 * block}, {3 * block} and every multiple of {block}."
             )
-            if (clean := unconfounded_runs(self._coupling, block)) > block:
+            if (clean := unconfounded_runs(self._coupling, block)) is None:
+                lines.append("Expect some confounding of the factors, which more runs lessen.")
+            elif clean > block:
                 lines.append(f"Below {clean} runs, expect some factors to be confounded.")
             if block < full:
-                lines.append(f"Multiples of {full:,} cover every level combination equally.")
+                lines.append(f"The full factorial has {full:,} runs.")
         return "\n".join(lines) + self._advice()
 
     def _advice(self) -> str:

@@ -41,6 +41,11 @@ ask <- function(task, arguments) {
     several <- is.list(scales) && !inherits(scales, "dcd_scale")
     arguments[name] <- list(if (several) lapply(scales, stand_in) else stand_in(scales))
   }
+  for (name in names(arguments)) {
+    if (holds_code(arguments[[name]])) {
+      fail(paste0(name, ": a function or environment is not taken here. Give plain values."))
+    }
+  }
   reply <- unserialize(core()$serve(task, serialize(arguments, NULL, version = 2), functions))
   for (text in reply$warnings) {
     warning(warningCondition(text, class = "dcd_warning"))
@@ -52,11 +57,19 @@ ask <- function(task, arguments) {
   reply$value
 }
 
+holds_code <- function(value) {
+  is.function(value) || is.environment(value) ||
+    (is.list(value) && any(vapply(unclass(value), holds_code, logical(1))))
+}
+
 as_callback <- function(quantiles) {
   force(quantiles)
   function(bytes) {
     probabilities <- readBin(bytes, "double", length(bytes) / 8)
-    values <- tryCatch(suppressWarnings(evaluate(quantiles, probabilities)), error = conditionMessage)
+    values <- tryCatch(
+      suppressWarnings(evaluate(quantiles, probabilities)),
+      error = conditionMessage
+    )
     serialize(values, NULL, version = 2)
   }
 }

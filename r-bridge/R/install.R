@@ -22,8 +22,9 @@ install_pydcd <- function(source, python = Sys.which("python3")) {
       python, c("-c", "import sys; sys.exit(sys.version_info < (3, 11))"),
       "python: this is not Python 3.11 or later. Install one, and give its path."
     )
+    folder <- path.expand(file.path(reticulate::virtualenv_root(), environment_name))
     run(
-      python, c("-m", "venv", path.expand(file.path(reticulate::virtualenv_root(), environment_name))),
+      python, c("-m", "venv", folder),
       "The environment was not created. On Debian, run: apt-get install python3-venv"
     )
   }

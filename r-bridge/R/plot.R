@@ -87,7 +87,11 @@ draw_panel <- function(scene, across, up, chosen = TRUE, fine = FALSE, sides = 1
   graphics::box()
   for (side in sides) {
     shown <- list(across, up)[[side]]
-    if (length(shown$ticks)) graphics::axis(side, shown$ticks, shown$tick_labels) else graphics::axis(side)
+    if (length(shown$ticks)) {
+      graphics::axis(side, shown$ticks, shown$tick_labels)
+    } else {
+      graphics::axis(side)
+    }
   }
   graphics::points(
     across$values[chosen], up$values[chosen],

@@ -11,7 +11,7 @@
 print.dcd <- function(x, ...) {
   record <- attr(x, "dcd")
   if (!is.null(record)) {
-    writeLines(strwrap(paste0("Made as ", record$headline, "; seed ", record$seed), exdent = 2))
+    writeLines(paste0("Made as ", record$headline, "; seed ", record$seed))
   }
   NextMethod()
   invisible(x)

@@ -21,7 +21,8 @@ test_that("set.seed decides the design, and a seed leaves R's generator alone", 
 test_that("R's ways of giving factors are understood", {
   expect_named(dcd(3, 1, 6), c("z1", "x1"))
   expect_named(dcd(c(a = 2, b = 3), 1), c("a", "b", "x1"))
-  labels <- list(n = c(10, 2), on = c(TRUE, FALSE), f = factor(1:3, labels = c("NA", "\u00e9", "`x`")))
+  awkward <- factor(1:3, labels = c("NA", "\u00e9", "`x`"))
+  labels <- list(n = c(10, 2), on = c(TRUE, FALSE), f = awkward)
   design <- dcd(labels, list(`a b` = c(low = 0, high = 1)), 12, criterion = NULL)
   expect_identical(
     lapply(design[1:3], levels),

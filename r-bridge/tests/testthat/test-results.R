@@ -62,7 +62,8 @@ test_that("methods show the design, and cope with a subset", {
 })
 
 test_that("each plot draws the user's names and restores the layout", {
-  design <- dcd(list(alloy = 5, shape = 5), list(load = c(0, 9), b = log_range(1, 9), c = qnorm), 50)
+  scales <- list(load = c(0, 9), b = log_range(1, 9), c = qnorm)
+  design <- dcd(list(alloy = 5, shape = 5), scales, 50)
   for (type in c("projection", "slices", "pairs", "trace")) {
     path <- tempfile(fileext = ".pdf")
     pdf(path, compress = FALSE, useKerning = FALSE)
