@@ -83,10 +83,11 @@ def test_lhs_arrays_as_ingredients(r):
 
 
 def test_every_reference_object_converts(r, reference):
-    assert len(paths := list((reference / "doe-base").glob("*.rds"))) == 7
-    cells = r(
-        "function(x, name) as.character(if (is.matrix(x)) unclass(x)[, name] else unclass(x)[[name]])"
-    )
+    paths = list((reference / "doe-base").glob("*.rds"))
+    assert len(paths) == 7
+    cells = r("""function(x, name) {
+        as.character(if (is.matrix(x)) unclass(x)[, name] else unclass(x)[[name]])
+    }""")
     for path in paths:
         array = r("readRDS")(str(path))
         design = pydcd.from_oa(array, 1, columns=[0, 1, 2] if path.stem == "oa-l27" else None)

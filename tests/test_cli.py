@@ -10,7 +10,10 @@ from scipy import stats
 import pydcd
 from pydcd.cli.main import main
 
-EXAMPLE = "design -q material=M1,M2,M3 -q shape=thick,medium,thin -x temperature=300:450 --runs 27 --seed 1"
+EXAMPLE = (
+    "design -q material=M1,M2,M3 -q shape=thick,medium,thin "
+    "-x temperature=300:450 --runs 27 --seed 1"
+)
 
 
 @pytest.fixture

@@ -26,7 +26,8 @@ def test_lintr(with_rdcd):
     need_r("lintr")
     code = """
     options(lintr.linter_file = normalizePath("r-bridge/.lintr"))
-    writeLines(format(c(lintr::lint_package("r-bridge"), lintr::lint_dir("vignettes", pattern = "Rmd$"))))
+    found <- c(lintr::lint_package("r-bridge"), lintr::lint_dir("vignettes", pattern = "Rmd$"))
+    for (lint in found) cat(lint$filename, lint$line_number, lint$message, fill = TRUE)
     """
     assert run("Rscript", "-e", code, cwd=ROOT, env=with_rdcd).strip() == ""
 
@@ -42,7 +43,8 @@ def test_help_pages_are_current(tmp_path):
 def test_r_and_python_give_the_same_design(with_rdcd, tmp_path):
     code = """
     factors <- list(a = c("u", "v", "w"), b = c(10, 20), c = 4)
-    design <- rdcd::dcd(factors, list(s = c(1, 5), t = rdcd::log_range(1, 9)), 48, jitter = TRUE, seed = 5)
+    scales <- list(s = c(1, 5), t = rdcd::log_range(1, 9))
+    design <- rdcd::dcd(factors, scales, 48, jitter = TRUE, seed = 5)
     saveRDS(design, "design.rds")
     """
     run("Rscript", "-e", code, cwd=tmp_path, env=with_rdcd)

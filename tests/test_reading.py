@@ -154,7 +154,8 @@ def test_size_limits(saved, tmp_path):
 def test_files_that_r_wrote(tmp_path):
     need_r()
     code = """
-    runs <- data.frame(a = factor(c("v", "u"), c("v", "u")), b = c("\\u00e9", "NA", "NA", "\\u00e9"), x = 4:1)
+    a <- factor(c("v", "u"), c("v", "u"))
+    runs <- data.frame(a, b = c("\\u00e9", "NA", "NA", "\\u00e9"), x = 4:1)
     for (kind in c("gzip", "bzip2", "xz")) saveRDS(runs, paste0(kind, ".ok"), compress = kind)
     saveRDS(runs, "ascii.ok", ascii = TRUE)
     runs$b <- iconv(runs$b, "UTF-8", "latin1")
@@ -165,7 +166,8 @@ def test_files_that_r_wrote(tmp_path):
     save(runs, file = "workspace")
     """
     run("Rscript", "-e", code, cwd=tmp_path)
-    assert len(paths := list(tmp_path.glob("*.ok"))) == 5
+    paths = list(tmp_path.glob("*.ok"))
+    assert len(paths) == 5
     for path in paths:
         cells = [column.cells.tolist() for column in read_table(path).columns]
         assert cells == [["v", "u", "v", "u"], ["é", "NA", "NA", "é"], [4, 3, 2, 1]]

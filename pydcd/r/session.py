@@ -13,6 +13,8 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 _LOCK = threading.RLock()
 # rpy2's later releases call functions that R gained in this version.
 _FIRST_R_FOR_ANY_RPY2 = (4, 5)
@@ -48,7 +50,7 @@ def call_r(package: str, function: str, arguments: bytes) -> Any:
         reply = attempt(package, function, _raw(arguments))
         if len(reply) == 0:
             raise ImportError(
-                f'The R package {package} is not installed. In R, run: install.packages("{package}")'
+                f'The R package {package} is missing. In R, run: install.packages("{package}")'
             )
         if len(reply) == 2:
             raise RCallError(str(reply[1][0]).strip())
@@ -64,10 +66,8 @@ def from_bytes(content: bytes) -> Any:
 def to_bytes(value: Any) -> bytes:
     """An R object, serialised in the version that has no compact forms."""
     with r_session() as robjects:
-        from rpy2.rinterface import ByteSexpVector
-
         raw = robjects.baseenv["serialize"](value, robjects.NULL, version=2)
-        return bytes(ByteSexpVector(raw).memoryview())
+        return np.asarray(raw, dtype=np.uint8).tobytes()
 
 
 def suitable_rpy2() -> str:

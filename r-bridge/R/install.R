@@ -38,21 +38,14 @@ install_pydcd <- function(source, python = Sys.which("python3")) {
 }
 
 as_requirement <- function(source) {
-  if (is.character(source) && length(source) == 1 && !is.na(source)) {
-    if (file.exists(source)) {
-      return(normalizePath(source))
-    }
-    if (grepl("^git\\+[a-z]+://", source)) {
-      return(source)
-    }
-    if (grepl("^(https?|ssh|file|git)://", source)) {
-      return(if (endsWith(source, ".whl")) source else paste0("git+", source))
-    }
-    if (grepl("^git@[^:/]+:", source)) {
-      return(paste0("git+ssh://", sub(":", "/", source, fixed = TRUE)))
-    }
+  refusal <- "source: this is neither an existing path nor a git URL. Give the pydcd project's."
+  if (!is.character(source) || length(source) != 1) fail(refusal)
+  if (file.exists(source)) {
+    return(normalizePath(source))
   }
-  fail("source: this is neither an existing path nor a git URL. Give the pydcd project's.")
+  url <- sub("^(git@[^:/]+):", "ssh://\\1/", source)
+  if (!grepl("^(git\\+)?(https?|ssh|file|git)://", url)) fail(refusal)
+  if (startsWith(url, "git+") || endsWith(url, ".whl")) url else paste0("git+", url)
 }
 
 run <- function(program, arguments, advice) {

@@ -20,7 +20,9 @@
 #' dcd_verify(design)
 #' @export
 dcd_verify <- function(design, qualitative = NULL, bounds = NULL, coupling = NULL) {
-  arguments <- list(design = design, qualitative = qualitative, bounds = bounds, coupling = coupling)
+  arguments <- list(
+    design = design, qualitative = qualitative, bounds = bounds, coupling = coupling
+  )
   structure(ask("verify", arguments), class = "dcd_report")
 }
 
