@@ -61,9 +61,12 @@ def oa_design(**arguments: Any) -> Any:
     Arguments are R's, with underscores for dots: ``oa_design(nlevels=[3, 3, 3], nruns=27)``,
     or ``factor_names={"alloy": ["A", "B"], ...}``. ``ID`` takes a catalogue array's name.
     """
-    if isinstance(name := arguments.get("ID"), str):
-        arguments["ID"] = _catalogue_array(name)
-    return _call("DoE.base", "oa.design", {k.replace("_", "."): v for k, v in arguments.items()})
+    label = "array"
+    if isinstance(arguments.get("ID"), str):
+        label = arguments["ID"]
+        arguments["ID"] = _call("DoE.base", "get", {"x": label, "mode": "numeric"})
+    in_r = {name.replace("_", "."): value for name, value in arguments.items()}
+    return _call("DoE.base", "oa.design", in_r, label)
 
 
 def lhs_array(builder: str, **arguments: Any) -> Any:
@@ -83,11 +86,7 @@ def table_from_r(obj: Any, argument: str) -> Table:
     return table_from_r_value(deserialise(session.to_bytes(obj), argument), argument)
 
 
-def _catalogue_array(name: str) -> Any:
-    return _call("DoE.base", "get", {"x": name, "mode": "numeric"})
-
-
-def _call(package: str, function: str, arguments: Mapping[str, Any]) -> Any:
+def _call(package: str, function: str, arguments: Mapping[str, Any], label: str = "") -> Any:
     values = {}
     for name, value in arguments.items():
         try:
@@ -99,7 +98,7 @@ def _call(package: str, function: str, arguments: Mapping[str, Any]) -> Any:
                 f"{name}: R cannot take {brief(value)}. Give numbers, text or lists."
             ) from None
     try:
-        return session.call_r(package, function, serialise(r_value(values)))
+        return session.call_r(package, function, serialise(r_value(values)), label)
     except session.RCallError as error:
         raise InputError(
             f"{package}::{function}: {error}. See that function's help in R."

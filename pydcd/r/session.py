@@ -34,20 +34,29 @@ def r_session() -> Iterator[Any]:
             yield robjects
 
 
-def call_r(package: str, function: str, arguments: bytes) -> Any:
-    """Call a package's function with a serialised list of arguments."""
+def call_r(package: str, function: str, arguments: bytes, label: str = "") -> Any:
+    """Call a package's function with a serialised list of arguments.
+
+    An argument ID goes as a variable named `label`, because DoE.base records its expression.
+    """
     with r_session() as robjects:
         # Fixed code: the user's text only ever arrives as values.
         attempt = robjects.r(
-            """function(package, name, arguments) {
+            """function(package, name, bytes, label) {
                 if (!suppressMessages(requireNamespace(package, quietly = TRUE))) return(list())
+                arguments <- unserialize(bytes)
+                scope <- new.env(parent = asNamespace(package))
+                if (nzchar(label) && !is.null(arguments[["ID"]])) {
+                    scope[[label]] <- arguments[["ID"]]
+                    arguments[["ID"]] <- as.name(label)
+                }
                 tryCatch(
-                    list(do.call(name, unserialize(arguments), envir = asNamespace(package))),
+                    list(do.call(name, arguments, envir = scope)),
                     error = function(e) list(NULL, conditionMessage(e))
                 )
             }"""
         )
-        reply = attempt(package, function, _raw(arguments))
+        reply = attempt(package, function, _raw(arguments), label)
         if len(reply) == 0:
             raise ImportError(
                 f'The R package {package} is missing. In R, run: install.packages("{package}")'
