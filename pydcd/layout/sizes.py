@@ -17,6 +17,7 @@ from pydcd.layout.growth import grow, styles
 RUNS_PER_COLUMN = 10
 _AFFORDABLE_RUNS = 512
 _MOST_SEARCHES = 3
+_SEARCHED_CELLS = 64  # local search does not balance pairs with more level combinations
 _WEAK_ASSOCIATION = 0.3
 
 
@@ -53,7 +54,8 @@ def unconfounded_runs(coupling: Coupling, least: int) -> int | None:
     least = _round_up(least, coupling.block)
     if not coupling.loose_pairs:
         return least
-    step, searches = balance_step(coupling), 0
+    step = balance_step(coupling)
+    searches = _MOST_SEARCHES * (max(map(coupling.window, coupling.loose_pairs)) <= _SEARCHED_CELLS)
     for runs in range(_round_up(least, step), max(_AFFORDABLE_RUNS, 4 * least) + 1, step):
         if not may_balance(coupling, runs):
             continue
@@ -61,8 +63,8 @@ def unconfounded_runs(coupling: Coupling, least: int) -> int | None:
         size = max(size for size in chain.sizes if runs % size == 0)
         if not imbalance(chain.rows[:size], coupling):
             return runs
-        searches += 1
-        build = balanced_sequence if searches <= _MOST_SEARCHES else by_differences
+        build = balanced_sequence if searches > 0 else by_differences
+        searches -= 1
         if runs <= SEARCHED_RUNS and not imbalance(build(coupling, runs), coupling):
             return runs
     return None

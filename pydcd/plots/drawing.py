@@ -145,6 +145,8 @@ def _panel(
             if runs % step == 0 and runs // step <= _MOST_GRID_LINES:
                 for edge in axis.edges[step:-1:step]:
                     rule(edge, color=shade, linewidth=0.7, zorder=0)
+    if across.ticks and not grids:  # in a small panel, long labels would collide
+        ax.tick_params("x", labelrotation=45)
     shown = runs if only is None else runs // scene.window
     for levels in [only] if only else np.unique(scene.codes.T, axis=0):
         chosen = np.equal(scene.codes.T, levels).all(axis=1)

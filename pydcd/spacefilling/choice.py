@@ -1,8 +1,8 @@
 """Choosing D1 where level combinations and freedom in D2 pull against each other.
 
-A space-filling criterion cannot decide this: it favours a small array repeated, which leaves
-interactions unobserved. So each candidate gets a short optimisation, and the one under which a
-Gaussian process would predict best wins. docs/benchmarks.md has the evidence.
+Covering the most combinations can tie the columns together, and a space-filling criterion is
+blind to unobserved interactions. So each candidate gets a short optimisation, and the one under
+which a Gaussian process would predict best wins. docs/benchmarks.md has the evidence.
 """
 
 from functools import lru_cache

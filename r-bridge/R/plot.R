@@ -1,4 +1,4 @@
-symbols <- c(16, 15, 17, 18, 8, 3, 4, 1, 0, 2, 5, 6)
+symbols <- c(16, 0, 17, 3, 5, 4, 8, 6, 15, 1, 2, 18)
 
 #' Plot a design
 #'
@@ -61,7 +61,7 @@ draw_slices <- function(scene, ...) {
 
 draw_pairs <- function(scene, ...) {
   count <- length(scene$axes) - 1
-  graphics::par(mfrow = c(count, count), mar = rep(0.4, 4), oma = c(4, 4, 0, 0))
+  graphics::par(mfrow = c(count, count), mar = rep(1.1, 4), oma = c(3, 3, 0.5, 0.5))
   for (row in seq_len(count)) {
     for (column in seq_len(count)) {
       if (column > row) {
