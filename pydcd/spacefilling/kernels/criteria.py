@@ -6,6 +6,8 @@ product of discrepancy kernels. Moving a run in one column changes that by one f
 
 import math
 
+import numpy as np
+
 from pydcd.spacefilling.kernels.jit import ONE, ZERO, inner
 from pydcd.spacefilling.state import CORRELATION, DISCREPANCY, MAXIMIN, MAXPRO, Move, Terms
 
@@ -17,9 +19,12 @@ _FAR = 1e30  # a run's squared distance from itself, so that the term vanishes
 def _term(criterion: int, pair: float) -> float:
     if criterion != MAXIMIN:
         return pair
-    inverse = 1.0 / pair
-    square = inverse * inverse
-    return square * square * square * inverse * math.sqrt(inverse)  # distance to the power -15
+    # Single precision divides several times faster, and a Newton step restores the digits.
+    rough = np.float64(np.float32(1) / np.sqrt(np.float32(pair)))
+    inverse = rough * (1.5 - 0.5 * pair * rough * rough)
+    cube = inverse * inverse * inverse
+    sixth = cube * cube
+    return sixth * sixth * cube  # distance to the power -15
 
 
 @inner
@@ -126,6 +131,26 @@ def swap_change(terms: Terms, column: int, a: int, b: int) -> float:
             change += _term(MAXIMIN, pairs_a[j] + shift) + _term(MAXIMIN, pairs_b[j] - shift)
         change -= terms.sums[a] + terms.sums[b]
     x[a], x[b] = at_a, at_b
+    return change
+
+
+@inner
+def discrepancy_swap_change(terms: Terms, column: int, a: int, b: int) -> float:
+    """As `swap_change`, for the discrepancy."""
+    pairs_a = terms.pairs[_row_of(terms, a, ZERO)]
+    pairs_b = terms.pairs[_row_of(terms, b, ONE)]
+    x, moved_x, step = terms.x[column], terms.moved_x[column], 0.5 / terms.x.shape[1]
+    at_a, at_b, mutual = x[a], x[b], pairs_a[b]
+    pairs_a[b] = pairs_b[a] = 0.0  # the swap leaves their own pair as it is
+    change = 0.0
+    for j in range(len(x)):
+        to_a, to_b = _kernel(at_a, x[j], step), _kernel(at_b, x[j], step)
+        change += (to_b - to_a) * (pairs_a[j] * to_b - pairs_b[j] * to_a) / (to_a * to_b)
+    pairs_a[b] = pairs_b[a] = mutual
+    moved_x[a], moved_x[b] = at_b, at_a
+    for run in (a, b):
+        change += own_term(terms, run, True) - own_term(terms, run, False)
+    moved_x[a], moved_x[b] = at_a, at_b
     return change
 
 

@@ -14,6 +14,7 @@ from pydcd.core.types import Ints
 from pydcd.spacefilling import state
 from pydcd.spacefilling.kernels.criteria import (
     commit,
+    discrepancy_swap_change,
     fill_row,
     move_change,
     own_term,
@@ -22,7 +23,7 @@ from pydcd.spacefilling.kernels.criteria import (
 )
 from pydcd.spacefilling.kernels.jit import entry, inner
 from pydcd.spacefilling.kernels.moves import Stream, below, propose, random_bits
-from pydcd.spacefilling.state import DISCREPANCY, MAXIMIN, Columns, Move, Rules, Terms
+from pydcd.spacefilling.state import DISCREPANCY, Columns, Move, Rules, Terms
 
 # A running total that has fallen this far has lost digits, and must be recomputed.
 STALE_FALL = 1e-5
@@ -86,8 +87,11 @@ def _compile(sources: bytes) -> tuple[Callable[..., float], Callable[..., tuple[
             if count == 0:
                 continue
             limit = -total * (_TIE + heat * math.log((random_bits(stream) + 0.5) / 2**32))
-            if count == 2 and terms.criterion <= MAXIMIN:
-                change = swap_change(terms, column, move.runs[0], move.runs[1])
+            if count == 2 and terms.criterion <= DISCREPANCY:
+                if terms.criterion == DISCREPANCY:
+                    change = discrepancy_swap_change(terms, column, move.runs[0], move.runs[1])
+                else:
+                    change = swap_change(terms, column, move.runs[0], move.runs[1])
                 if not change < limit:
                     continue
                 _stage(terms, move, column, count)
