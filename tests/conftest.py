@@ -43,6 +43,12 @@ def run(*command, **options):
     return done.stdout
 
 
+@pytest.fixture(autouse=True)
+def own_library_path(monkeypatch):
+    """Undo rpy2's change, under which a child Python can load the system's libpython."""
+    monkeypatch.setenv("LD_LIBRARY_PATH", os.environ.get("LD_LIBRARY_PATH", ""))
+
+
 @pytest.fixture(scope="session")
 def reference():
     if not os.environ.get("PYDCD_TEST_DATA"):

@@ -53,3 +53,16 @@ def test_r_and_python_give_the_same_design(with_rdcd, tmp_path):
         factors, {"s": (1, 5), "t": pydcd.LogRange(1, 9)}, 48, jitter=True, seed=5
     )
     assert pydcd.load(tmp_path / "design.rds") == expected
+
+
+def test_an_interrupt_gives_the_best_design_and_r_keeps_its_own(with_rdcd):
+    code = """
+    warm <- rdcd::dcd(c(2, 2), 2, 8)
+    interrupt_soon <- function() system(paste("sleep 3 && kill -INT", Sys.getpid()), wait = FALSE)
+    interrupt_soon()
+    design <- suppressWarnings(rdcd::dcd(c(5, 5), 5, 100, effort = 1e3))
+    interrupt_soon()
+    afterwards <- tryCatch(for (i in 1:300) Sys.sleep(0.1), interrupt = function(e) "stopped")
+    cat(rdcd::dcd_verify(design)$ok, afterwards)
+    """
+    assert run("Rscript", "-e", code, env=with_rdcd, timeout=120) == "TRUE stopped"

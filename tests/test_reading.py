@@ -193,3 +193,14 @@ def test_reference_files(reference):
         assert [c.cells.tolist() for c in read_table(path).columns] == [
             *map(list, zip(*rows, strict=True))
         ]
+
+
+@pytest.mark.parametrize(
+    ("notes", "is_factor"),
+    [("ok,ok,ok,ok", False), (",rerun,,", False), ("w,x,y,z", False), ("C,D,D,C", True)],
+)
+def test_a_column_of_notes_is_left_out(tmp_path, notes, is_factor):
+    rows = map(",".join, zip("abab", notes.split(","), strict=True))
+    (path := tmp_path / "array.csv").write_text("\n".join(["alloy,Note", *rows]))
+    design = pydcd.from_oa(path, 1, criterion=None)
+    assert list(design.qualitative) == ["alloy", "Note"][: 1 + is_factor]

@@ -1,6 +1,7 @@
 """Which columns of a table are factors, quantities, or neither."""
 
 import re
+from collections import Counter
 
 import numpy as np
 
@@ -13,11 +14,12 @@ _GROUPING = re.compile("blocks?|pttype|centerpt|rep|replicate|replication|runno(
 _COUNTER = re.compile(
     "run(s|number|id|order)?|(std|standard)?order|pattern|id|index|name|no|row(names?)?|unnamed0"
 )
+_NOTES = re.compile("(note|remark|comment)s?")
 _MISSING_MARKS = frozenset({"NA", "NaN", "nan", "#N/A", "*", "."})
 
 
 def is_bookkeeping(column: Column, table: Table) -> bool:
-    """Whether a column is row names, a run order, blocks, or a response not yet filled in."""
+    """Whether a column is row names, a run order, blocks, notes, or an empty response."""
     if column.distinct == 0:
         return True
     if column.distinct == 1 and column.cells[column.holes.argmin()] in _MISSING_MARKS:
@@ -27,6 +29,9 @@ def is_bookkeeping(column: Column, table: Table) -> bool:
     key = re.sub(r"[\W_]", "", column.name.lower())
     if not column.name.strip() or _GROUPING.fullmatch(key):
         return True
+    if _NOTES.fullmatch(key):  # unless it is balanced like a factor
+        counts = Counter(column.cells.tolist()).values()
+        return bool(column.holes.any()) or len(set(counts)) > 1 or len(counts) in (1, table.runs)
     if not _COUNTER.fullmatch(key):
         return False
     # A real factor or quantity may be called "order" or "index". A counter is all distinct

@@ -3,8 +3,11 @@
 R sends a serialised list of arguments, and gets back one with a value or an error, and warnings.
 """
 
+import ctypes
+import signal
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any
 
@@ -32,7 +35,8 @@ def serve(task: str, request: bytearray, functions: Sequence[Callable[..., Any]]
         warnings.simplefilter("always", DesignWarning)
         try:
             arguments = read_arguments(task, deserialise(bytes(request), "arguments"), functions)
-            found = _TASKS[task](**arguments)
+            with _receiving_interrupts():
+                found = _TASKS[task](**arguments)
             reply["value"] = design_frame(found) if isinstance(found, Design) else found
         except DesignError as error:
             reply["error"] = _error(type(error).__name__, str(error), error.alternatives)
@@ -40,6 +44,24 @@ def serve(task: str, request: bytearray, functions: Sequence[Callable[..., Any]]
             reply["error"] = _error("Interrupted", "Interrupted before there was a design.", ())
     reply["warnings"] = [str(w.message) for w in caught if w.category is DesignWarning]
     return bytearray(serialise(r_value(reply)))
+
+
+@contextmanager
+def _receiving_interrupts() -> Iterator[None]:
+    """Take Ctrl-C over from R. Old reticulate would ignore it, or discard the best design."""
+    # R's handler is a C function, which the signal module can neither see nor put back.
+    pointer = ctypes.c_void_p
+    get_handler = ctypes.PYFUNCTYPE(pointer, ctypes.c_int)(("PyOS_getsig", ctypes.pythonapi))
+    set_handler = ctypes.PYFUNCTYPE(pointer, ctypes.c_int, pointer)(
+        ("PyOS_setsig", ctypes.pythonapi)
+    )
+    in_c = get_handler(signal.SIGINT)
+    in_python = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_DFL if in_python is None else in_python)
+        set_handler(signal.SIGINT, in_c)
 
 
 def _error(kind: str, message: str, alternatives: Sequence[Mapping[str, Any]]) -> dict[str, Any]:

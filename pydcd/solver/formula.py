@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -12,6 +13,7 @@ from pydcd.core.types import Ints
 _VARIABLES_AT_FULL_BUDGET = 150_000
 _PAIRWISE_LIMIT = 8
 _CONFLICTS_AT_FULL_BUDGET = 12_000_000  # divided by the root of the number of clauses
+_SLICE = 0.05
 
 
 @dataclass(frozen=True)
@@ -79,18 +81,22 @@ class Formula:
 
     def solve(self, budget: float) -> tuple[bool | None, Ints]:
         """Whether the formula holds, and then each variable's value, indexed by its number."""
-        import pysolvers
         from pysat.solvers import Solver
 
         size = sum(len(clauses) for clauses in self._clauses)
-        conflicts = budget * _CONFLICTS_AT_FULL_BUDGET / math.sqrt(max(size, 10_000))
+        conflicts = _SLICE * _CONFLICTS_AT_FULL_BUDGET / math.sqrt(max(size, 10_000))
         values = np.zeros(self._count + 1, dtype=np.int64)
-        with Solver(name="cadical195", bootstrap_with=self._listed()) as solver:
-            solver.conf_budget(math.ceil(conflicts))
-            try:
-                satisfied: bool | None = solver.solve_limited()
-            except pysolvers.error as error:  # how the solver reports Ctrl-C
-                raise KeyboardInterrupt from error
+        satisfied: bool | None = None
+        # On the main thread python-sat answers Ctrl-C by jumping out of the solver, which corrupts
+        # the heap. So it runs on another, in slices short enough to wait for.
+        with (
+            Solver(name="cadical195", bootstrap_with=self._listed()) as solver,
+            ThreadPoolExecutor(1) as thread,
+        ):
+            for _ in range(math.ceil(budget / _SLICE)):
+                solver.conf_budget(math.ceil(conflicts))
+                if (satisfied := thread.submit(solver.solve_limited).result()) is not None:
+                    break
             if satisfied:
                 values[[literal for literal in solver.get_model() if literal > 0]] = 1
         return satisfied, values

@@ -16,7 +16,8 @@ core <- function() {
     if (unchosen && reticulate::virtualenv_exists(environment_name)) {
       reticulate::use_virtualenv(environment_name, required = FALSE)
     }
-    session$core <- tryCatch(reticulate::import("pydcd.r.rdcd"), error = function(e) {
+    import <- function() with_own_libpython(reticulate::import("pydcd.r.rdcd"))
+    session$core <- tryCatch(import(), error = function(e) {
       fail(paste0(
         "rdcd cannot load its Python core (", strsplit(conditionMessage(e), "\n")[[1]][1], ").\n",
         "Run install_pydcd(\"<path or git URL of the pydcd project>\") and restart R, or set ",

@@ -49,7 +49,19 @@ as_requirement <- function(source) {
 }
 
 run <- function(program, arguments, advice) {
-  if (!nzchar(program) || suppressWarnings(system2(program, shQuote(arguments))) != 0) {
-    fail(advice, "dcd_setup_error")
+  status <- with_own_libpython(suppressWarnings(system2(program, shQuote(arguments))))
+  if (!nzchar(program) || status != 0) fail(advice, "dcd_setup_error")
+}
+
+# R puts the system's library folder first, so a Python from pyenv or conda would load the system's
+# libpython and lose modules such as ssl. The folder is still searched last without being listed.
+with_own_libpython <- function(code) {
+  path <- Sys.getenv("LD_LIBRARY_PATH")
+  if (nzchar(path)) {
+    folders <- strsplit(path, ":", fixed = TRUE)[[1]]
+    system <- grepl("^(/usr)?/lib(64|/[^/]+-linux-[^/]+)?/?$", folders)
+    on.exit(Sys.setenv(LD_LIBRARY_PATH = path))
+    Sys.setenv(LD_LIBRARY_PATH = paste(folders[!system], collapse = ":"))
   }
+  code
 }

@@ -77,6 +77,10 @@ test_that("each plot draws the user's names and restores the layout", {
   expect_error(plot(design, by = "load"), "alloy", class = "dcd_input_error")
 })
 
+test_that("a Python that R starts keeps its own library", {
+  expect_silent(run(Sys.getenv("RETICULATE_PYTHON", "python3"), c("-c", "import ssl"), "no ssl"))
+})
+
 test_that("rpy2 is never imported", {
   example_design(criterion = NULL)
   expect_false(reticulate::py_eval("'rpy2' in __import__('sys').modules"))
