@@ -94,6 +94,7 @@ class _Relabelling:
     def __init__(self, rows: Ints, coupling: Coupling) -> None:
         self.rows, self.levels = rows.copy(), np.array(coupling.levels)
         self.stretches = [_stretch(coupling, j) for j in range(len(self.levels))]
+        self.mean_levels = float(self.levels.mean())
         self.offsets = np.cumsum(self.levels) - self.levels
         self.weights = np.repeat(self.levels, self.levels)
         self.marks = np.zeros((len(rows), int(self.levels.sum())))
@@ -106,7 +107,7 @@ class _Relabelling:
         self.repeats = float(self.row_counts[self.hashes].sum()) / 2
 
     def anneal(self, steps: int, rng: Rng, unbalance: bool = True) -> Ints:
-        """The best rows seen, by balance and then by coverage."""
+        """The best rows seen, by balance and then, unless it may `unbalance`, by coverage."""
         best, score = self.rows.copy(), (self.excess, self.repeats)
         cycle = max(steps // 4, min(steps, 20 * sum(len(best) // n for n in self.stretches)))
         for step in range(steps):
@@ -135,26 +136,27 @@ class _Relabelling:
             slice(start, start + length),
             slice(self.offsets[factor], self.offsets[factor] + s),
         )
-        marks, salt = self.marks[runs], self.salts[factor]
+        marks = self.marks[runs]
         here = marks[:, own].T @ marks
         here[:, own] = 0
         elsewhere = self.pair_counts[own] - here
         pair_cost: Floats = 2 * s * (here * self.weights) @ elsewhere.T
-        np.subtract.at(self.row_counts, self.hashes[runs], 1)
-        moved = self.hashes[runs, None] + (np.arange(s) - self.rows[runs, factor, None]) * salt
-        moved %= _HASH_SIZE
-        repeat_cost = marks[:, own].T @ self.row_counts[moved]
         noise = rng.gumbel(size=(s, s)) * (heat + 0.01)
         if unbalance:
-            cost = pair_cost + noise * s * self.levels.mean()
+            old, new = linear_sum_assignment(pair_cost + noise * s * self.mean_levels)
         else:
-            cost = pair_cost * 1e6 + repeat_cost + noise / 4
-        old, new = linear_sum_assignment(cost)
+            np.subtract.at(self.row_counts, self.hashes[runs], 1)
+            steps = np.arange(s) - self.rows[runs, factor, None]
+            moved = (self.hashes[runs, None] + steps * self.salts[factor]) % _HASH_SIZE
+            repeat_cost = marks[:, own].T @ self.row_counts[moved]
+            old, new = linear_sum_assignment(pair_cost * 1e6 + repeat_cost + noise / 4)
+            self.repeats += float(repeat_cost[old, new].sum() - repeat_cost.trace())
+            self.hashes[runs] = moved[np.arange(length), new[self.rows[runs, factor]]]
+            np.add.at(self.row_counts, self.hashes[runs], 1)
+        if (new == old).all():
+            return
         self.excess += float(pair_cost[old, new].sum() - pair_cost.trace())
-        self.repeats += float(repeat_cost[old, new].sum() - repeat_cost.trace())
         self.rows[runs, factor] = column = new[self.rows[runs, factor]]
-        self.hashes[runs] = moved[np.arange(length), column]
-        np.add.at(self.row_counts, self.hashes[runs], 1)
         marks[:, own] = np.eye(s)[column]
         elsewhere[new] += here
         self.pair_counts[own], self.pair_counts[:, own] = elsewhere, elsewhere.T

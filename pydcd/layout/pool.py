@@ -97,6 +97,10 @@ class Pool:
             if (rows := solve_order(self.d1, self.coupling, 0.05, rng).rows) is None:
                 break
             found.append(match_rows(self.d1, rows))
+            if len(found) == wanted // 2 and all(
+                locking(columns[0], invert(order), self.coupling) > 0.999 for order in found
+            ):
+                return self  # there seems to be one partition only
         if not found:
             return self
         solved = Pool.of_orders(self.d1, self.coupling, found)
