@@ -56,15 +56,15 @@ def test_an_installed_copy_works_with_nowhere_to_cache(tmp_path):
 def test_ctrl_c_within_the_solver_is_a_clean_exit():
     code = """if True:
     import os, subprocess, sys
-    from pysat.solvers import Solver
+    from pysat.solvers import Cadical195
     from pydcd.cli.main import main
 
-    def solve(self, real=Solver.solve_limited):
-        Solver.solve_limited = real
+    def solve(self, real=Cadical195.solve_limited):
+        Cadical195.solve_limited = real
         subprocess.Popen(["sh", "-c", f"sleep 0.1; kill -INT {os.getpid()}"])
         return real(self)
 
-    Solver.solve_limited = solve
+    Cadical195.solve_limited = solve
     sys.exit(main(["plan", *["-q", "10"] * 4]))
     """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)

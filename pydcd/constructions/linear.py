@@ -10,7 +10,7 @@ from pydcd.arrays.fields import field, prime_factors, translate
 from pydcd.core.coupling import Coupling
 from pydcd.core.types import Ints, Rng
 
-_CANDIDATES = 2048
+_CANDIDATES, _FIRST_BATCH = 2048, 32
 
 
 def linear_sequence(
@@ -52,11 +52,15 @@ def _next_basis_row(rows: Ints, coupling: Coupling, rng: Rng, space: Ints | None
         candidates = rng.integers(coupling.levels, size=(_CANDIDATES, len(coupling.levels)))
     else:
         candidates = space[rng.permutation(len(space))[:_CANDIDATES]]
-    for members in sets or [tuple(range(len(coupling.levels)))]:
-        spanned = np.isin(coupling.codes(candidates, members), coupling.codes(rows, members))
-        if not len(candidates := candidates[~spanned]):
-            return None
-    return np.asarray(candidates[0])
+    spans = {s: coupling.codes(rows, s) for s in sets or [tuple(range(len(coupling.levels)))]}
+    for batch in np.split(candidates, [_FIRST_BATCH]):  # one of the first few usually serves
+        for members, span in spans.items():
+            codes = coupling.codes(batch, members)
+            few = len(batch) * len(span) <= 4096
+            batch = batch[~((codes[:, None] == span).any(axis=1) if few else np.isin(codes, span))]
+        if len(batch):
+            return np.asarray(batch[0])
+    return None
 
 
 def _span(rows: Ints, row: Ints, levels: tuple[int, ...], over_field: bool, prime: int) -> Ints:

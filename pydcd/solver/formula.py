@@ -1,10 +1,9 @@
 """A propositional formula and its solution."""
 
 import math
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -81,7 +80,7 @@ class Formula:
 
     def solve(self, budget: float) -> tuple[bool | None, Ints]:
         """Whether the formula holds, and then each variable's value, indexed by its number."""
-        from pysat.solvers import Solver
+        from pysat.solvers import Cadical195
 
         size = sum(len(clauses) for clauses in self._clauses)
         conflicts = _SLICE * _CONFLICTS_AT_FULL_BUDGET / math.sqrt(max(size, 10_000))
@@ -90,9 +89,11 @@ class Formula:
         # On the main thread python-sat answers Ctrl-C by jumping out of the solver, which corrupts
         # the heap. So it runs on another, in slices short enough to wait for.
         with (
-            Solver(name="cadical195", bootstrap_with=self._listed()) as solver,
+            Cadical195() as solver,
             ThreadPoolExecutor(1) as thread,
         ):
+            for clause in chain.from_iterable(clauses.tolist() for clauses in self._clauses):
+                solver.add_clause(clause)
             for _ in range(math.ceil(budget / _SLICE)):
                 solver.conf_budget(math.ceil(conflicts))
                 if (satisfied := thread.submit(solver.solve_limited).result()) is not None:
@@ -100,7 +101,3 @@ class Formula:
             if satisfied:
                 values[[literal for literal in solver.get_model() if literal > 0]] = 1
         return satisfied, values
-
-    def _listed(self) -> Iterator[list[int]]:
-        for clauses in self._clauses:
-            yield from clauses.tolist()
