@@ -50,6 +50,11 @@ def _decimal_mark(numerals: list[str], proven: set[str], usual: str | None) -> s
 
 def _column(name: str, cells: Sequence[str], numerals: list[str], mark: str | None) -> Column:
     foreign = _MARKS.replace(mark or "", "")
+    if len(numerals) == len(cells) > 2:  # all different, as in a quantity: skip the lookups
+        joined = " ".join(cells)
+        if foreign[0] not in joined and foreign[-1] not in joined:
+            plain_texts = joined.replace(",", ".").replace(_MINUS, "-").split()
+            return Column(name, np.array(cells, dtype=object), np.array([*map(float, plain_texts)]))
     spelled = {
         text: text.replace(",", ".").replace(_MINUS, "-")
         for text in numerals
