@@ -1,7 +1,10 @@
 """The one reader of files. A file's content decides its format, not its name."""
 
+import gc
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -87,7 +90,20 @@ def read_stream(stream: BinaryIO, source: str) -> Table | Design:
     text = decode(content, source)
     if _JSON_START.match(text):
         return from_document(text, source)
-    return table_from_grid(split_text(text, source))
+    with _collector_paused():
+        return table_from_grid(split_text(text, source))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, and scanning them again and again makes long files slow."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _check_size(size: int, source: str) -> None:
