@@ -92,3 +92,17 @@ def test_partition_and_grids():
 def test_bad_input(design, options, cause):
     with pytest.raises(pydcd.InputError, match=cause):
         pydcd.verify(design, **options)
+
+
+def test_a_report_on_a_plain_table_says_what_it_guessed():
+    factors = {"a": ["u", "v"], "b": list("pqr"), "c": list("xyz")}
+    runs = pydcd.design(factors, 1, 18, coupling=[("a", "b"), ("a", "c")], seed=1).to_frame()
+    assert "passes with coupling=[('a', 'b'), ('a', 'c')]" in repr(pydcd.verify(runs))
+    assert "repeat: n." in repr(pydcd.verify(runs.assign(n=[1, 2] * 9)))
+    answered = runs.assign(y=runs["a"].cat.codes + runs["x1"])
+    assert "If y holds responses" in repr(pydcd.verify(answered, coupling=1))
+    mistyped = runs.astype({"b": str})
+    mistyped.loc[5, "b"] = "P"
+    failure = next(f for f in pydcd.verify(mistyped).failures if f.factors == ("b",))
+    assert failure.rows == (5,)
+    assert "'P' x 1" in failure.problem

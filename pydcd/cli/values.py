@@ -49,6 +49,11 @@ def factors(entries: Sequence[str]) -> dict[str, Any]:
         if all(map(_WHOLE.fullmatch, labels)):
             labels = [int(label) for label in labels]
         is_count = len(labels) == 1 and isinstance(labels[0], int)
+        if len(labels) == 1 and not is_count:
+            raise InputError(
+                f"-q: {entry!r} has fewer than two levels. Separate labels by commas, or use -x "
+                "for a range."
+            )
         found.append((name.strip(), labels[0] if is_count else labels))
     check_distinct_names((name for name, _ in found), "-q")
     return dict(found)

@@ -110,7 +110,9 @@ def _check_label(label: object, where: str) -> Label:
             return str.__str__(label)
     elif isinstance(label, int) or (isinstance(label, float) and math.isfinite(label)):
         return label
+    missing = isinstance(label, float) and math.isnan(label)
+    shown = "a missing label" if missing else f"the label {brief(label)}"
     raise InputError(
-        f"{where} has the label {brief(label)}. Use finite numbers, booleans, or text that is "
+        f"{where} has {shown}. Use finite numbers, booleans, or text that is "
         "not blank and has no control characters."
     )

@@ -111,8 +111,8 @@ def _parse_scale(entry: Any) -> ScaleRequest:
     if is_listlike(entry) and len(entry) == 2 and not isinstance(entry, range):
         return Range(*entry)
     raise InputError(
-        f"{brief(entry)} is not a scale. Give a lower and an upper bound, a log range, an "
-        "integer range, or a distribution with a quantile function."
+        f"{brief(entry)} is not a scale. Give each quantity its own pair of bounds (in R, within "
+        "list()), log range, integer range, or distribution with a quantile function."
     )
 
 

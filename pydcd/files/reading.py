@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from pydcd.core.errors import InputError
+from pydcd.core.errors import InputError, warn
 from pydcd.core.limits import MAX_FILE_BYTES
 from pydcd.core.model import Design
 from pydcd.core.table import Table, table_from_frame
-from pydcd.core.wording import brief
+from pydcd.core.wording import brief, listing
 from pydcd.files import rds
 from pydcd.files.decoding import decode
 from pydcd.files.delimited import split_text
@@ -41,7 +41,13 @@ def load(path: str | os.PathLike[str]) -> Design:
             f"{found.source}: this is a table of runs, without the design's scales and coupling. "
             "Load a design saved as .json or .rds; verify reads this file as it is."
         )
-    return design_in(found)
+    design = design_in(found)
+    if added := [n for n in found.names if n not in {*design.qualitative, *design.quantitative}]:
+        warn(
+            f"{found.source} also holds {listing(added)}, which a design leaves out. "
+            "R's readRDS opens the whole table."
+        )
+    return design
 
 
 def read_table(path: str | os.PathLike[str]) -> Table:

@@ -108,7 +108,8 @@ def _read_factors(table: Table, columns: Any) -> tuple[tuple[Factor, ...], Ints,
     if not 0 < len(chosen) <= MAX_FACTORS:
         raise InputError(
             f"{'columns' if columns is not None else table.source}: there are {len(chosen)} "
-            f"factors. Give 1 to {MAX_FACTORS} columns whose levels repeat, named in columns."
+            f"factors. Give an orthogonal array, with 1 to {MAX_FACTORS} columns whose levels "
+            "repeat, or name its factors in columns."
         )
     check_distinct_names((column.name for column in chosen), "columns")
     names = [c.name if table.named else f"z{table.columns.index(c) + 1}" for c in chosen]

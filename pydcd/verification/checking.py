@@ -17,6 +17,7 @@ from pydcd.core.table import Column, Table
 from pydcd.core.types import Floats, Ints
 from pydcd.core.wording import brief, listing
 from pydcd.verification.failures import Strata
+from pydcd.verification.guesses import Guesses
 from pydcd.verification.report import Report
 
 
@@ -51,7 +52,7 @@ def verify(
     >>> verify((d1, [[0], [1], [2], [3]])).ok
     True
     >>> print(verify((d1, [[0], [2], [1], [3]])).failures[0])
-    z1=0; column x1; rows 0, 2: more than one run in a stratum, of 2
+    z1=0; column x1; rows 0, 2: these runs crowd some of the 2 strata
     """
     if isinstance(design, Design):
         return _verify_design(design, qualitative, bounds, coupling)
@@ -133,7 +134,9 @@ def _verify_table(table: Table, qualitative: Any, bounds: Any, coupling: Any) ->
         scales = {}  # the design's strata mean nothing at another run size
     columns = [_strata(c.name, table.values(c), scales.get(c.name)) for c in measured]
     ignored = [column.name for column in rest if column not in measured]
-    return Report(codes, factors, columns, _coupling(coupling, factors, own), ignored)
+    numeric = [f.name for f, c in zip(factors, chosen, strict=True) if c.is_numeric]
+    guesses = None if own else Guesses(numeric if qualitative is None else [], coupling is None)
+    return Report(codes, factors, columns, _coupling(coupling, factors, own), ignored, guesses)
 
 
 def _encode(

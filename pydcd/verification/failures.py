@@ -97,7 +97,14 @@ def _imbalance(
     runs, window = len(d1), coupling.window(members)
     if runs % window:
         problem = f"{runs} runs cannot be shared equally among {window} level combinations"
-        yield _failure(chosen, (), None, np.empty(0, dtype=np.int64), problem)
+        rows = np.empty(0, dtype=np.int64)
+        if len(members) == 1:  # the rarest label is likely a slip
+            counts = np.bincount(d1[:, members[0]], minlength=window)
+            tally = (f"{chosen[0].labels[k]!r} x {counts[k]}" for k in np.argsort(counts))
+            problem += f" ({listing(tally)})"
+            if (counts == counts.min()).sum() == 1:
+                rows = np.flatnonzero(d1[:, members[0]] == counts.argmin())
+        yield _failure(chosen, (), None, rows, problem)
         return
     codes = coupling.codes(d1, members)
     counts = np.bincount(codes, minlength=window)
@@ -117,7 +124,7 @@ def _crowding(codes: Ints, chosen: list[Factor], column: Strata, window: int) ->
         counts = np.bincount(first[code][certain], minlength=strata)
         crowded = certain & (counts[first[code]] > 1)
         if crowded.any():
-            rows, problem = slices[code][crowded], f"more than one run in a stratum, of {strata}"
+            rows, problem = slices[code][crowded], f"these runs crowd some of the {strata} strata"
         else:
             rows, problem = slices[code][misplaced[code]], f"not spread over the {strata} strata"
         yield _failure(chosen, _labels(chosen, code), column.name, np.sort(rows), problem)

@@ -19,6 +19,7 @@ from pydcd.verification.failures import (
     find_failures,
 )
 from pydcd.verification.grids import Grid, finest_grids
+from pydcd.verification.guesses import Guesses
 
 _CONDITIONS = {
     LATIN_HYPERCUBE: "Latin hypercube",
@@ -55,9 +56,10 @@ class Report:
         columns: Sequence[Strata],
         coupling: Coupling,
         ignored: Sequence[str] = (),
+        guesses: Guesses | None = None,
     ) -> None:
         self._factors, self._columns, self._coupling = factors, columns, coupling
-        self._ignored = ignored
+        self._ignored, self._guesses = ignored, guesses
         self._names = [factor.name for factor in factors]
         self.failures = tuple(find_failures(d1, factors, columns, coupling))
         self.ok = not self.failures
@@ -122,10 +124,11 @@ class Report:
             lines.append(f"  Rows count the runs from {first_position()}.")
         elif self._d2 is not None and runs * math.comb(len(self.basis), 2) <= _PRINTED_GRID_WORK:
             for dimension in range(2, min(len(self.basis), 3) + 1):
-                grids = listing("x".join(map(str, grid)) for grid in self.grids(dimension))
-                lines.append(
-                    f"  Grids stratified in every {dimension} quantities: {grids or 'none'}"
-                )
+                if grids := listing("x".join(map(str, g)) for g in self.grids(dimension)):
+                    lines.append(f"  Grids stratified in every {dimension} quantities: {grids}")
+        if self._guesses is not None:
+            advice = self._guesses.advice(self.failures, self.basis, self.coupling)
+            lines += [f"  {line}" for line in advice]
         return "\n".join(lines)
 
     @cached_property

@@ -49,8 +49,8 @@ as_doe_design <- function(design) {
 #' Save and load designs
 #'
 #' `.json` and `.rds` files hold the whole design, and Python opens them too. `.csv` and `.xlsx`
-#' files hold its table. Columns that were added, such as responses, are not saved: [saveRDS()]
-#' keeps those. Loading verifies the design.
+#' files hold its table. A frame with added columns, such as responses, is refused: save that with
+#' [saveRDS()] or [utils::write.csv()]. Loading verifies the design.
 #'
 #' @inheritParams dcd_optimize
 #' @param path A file's path, whose suffix picks the format. Saving replaces an existing file.
@@ -59,6 +59,14 @@ as_doe_design <- function(design) {
 #' dcd_load(dcd_save(dcd(c(2, 3), 2, runs = 12), tempfile(fileext = ".json")))
 #' @export
 dcd_save <- function(design, path) {
+  own <- attr(design, "dcd")$columns
+  added <- setdiff(names(design), own)
+  if (length(own) && length(added)) {
+    fail(paste0(
+      "design: the file would not hold the added columns (", toString(added), "). ",
+      "Use saveRDS() or write.csv(), which keep them."
+    ))
+  }
   ask("save", list(design = design, path = path))
   invisible(path)
 }

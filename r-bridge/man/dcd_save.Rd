@@ -19,8 +19,8 @@ dcd_load(path)
 }
 \description{
 \code{.json} and \code{.rds} files hold the whole design, and Python opens them too. \code{.csv} and \code{.xlsx}
-files hold its table. Columns that were added, such as responses, are not saved: \code{\link[=saveRDS]{saveRDS()}}
-keeps those. Loading verifies the design.
+files hold its table. A frame with added columns, such as responses, is refused: save that with
+\code{\link[=saveRDS]{saveRDS()}} or \code{\link[utils:write.table]{utils::write.csv()}}. Loading verifies the design.
 }
 \examples{
 \dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

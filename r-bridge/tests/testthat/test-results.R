@@ -33,6 +33,16 @@ test_that("files round-trip", {
   expect_equal(read.csv(dcd_save(design, tempfile(fileext = ".csv")))$pressure, design$pressure)
 })
 
+test_that("responses are never dropped without a word", {
+  design <- example_design(seed = 1)
+  design$yield <- 24:1
+  path <- tempfile(fileext = ".rds")
+  saveRDS(design, path)
+  expect_error(dcd_save(design, path), "yield", class = "dcd_input_error")
+  expect_identical(readRDS(path), design)
+  expect_warning(dcd_load(path), "yield", class = "dcd_warning")
+})
+
 test_that("matrices have each package's layout", {
   design <- example_design(seed = 1)
   inputs <- dcd_matrix(design, "EzGP")
