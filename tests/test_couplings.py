@@ -11,6 +11,7 @@ from scipy.stats.contingency import association, crosstab
 import pydcd
 
 tolerating_weakness = pytest.mark.filterwarnings("ignore::pydcd.DesignWarning")
+tolerating_confounding = pytest.mark.filterwarnings("ignore:At .* runs some factors are confounded")
 
 
 def random_design(levels, runs=None, quantities=1, **options):
@@ -122,7 +123,7 @@ def test_confounding_is_named_in_a_warning():
         random_design([2, 2, 2], 4, coupling=1)
 
 
-@tolerating_weakness
+@tolerating_confounding
 def test_advised_sizes_keep_factors_nearly_orthogonal_where_strength_two_is_dear():
     alternative = pydcd.plan([10] * 4).alternatives[0]
     d1 = pydcd.design(quantitative=1, criterion=None, **alternative).d1
@@ -146,7 +147,7 @@ def test_known_impossibilities(levels, cause):
         pydcd.design(levels, 1)
 
 
-@tolerating_weakness
+@tolerating_confounding
 def test_a_hard_request_is_undecided_and_every_alternative_builds():
     with pytest.raises(pydcd.UndecidedDesignError) as error:
         pydcd.design([10] * 4, 1)

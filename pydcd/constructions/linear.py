@@ -56,7 +56,7 @@ def _next_basis_row(rows: Ints, coupling: Coupling, rng: Rng, space: Ints | None
     for batch in np.split(candidates, [_FIRST_BATCH]):  # one of the first few usually serves
         for members, span in spans.items():
             codes = coupling.codes(batch, members)
-            few = len(batch) * len(span) <= 4096
+            few = len(batch) * len(span) <= 4096  # where np.isin is mostly overhead
             batch = batch[~((codes[:, None] == span).any(axis=1) if few else np.isin(codes, span))]
         if len(batch):
             return np.asarray(batch[0])

@@ -49,17 +49,11 @@ def _decimal_mark(numerals: list[str], proven: set[str], usual: str | None) -> s
 
 
 def _column(name: str, cells: Sequence[str], numerals: list[str], mark: str | None) -> Column:
-    foreign = _MARKS.replace(mark or "", "")
     if len(numerals) == len(cells) > 2:  # all different, as in a quantity: skip the lookups
-        joined = " ".join(cells)
-        if foreign[0] not in joined and foreign[-1] not in joined:
-            plain_texts = joined.replace(",", ".").replace(_MINUS, "-").split()
-            return Column(name, np.array(cells, dtype=object), np.array([*map(float, plain_texts)]))
-    spelled = {
-        text: text.replace(",", ".").replace(_MINUS, "-")
-        for text in numerals
-        if foreign[0] not in text and foreign[-1] not in text
-    }
+        if joined := _plainly(" ".join(cells), mark):
+            numbers = np.array([*map(float, joined.split())])
+            return Column(name, np.array(cells, dtype=object), numbers)
+    spelled = {text: plain for text in numerals if (plain := _plainly(text, mark))}
     values = {text: float(plain) for text, plain in spelled.items()}
     numbers = np.array([values.get(cell, math.nan) for cell in cells])
     labels: dict[str, object] = {"": None}
@@ -74,3 +68,10 @@ def _column(name: str, cells: Sequence[str], numerals: list[str], mark: str | No
         if all(str(typed[t]) == plain and not plain.endswith(".0") for t, plain in spelled.items()):
             labels.update(typed)
     return Column(name, np.array([labels.get(cell, cell) for cell in cells], dtype=object), numbers)
+
+
+def _plainly(text: str, mark: str | None) -> str | None:
+    """Numerals as `float` reads them, or None if they hold a mark other than this one."""
+    if any(other in text for other in _MARKS if other != mark):
+        return None
+    return text.replace(",", ".").replace(_MINUS, "-")

@@ -98,7 +98,7 @@ class Pool:
                 break
             found.append(match_rows(self.d1, rows))
             if len(found) == wanted // 2 and all(
-                locking(columns[0], invert(order), self.coupling) > 0.999 for order in found
+                share_partition(columns[0], invert(order), self.coupling) for order in found
             ):
                 return self  # there seems to be one partition only
         if not found:
@@ -121,6 +121,11 @@ def locking(first: Ints, second: Ints, coupling: Coupling) -> float:
     together = (int(shared @ shared) - runs) / (runs * (size - 1))
     chance = (size - 1) / (runs - 1)
     return (together - chance) / (1 - chance)
+
+
+def share_partition(first: Ints, second: Ints, coupling: Coupling) -> bool:
+    """Whether two columns cut the runs into the same groups."""
+    return locking(first, second, coupling) > 0.999
 
 
 def group_size(coupling: Coupling, runs: int) -> int | None:

@@ -17,7 +17,7 @@ from pydcd.layout.growth import grow, styles
 RUNS_PER_COLUMN = 10
 _AFFORDABLE_RUNS = 512
 _MOST_SEARCHES = 3
-_SEARCHED_CELLS = 64  # local search does not balance pairs with more level combinations
+_SEARCHED_CELLS = 64  # on pairs with more combinations, local search is slow and unpromising
 _WEAK_ASSOCIATION = 0.3
 
 
@@ -55,7 +55,8 @@ def unconfounded_runs(coupling: Coupling, least: int) -> int | None:
     if not coupling.loose_pairs:
         return least
     step = balance_step(coupling)
-    searches = _MOST_SEARCHES * (max(map(coupling.window, coupling.loose_pairs)) <= _SEARCHED_CELLS)
+    cells = max(map(coupling.window, coupling.loose_pairs))
+    searches = _MOST_SEARCHES if cells <= _SEARCHED_CELLS else 0
     for runs in range(_round_up(least, step), max(_AFFORDABLE_RUNS, 4 * least) + 1, step):
         if not may_balance(coupling, runs):
             continue

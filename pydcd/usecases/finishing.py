@@ -9,7 +9,7 @@ from pydcd.core.factors import Factor
 from pydcd.core.model import Design, make_record
 from pydcd.core.quantities import Quantity, ScaleRequest, probabilities, resolve_quantity
 from pydcd.core.types import Floats, Ints
-from pydcd.layout.pool import Pool, group_size, locking
+from pydcd.layout.pool import Pool, group_size, share_partition
 from pydcd.usecases.options import Options
 
 COLUMNS, LABELS, JITTER, SEARCH = range(4)
@@ -77,7 +77,7 @@ def warn_if_locked(d2: Ints, coupling: Coupling) -> None:
     size = group_size(coupling, runs)
     if columns < 2 or size is None or runs > 100_000:
         return
-    if all(locking(d2[:, 0], column, coupling) > 0.999 for column in d2.T[1:]):
+    if all(share_partition(d2[:, 0], column, coupling) for column in d2.T[1:]):
         full = coupling.full_factorial
         better = (runs // full + 1) * full if full <= 4 * runs else 2 * runs
         weaker = "" if coupling.order == 1 else ", or a weaker coupling,"

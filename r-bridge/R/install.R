@@ -49,8 +49,9 @@ as_requirement <- function(source) {
 }
 
 run <- function(program, arguments, advice) {
-  status <- with_own_libpython(suppressWarnings(system2(program, shQuote(arguments))))
-  if (!nzchar(program) || status != 0) fail(advice, "dcd_setup_error")
+  succeeded <- nzchar(program) &&
+    with_own_libpython(suppressWarnings(system2(program, shQuote(arguments)))) == 0
+  if (!succeeded) fail(advice, "dcd_setup_error")
 }
 
 # R puts the system's library folder first, so a Python from pyenv or conda would load the system's
