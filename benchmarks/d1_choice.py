@@ -9,10 +9,10 @@ from harness import heading, row
 from simulators import Case, beam, corner_peak, friedman, oscillator
 
 from pydcd.core.coupling import Coupling
-from pydcd.layout.candidates import candidates
+from pydcd.layout.rows import candidates
 from pydcd.spacefilling.annealing import Task, anneal
 from pydcd.spacefilling.budget import total_moves
-from pydcd.spacefilling.choice import choose_pool
+from pydcd.spacefilling.choice import choose_rows
 
 SEEDS = range(12)
 CASES = [
@@ -27,11 +27,11 @@ CASES = [
 def outcome(case: Case, candidate: int, seed: int) -> tuple[float, float]:
     """The emulator's error and the MaxPro value with one candidate for D1."""
     coupling, rng = Coupling.of_order(case.levels, 2), np.random.default_rng(seed)
-    pool = candidates(coupling, case.runs)[candidate]
+    sampler = candidates(coupling, case.runs)[candidate]
     moves = total_moves(coupling, case.runs, case.quantities, 0.3)
-    found = anneal(Task(pool, pool.draw_columns(case.quantities, rng), "maxpro", moves, seed))
+    found = anneal(Task(sampler, sampler.draw_columns(case.quantities, rng), "maxpro", moves, seed))
     d1 = np.column_stack(
-        [rng.permutation(s)[z] for s, z in zip(case.levels, pool.d1.T, strict=True)]
+        [rng.permutation(s)[z] for s, z in zip(case.levels, sampler.d1.T, strict=True)]
     )
     return prediction_error(case, d1, (found.d2 + 0.5) / case.runs), found.value
 
@@ -43,14 +43,14 @@ def main() -> None:
     with ProcessPoolExecutor() as workers:
         for case in CASES:
             coupling = Coupling.of_order(case.levels, 2)
-            pools = candidates(coupling, case.runs)
+            samplers = candidates(coupling, case.runs)
             jobs = [
                 [workers.submit(outcome, case, k, seed) for seed in SEEDS]
-                for k in range(len(pools))
+                for k in range(len(samplers))
             ]
             errors, values = np.median([[job.result() for job in line] for line in jobs], axis=1).T
             picks = (
-                pools.index(choose_pool(coupling, case.runs, case.quantities)),
+                samplers.index(choose_rows(coupling, case.runs, case.quantities)),
                 0,
                 values.argmin(),
             )
@@ -59,7 +59,7 @@ def main() -> None:
                 [
                     case,
                     *(
-                        f"{r:.2f} ({pools[k].combinations})"
+                        f"{r:.2f} ({samplers[k].combinations})"
                         for r, k in zip(regrets[-1], picks, strict=True)
                     ),
                 ]

@@ -1,7 +1,9 @@
 """How quickly and how rightly the reference data's questions are answered."""
 
 import csv
+import sys
 from collections.abc import Callable
+from pathlib import Path
 from statistics import median
 
 import numpy as np
@@ -49,10 +51,8 @@ def answer_all(
 
 def forget() -> None:
     """Empty the caches of decided couplings."""
-    from pydcd.layout import balance, candidates, existence, growth, partial
-
-    for module in (balance, candidates, existence, growth, partial):
-        for member in vars(module).values():
+    for name, module in list(sys.modules.items()):
+        for member in vars(module).values() if name.startswith("pydcd.layout") else ():
             getattr(member, "cache_clear", lambda: None)()
 
 
@@ -64,7 +64,8 @@ def main() -> None:
         ("doe-base/answers.csv", "couplable", convert, 10),
         ("existence.csv", "exists", exists, 15),
     ):
-        questions = list(csv.DictReader((reference_data() / name).read_text().splitlines()))
+        folder = reference_data() if "/" in name else Path(__file__).parent.parent / "tests/data"
+        questions = list(csv.DictReader((folder / name).read_text().splitlines()))
         results, peak = in_new_process(answer_all, answer, questions)
         rows = list(zip(questions, results, strict=True))
         decided = [(q[key] == said, s) for q, (said, s) in rows if q[key] != "undecided"]

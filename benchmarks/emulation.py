@@ -9,7 +9,7 @@ from simulators import Case
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel
 
-from pydcd.core.types import Floats, Ints
+from pydcd.common.types import Floats, Ints
 
 TEST_POINTS = 2000
 

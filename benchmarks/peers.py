@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.stats import qmc
 
-from pydcd.core.types import Floats, Ints
-from pydcd.r.session import r_session
+from pydcd.common.types import Floats, Ints
+from pydcd.files.r_session import r_session
 
 
 @cache

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pydcd.core.types import Floats, Ints
+from pydcd.common.types import Floats, Ints
 
 
 def _scaled(unit: Floats, *bounds: tuple[float, float]) -> list[Floats]:

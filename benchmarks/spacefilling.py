@@ -10,8 +10,8 @@ import peers
 from harness import against, heading, row, timed
 
 import pydcd
-from pydcd.core.model import unit_points
-from pydcd.core.types import Floats
+from pydcd.common.types import Floats
+from pydcd.core.model import parts_of
 from pydcd.spacefilling import measures
 
 SEEDS = range(1, 8)
@@ -73,7 +73,9 @@ def compare(
     for seed in SEEDS:
         points, theirs = peer(size, seed)
         design, ours = timed(pydcd.design, *size, criterion=criterion, seed=seed, **options)
-        results.append((score(design, unit_points(design)), score(design, points), ours, theirs))
+        results.append(
+            (score(design, parts_of(design).unit_points()), score(design, points), ours, theirs)
+        )
     value, peer_value, seconds, peer_seconds = map(median, zip(*results, strict=True))
     ratios = zip((value / peer_value, seconds / peer_seconds), targets, strict=True)
     cells = [ratio if target is None else against(ratio, target) for ratio, target in ratios]

@@ -5,23 +5,23 @@ Start with `design`. The public interface is the names below and the modules `ar
 """
 
 from pydcd import arrays, constructions, plots, r
-from pydcd.core.errors import (
+from pydcd.common.errors import (
     DesignError,
     DesignWarning,
     ImpossibleDesignError,
     InputError,
     UndecidedDesignError,
 )
+from pydcd.common.version import __version__
 from pydcd.core.model import Design
 from pydcd.core.scales import IntegerRange, LogRange
-from pydcd.core.version import __version__
 from pydcd.files.reading import load
 from pydcd.usecases.build import design
 from pydcd.usecases.convert import from_oa
 from pydcd.usecases.measuring import measure
 from pydcd.usecases.optimise import optimize
 from pydcd.usecases.planning import Plan, plan
-from pydcd.verification.checking import verify
+from pydcd.usecases.verifying import verify
 from pydcd.verification.report import Report
 
 __all__ = [

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests/data"
 NOT_IN_DEBIAN = {"DoE.base", "MaxPro", "SLHD", "EzGP"}
 os.environ["MPLBACKEND"] = "agg"
 os.environ["RETICULATE_PYTHON"] = sys.executable
@@ -59,7 +60,7 @@ def reference():
 @pytest.fixture
 def r():
     """A live R, as a function from code to its value."""
-    from pydcd.r.session import r_session
+    from pydcd.files.r_session import r_session
 
     need_r()
     try:

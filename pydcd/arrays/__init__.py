@@ -1,8 +1,8 @@
 """Orthogonal arrays, and checks and level changes for any array."""
 
+from pydcd.algebra.orthogonal import max_columns, orthogonal_array
 from pydcd.arrays.checks import is_completely_resolvable, strength
 from pydcd.arrays.levels import collapse_levels, expand_levels
-from pydcd.arrays.orthogonal import max_columns, orthogonal_array
 
 __all__ = [
     "collapse_levels",

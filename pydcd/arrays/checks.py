@@ -1,20 +1,21 @@
 """Strength and resolvability of arrays in any row order and level coding."""
 
-from itertools import combinations
-from typing import Any
-
 import numpy as np
 
-from pydcd.core import handover
-from pydcd.core.coupling import Coupling
-from pydcd.core.errors import InputError
-from pydcd.core.roles import factor_columns
-from pydcd.core.types import Ints
+from pydcd.common.errors import InputError, UndecidedDesignError
+from pydcd.common.types import Ints
+from pydcd.core.coupling import Coupling, unbalanced_set
+from pydcd.core.requests import (
+    TableLike,
+)
+from pydcd.files.reading import as_table
+from pydcd.files.roles import factor_columns
+from pydcd.layout.orders import decide_rows
 
 
-def coded(array: Any, argument: str = "array") -> Ints:
+def coded(array: TableLike, argument: str = "array") -> Ints:
     """An array, frame, path or R object as levels from 0."""
-    table = handover.as_table(array, argument)
+    table = as_table(array, argument)
     columns = factor_columns(table) if table.named else table.columns
     if not columns:
         raise InputError(f"{table.source}: no column holds levels. Give an orthogonal array.")
@@ -30,14 +31,7 @@ def level_counts(rows: Ints) -> list[int]:
     return [int(top) + 1 for top in rows.max(axis=0)]
 
 
-def unbalanced_set(rows: Ints, size: int) -> tuple[int, ...] | None:
-    """The first `size` columns whose level combinations are not equally frequent."""
-    counts = Coupling(tuple(level_counts(rows)), ())
-    sets = combinations(range(rows.shape[1]), size)
-    return next((members for members in sets if not counts.is_balanced(rows, members)), None)
-
-
-def strength(array: Any) -> int:
+def strength(array: TableLike) -> int:
     """The largest t for which every t columns hold each level combination equally often.
 
     Examples
@@ -51,7 +45,7 @@ def strength(array: Any) -> int:
     return found
 
 
-def is_completely_resolvable(array: Any) -> bool:
+def is_completely_resolvable(array: TableLike) -> bool:
     """Whether the rows of an s-level array split into groups of s that hold every level.
 
     Raises
@@ -70,4 +64,7 @@ def is_completely_resolvable(array: Any) -> bool:
         raise InputError(
             f"array: the level counts are {levels}. Give columns of s >= 2 levels each."
         )
-    return handover.can_be_ordered(rows, Coupling.of_order(levels, 1))
+    verdict = decide_rows(rows, Coupling.of_order(levels, 1))
+    if verdict.exists is None:
+        raise UndecidedDesignError(f"array: {verdict.reason}. Try it with fewer columns.")
+    return verdict.exists

@@ -1,17 +1,19 @@
 """Level expansion and collapse."""
 
-from typing import Any
-
 import numpy as np
 
-from pydcd.arrays.checks import coded, unbalanced_set
-from pydcd.core.arguments import resolve_seed, whole_number
-from pydcd.core.errors import InputError
-from pydcd.core.rows import group, invert
-from pydcd.core.types import Ints, Rng, Seed
+from pydcd.arrays.checks import coded
+from pydcd.common.arguments import resolve_seed, whole_number
+from pydcd.common.errors import InputError
+from pydcd.common.rows import group, invert
+from pydcd.common.types import Ints, Rng, Seed
+from pydcd.core.coupling import unbalanced_set
+from pydcd.core.requests import (
+    TableLike,
+)
 
 
-def expand_levels(array: Any, *, seed: Seed = None) -> Ints:
+def expand_levels(array: TableLike, *, seed: Seed = None) -> Ints:
     """The Latin hypercube in which each level's runs share a range of values at random.
 
     Examples
@@ -23,7 +25,7 @@ def expand_levels(array: Any, *, seed: Seed = None) -> Ints:
     return expand(rows, np.random.default_rng(resolve_seed(seed)))
 
 
-def collapse_levels(array: Any, levels: int) -> Ints:
+def collapse_levels(array: TableLike, levels: int) -> Ints:
     """Merge consecutive levels of every column until `levels` remain."""
     rows, levels = _balanced(array), whole_number(levels, "levels")
     counts = rows.max(axis=0) + 1
@@ -40,7 +42,7 @@ def expand(rows: Ints, rng: Rng) -> Ints:
     return np.array([invert(group(column, rng)) for column in rows.T]).T
 
 
-def _balanced(array: Any) -> Ints:
+def _balanced(array: TableLike) -> Ints:
     rows = coded(array)
     if (column := unbalanced_set(rows, 1)) is not None:
         raise InputError(

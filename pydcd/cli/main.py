@@ -10,23 +10,23 @@ from typing import Any
 
 from pydcd.cli import values
 from pydcd.cli.parser import make_parser
-from pydcd.core.errors import (
+from pydcd.common.errors import (
     DesignError,
     DesignWarning,
     ImpossibleDesignError,
     InputError,
     UndecidedDesignError,
 )
-from pydcd.core.model import Design, headline
-from pydcd.core.table import Table
-from pydcd.core.wording import speaking
+from pydcd.common.wording import speaking
+from pydcd.core.model import Design, parts_of
 from pydcd.files.delimited import csv_pieces
-from pydcd.files.reading import as_table, read_stream, read_table
+from pydcd.files.reading import as_table, read_stream
+from pydcd.files.table import Table
 from pydcd.files.writing import check_destination
 from pydcd.usecases.build import design
 from pydcd.usecases.convert import from_oa
 from pydcd.usecases.planning import plan
-from pydcd.verification.checking import verify
+from pydcd.usecases.verifying import verify_table
 
 SUCCESS, NOT_VALID, BAD_INPUT, IMPOSSIBLE, UNDECIDED = range(5)
 INTERRUPTED, PIPE_CLOSED = 130, 141
@@ -82,7 +82,7 @@ def _build(options: Namespace, builder: Callable[..., Design], **request: Any) -
         seed=values.number(options.seed),
         workers=values.number(options.workers),
     )
-    _say(f"{headline(built)}; seed {built.record['seed']}")
+    _say(f"{parts_of(built).headline()}; seed {built.record['seed']}")
     if options.output in (None, "-"):
         _emit(csv_pieces(built))
     else:
@@ -108,7 +108,7 @@ def _verify(options: Namespace) -> int:
     bounds = options.quantitative and values.quantities(options.quantitative)
     if isinstance(bounds, int):
         bounds = [(0, 1)] * bounds
-    report = verify(table, qualitative=qualitative, bounds=bounds, **_coupling(options))
+    report = verify_table(table, qualitative, bounds, _coupling(options).get("coupling"))
     _emit([f"{report}\n"])
     return SUCCESS if report.ok else NOT_VALID
 
@@ -127,7 +127,7 @@ def _coupling(options: Namespace) -> dict[str, Any]:
 
 def _table(file: str) -> Table:
     if file != "-":
-        return read_table(file)
+        return as_table(file, file)
     return as_table(read_stream(sys.stdin.buffer, "standard input"), "standard input")
 
 

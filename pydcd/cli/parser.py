@@ -2,8 +2,8 @@
 
 import argparse
 
-from pydcd.core.version import __version__
-from pydcd.spacefilling.state import CRITERIA
+from pydcd.common.version import __version__
+from pydcd.spacefilling.criteria import CRITERIA
 
 _EXIT_CODES = """\
 Data goes to standard output, and messages to standard error.

@@ -1,18 +1,22 @@
 """Cases 1 and 2: the arrays A and B for Construction 3."""
 
-from typing import Any
-
 import numpy as np
 
-from pydcd.arrays.fields import digits, field, is_prime_power
+from pydcd.algebra.fields import digits, field, is_prime_power
+from pydcd.common.arguments import resolve_seed, whole_number
+from pydcd.common.errors import InputError
+from pydcd.common.limits import MAX_CELLS, check_cells
+from pydcd.common.types import Ints, Seed
 from pydcd.constructions.ingredients import orthogonal_ingredient, permutations
-from pydcd.core.arguments import resolve_seed, whole_number
-from pydcd.core.errors import InputError
-from pydcd.core.limits import MAX_CELLS, check_cells
-from pydcd.core.types import Ints, Seed
+from pydcd.core.requests import (
+    IntegersLike,
+    TableLike,
+)
 
 
-def case1(g: Any, q: int, *, split: Any = None, seed: Seed = None) -> tuple[Ints, Ints]:
+def case1(
+    g: TableLike, q: int, *, split: IntegersLike | None = None, seed: Seed = None
+) -> tuple[Ints, Ints]:
     """Split the columns of an OA(s^3, m, s, 3) into A, with q + 1 of them, and B.
 
     Parameters

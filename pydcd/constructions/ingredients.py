@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from pydcd.arrays.checks import coded, level_counts, unbalanced_set
-from pydcd.core.errors import InputError
-from pydcd.core.types import Ints, Rng
+from pydcd.arrays.checks import coded, level_counts
+from pydcd.common.errors import InputError
+from pydcd.common.types import Ints, Rng
+from pydcd.core.coupling import unbalanced_set
 
 
 def orthogonal_ingredient(array: Any, argument: str, strength: int) -> tuple[Ints, int]:

@@ -1,22 +1,28 @@
 """Constructions 1, 2 and 3. Names follow the paper; `blocks` is its lambda."""
 
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
+from pydcd.algebra.orthogonal import max_columns, orthogonal_array
 from pydcd.arrays.checks import coded, level_counts
 from pydcd.arrays.levels import expand
-from pydcd.arrays.orthogonal import max_columns, orthogonal_array
+from pydcd.common.arguments import resolve_seed, whole_number
+from pydcd.common.errors import ImpossibleDesignError, InputError, UndecidedDesignError
+from pydcd.common.limits import check_cells
+from pydcd.common.types import Ints, Rng, Seed
 from pydcd.constructions.ingredients import integer_array, orthogonal_ingredient, permutations
-from pydcd.core.arguments import resolve_seed, whole_number
 from pydcd.core.coupling import Coupling
-from pydcd.core.errors import ImpossibleDesignError, InputError, UndecidedDesignError
 from pydcd.core.factors import is_listlike, parse_factors
-from pydcd.core.limits import check_cells
-from pydcd.core.model import Design, make_record
+from pydcd.core.model import Design
+from pydcd.core.parts import Parts, make_record
 from pydcd.core.quantities import UNIT_RANGE, Quantity
-from pydcd.core.types import Ints, Rng, Seed
+from pydcd.core.requests import (
+    IntegersLike,
+    TableLike,
+)
 
 
 def construction1(
@@ -25,10 +31,10 @@ def construction1(
     p: int,
     blocks: int = 1,
     *,
-    arrays: Any = None,
-    v: Any = None,
-    w: Any = None,
-    expansion: Any = None,
+    arrays: TableLike | Sequence[TableLike] | None = None,
+    v: IntegersLike | None = None,
+    w: IntegersLike | None = None,
+    expansion: IntegersLike | None = None,
     seed: Seed = None,
 ) -> Design:
     """A DCD(blocks * s^2, s^q, p) from a stack of orthogonal arrays.
@@ -61,12 +67,8 @@ def construction1(
     if arrays is None:
         relabelled = permutations(None, "", (blocks, q, s), rng)
         d1 = relabelled[:, np.arange(q), _resolved(None, "", s, q)].reshape(-1, q)
-    elif _is_one_array(arrays):
-        d1 = np.tile(_resolved(arrays, "arrays", s, q), (blocks, 1))
-    elif len(arrays) == blocks:
-        d1 = np.vstack([_resolved(a, f"arrays[{i}]", s, q) for i, a in enumerate(arrays)])
     else:
-        raise InputError(f"arrays: {len(arrays)} arrays for {blocks} blocks. Give one per block.")
+        d1 = _stacked(arrays, s, q, blocks)
     b = np.repeat(permutations(v, "v", (p, blocks), rng), s * s, axis=1).T
     c = np.repeat(permutations(w, "w", (p, blocks, s), rng).reshape(p, -1), s, axis=1).T
     record = make_record("construction1", {"s": s, "q": q, "p": p, "blocks": blocks}, seed)
@@ -79,10 +81,10 @@ def construction2(
     p: int,
     blocks: int = 1,
     *,
-    array: Any = None,
-    b: Any = None,
-    w: Any = None,
-    expansion: Any = None,
+    array: TableLike | None = None,
+    b: IntegersLike | None = None,
+    w: IntegersLike | None = None,
+    expansion: IntegersLike | None = None,
     seed: Seed = None,
 ) -> Design:
     """A DCD(blocks * s^2, s^q, p) from one orthogonal array, repeated.
@@ -111,12 +113,12 @@ def construction2(
 
 
 def construction3(
-    a: Any,
-    b: Any,
+    a: TableLike,
+    b: TableLike,
     *,
     star: int | None = None,
-    w: Any = None,
-    expansion: Any = None,
+    w: IntegersLike | None = None,
+    expansion: IntegersLike | None = None,
     seed: Seed = None,
 ) -> Design:
     """A DCD(n, s^q, p) from two arrays that meet Theorem 4, such as `case1` and `case2` give.
@@ -162,6 +164,14 @@ def _sizes(s: int, q: int, p: int, blocks: int) -> tuple[int, int, int, int]:
         )
     check_cells(blocks * s * s, p + q, "s, p and blocks")
     return s, q, p, blocks
+
+
+def _stacked(arrays: Any, s: int, q: int, blocks: int) -> Ints:
+    if _is_one_array(arrays):
+        return np.tile(_resolved(arrays, "arrays", s, q), (blocks, 1))
+    if len(arrays) != blocks:
+        raise InputError(f"arrays: {len(arrays)} arrays for {blocks} blocks. Give one per block.")
+    return np.vstack([_resolved(a, f"arrays[{i}]", s, q) for i, a in enumerate(arrays)])
 
 
 def _is_one_array(arrays: Any) -> bool:
@@ -228,4 +238,4 @@ def _assemble(d1: Ints, collapsed: Ints, s: int, expansion: Any, rng: Rng, recor
     levels = [s] * d1.shape[1]
     quantities = tuple(Quantity(f"x{k + 1}", UNIT_RANGE) for k in range(d2.shape[1]))
     coupling = Coupling.of_order(levels, 2)
-    return Design(d1, d2, parse_factors(levels), quantities, coupling, None, record)
+    return Design(Parts(d1, d2, parse_factors(levels), quantities, coupling, None, record))

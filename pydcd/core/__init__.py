@@ -1,1 +1,1 @@
-"""Foundations: factors, couplings, tables and the design itself."""
+"""The model: factors, quantities, couplings and the design itself."""

@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from pydcd.core.arguments import is_number, whole_number
-from pydcd.core.errors import InputError
+from pydcd.common.arguments import is_number, whole_number
+from pydcd.common.errors import InputError
+from pydcd.common.limits import MAX_COUPLED_SETS
+from pydcd.common.types import Ints
+from pydcd.common.wording import brief, listing, option
 from pydcd.core.factors import Factor, is_listlike, repeated
-from pydcd.core.limits import MAX_COUPLED_SETS
-from pydcd.core.types import Ints
-from pydcd.core.wording import brief, listing, option
 
 FactorSet = tuple[int, ...]
 
@@ -138,6 +138,13 @@ class Coupling:
             1: "marginally coupled: each factor",
             2: "doubly coupled: each factor and each pair",
         }.get(argument, f"{argument}-way coupled: every set of up to {argument} factors")
+
+
+def unbalanced_set(rows: Ints, size: int) -> FactorSet | None:
+    """The first `size` columns whose level combinations are not equally frequent."""
+    counts = Coupling(tuple((rows.max(axis=0) + 1).tolist()), ())
+    sets = combinations(range(rows.shape[1]), size)
+    return next((members for members in sets if not counts.is_balanced(rows, members)), None)
 
 
 def wants_best(coupling: object) -> bool:

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from pydcd.core.arguments import is_number, whole_number
-from pydcd.core.errors import InputError
-from pydcd.core.limits import MAX_FACTORS, MAX_LEVELS
-from pydcd.core.types import Label
-from pydcd.core.wording import brief
+from pydcd.common.arguments import is_number, whole_number
+from pydcd.common.errors import InputError
+from pydcd.common.limits import MAX_FACTORS, MAX_LEVELS
+from pydcd.common.types import Label
+from pydcd.common.wording import brief
 
 # R and workbooks cannot hold these, so a design with them could not be exported intact.
 _UNSTORABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")

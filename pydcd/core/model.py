@@ -3,22 +3,18 @@
 import html
 import json
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 
-from pydcd.core import handover
-from pydcd.core.coupling import Coupling
-from pydcd.core.errors import InputError
-from pydcd.core.factors import Factor
-from pydcd.core.quantities import Quantity, probabilities, stratum_values
+from pydcd.common.errors import InputError
+from pydcd.common.types import Floats, Ints, Label
+from pydcd.common.wording import brief
+from pydcd.core.parts import Parts
 from pydcd.core.scales import Scale
-from pydcd.core.types import Floats, Ints, Label
-from pydcd.core.version import __version__
 from pydcd.core.windows import WindowCheck
-from pydcd.core.wording import brief, counted, listing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,38 +22,35 @@ if TYPE_CHECKING:
 _Array = TypeVar("_Array", Ints, Floats)
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Design:
     """An immutable, verified design. `design`, `from_oa` and `load` make one.
 
     Two designs are equal when their factors, quantities, coupling and runs are.
-
-    Attributes
-    ----------
-    d1 : ndarray of int, shape (runs, factors)
-        The qualitative part, with levels from 0. Read-only.
-    d2 : ndarray of int, shape (runs, quantities)
-        The Latin hypercube on 0..runs-1. Read-only.
     """
 
-    d1: Ints
-    d2: Ints
-    _factors: tuple[Factor, ...]
-    _quantities: tuple[Quantity, ...]
-    _coupling: Coupling
-    # Offsets belong to strata, not runs, so optimising keeps each column's set of values.
-    _jitter: Floats | None = None
-    _record: str = field(default="{}")
+    __slots__ = ("__weakref__", "_parts")
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "d1", _frozen(self.d1))
-        object.__setattr__(self, "d2", _frozen(self.d2))
-        if self._jitter is not None:
-            object.__setattr__(self, "_jitter", _frozen(self._jitter))
-        check = WindowCheck(self.d1, self._coupling)
-        for quantity, column in zip(self._quantities, self.d2.T, strict=True):
+    def __init__(self, *contents: Any) -> None:
+        # The package passes one `Parts`, and a pickle passes its fields.
+        parts = contents[0] if len(contents) == 1 else Parts(*contents)
+        jitter = None if parts.jitter is None else _frozen(parts.jitter)
+        self._parts: Parts = replace(
+            parts, d1=_frozen(parts.d1), d2=_frozen(parts.d2), jitter=jitter
+        )
+        check = WindowCheck(self.d1, parts.coupling)
+        for quantity, column in zip(parts.quantities, self.d2.T, strict=True):
             if not check.passes(column):
                 raise UnverifiedError(f"column {quantity.name!r} breaks the design's coupling")
+
+    @property
+    def d1(self) -> Ints:
+        """The qualitative part, of shape (runs, factors), with levels from 0. Read-only."""
+        return self._parts.d1
+
+    @property
+    def d2(self) -> Ints:
+        """The Latin hypercube on 0..runs-1, of shape (runs, quantities). Read-only."""
+        return self._parts.d2
 
     @property
     def runs(self) -> int:
@@ -67,22 +60,22 @@ class Design:
     @property
     def qualitative(self) -> dict[str, tuple[Label, ...]]:
         """Each factor's labels, in level order."""
-        return {factor.name: factor.labels for factor in self._factors}
+        return {factor.name: factor.labels for factor in self._parts.factors}
 
     @property
     def quantitative(self) -> dict[str, Scale]:
         """Each quantity's scale. It can be passed to `verify` as `bounds`."""
-        return {quantity.name: quantity.scale for quantity in self._quantities}
+        return {quantity.name: quantity.scale for quantity in self._parts.quantities}
 
     @property
     def coupling(self) -> list[tuple[str, ...]]:
         """The coupled sets of factor names."""
-        return self._coupling.named_sets(list(self.qualitative))
+        return self._parts.coupling.named_sets(list(self.qualitative))
 
     @property
     def record(self) -> dict[str, Any]:
         """A copy of how the design was made: method, options, seed and version."""
-        return dict(json.loads(self._record))
+        return dict(json.loads(self._parts.record))
 
     def to_frame(self, scale: Literal["user", "unit", "levels"] = "user") -> "pd.DataFrame":
         """The runs as a table: the factors, then the quantities.
@@ -102,9 +95,9 @@ class Design:
             return pd.DataFrame(np.hstack([self.d1, self.d2]), columns=names)
         columns: dict[str, Any] = {
             factor.name: pd.Categorical.from_codes(codes, dtype=_categories(factor.labels))
-            for factor, codes in zip(self._factors, self.d1.T, strict=True)
+            for factor, codes in zip(self._parts.factors, self.d1.T, strict=True)
         }
-        values = unit_points(self).T if scale == "unit" else user_values(self)
+        values = self._parts.unit_points().T if scale == "unit" else self._parts.user_values()
         columns.update(zip(self.quantitative, values, strict=True))
         return pd.DataFrame(columns)
 
@@ -114,7 +107,9 @@ class Design:
         The suffix picks the format: ``.json`` and ``.rds`` hold everything, and `load` opens
         them; ``.csv`` and ``.xlsx`` hold the table.
         """
-        handover.save(self, path)
+        from pydcd.files.writing import write_design  # the package's one upward import
+
+        write_design(self, path)
 
     def __len__(self) -> int:
         return self.runs
@@ -126,7 +121,7 @@ class Design:
             self._identity() == other._identity()
             and np.array_equal(self.d1, other.d1)
             and np.array_equal(self.d2, other.d2)
-            and np.array_equal(np.asarray(self._jitter), np.asarray(other._jitter))
+            and np.array_equal(np.asarray(self._parts.jitter), np.asarray(other._parts.jitter))
         )
 
     def __hash__(self) -> int:
@@ -134,17 +129,22 @@ class Design:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Going through the constructor keeps a copy's arrays read-only.
-        return Design, (self.d1, self.d2, *self._identity(), self._jitter, self._record)
+        return Design, tuple(getattr(self._parts, field.name) for field in fields(Parts))
 
     def __repr__(self) -> str:
-        return f"<Design: {headline(self)}>"
+        return f"<Design: {self._parts.headline()}>"
 
     def _repr_html_(self) -> str:
         table = self.to_frame().to_html(max_rows=20, max_cols=20, escape=True)
-        return f"<div><p><b>Design</b>: {html.escape(headline(self))}</p>{table}</div>"
+        return f"<div><p><b>Design</b>: {html.escape(self._parts.headline())}</p>{table}</div>"
 
     def _identity(self) -> tuple[object, ...]:
-        return self._factors, self._quantities, self._coupling
+        return self._parts.factors, self._parts.quantities, self._parts.coupling
+
+
+def parts_of(design: Design) -> Parts:
+    """The package's way into a design."""
+    return require_design(design)._parts
 
 
 class UnverifiedError(RuntimeError):
@@ -159,40 +159,6 @@ def require_design(design: object) -> Design:
             "from_oa or load."
         )
     return design
-
-
-def make_record(method: str, options: Mapping[str, Any], seed: int, **more: Any) -> str:
-    """The record of how a design was made, as JSON so that it cannot be changed in place."""
-    return json.dumps(
-        {"method": method, "options": options, "seed": seed, "version": __version__, **more}
-    )
-
-
-def headline(design: Design) -> str:
-    """The design in one line."""
-    factors = listing(f"{factor.name} ({factor.levels})" for factor in design._factors)
-    coupling = design._coupling.describe(list(design.qualitative))
-    return f"{counted(design.runs, 'run')}; {factors}; {listing(design.quantitative)}; {coupling}"
-
-
-def stratum_points(design: Design, quantity: int) -> Floats:
-    """The probability that stands for each stratum of one quantity."""
-    jitter = None if design._jitter is None else design._jitter[:, quantity]
-    return probabilities(design.runs, jitter)
-
-
-def unit_points(design: Design) -> Floats:
-    """The quantities in the unit cube."""
-    columns = [stratum_points(design, k)[column] for k, column in enumerate(design.d2.T)]
-    return np.column_stack(columns)
-
-
-def user_values(design: Design) -> list[Floats | Ints]:
-    """Each quantity in the user's units."""
-    return [
-        stratum_values(quantity.scale, stratum_points(design, k))[design.d2[:, k]]
-        for k, quantity in enumerate(design._quantities)
-    ]
 
 
 def _categories(labels: Sequence[Label]) -> "pd.CategoricalDtype":

@@ -7,13 +7,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from pydcd.core.arguments import is_number, whole_number
-from pydcd.core.errors import InputError
+from pydcd.common.arguments import is_number, whole_number
+from pydcd.common.errors import InputError
+from pydcd.common.limits import MAX_QUANTITIES
+from pydcd.common.types import Floats, Ints
+from pydcd.common.wording import brief
 from pydcd.core.factors import check_name, is_listlike
-from pydcd.core.limits import MAX_QUANTITIES
 from pydcd.core.scales import IntegerRange, QuantileFunction, Quantiles, Range, Scale
-from pydcd.core.types import Floats, Ints
-from pydcd.core.wording import brief
 
 ScaleRequest: TypeAlias = Scale | QuantileFunction
 UNIT_RANGE = Range(0.0, 1.0)

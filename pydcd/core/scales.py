@@ -11,9 +11,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from pydcd.core.arguments import finite_number, whole_number
-from pydcd.core.errors import InputError
-from pydcd.core.types import Floats, Ints
+from pydcd.common.arguments import finite_number, whole_number
+from pydcd.common.errors import InputError
+from pydcd.common.types import Floats, Ints
 
 _EDGE_TOLERANCE = 1e-9
 _LARGEST_EXACT_INTEGER = 2**53

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from pydcd.common.rows import narrow, representatives, row_classes
+from pydcd.common.types import Floats, Ints
 from pydcd.core.coupling import Coupling
-from pydcd.core.rows import narrow, representatives, row_classes
-from pydcd.core.types import Floats, Ints
 
 _MANTISSA_BITS = 52
 

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from pydcd.core.errors import InputError, warn
+from pydcd.common.errors import InputError, warn
 
 # UTF-32's marks begin with UTF-16's, so they come first.
 _MARKS = (

@@ -9,9 +9,9 @@ from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
-from pydcd.core.errors import InputError
-from pydcd.core.limits import MAX_CELLS
-from pydcd.core.model import Design, user_values
+from pydcd.common.errors import InputError
+from pydcd.common.limits import MAX_CELLS
+from pydcd.core.model import Design, parts_of
 from pydcd.files.grid import Grid, Row
 from pydcd.files.numerals import is_numeral
 
@@ -41,7 +41,7 @@ def csv_pieces(design: Design) -> Iterator[str]:
     """A design's table as CSV, with floats that read back exactly."""
     yield ",".join(map(_cell, [*design.qualitative, *design.quantitative])) + "\n"
     labels = [[_cell(str(label)) for label in known] for known in design.qualitative.values()]
-    values = user_values(design)
+    values = parts_of(design).user_values()
     for start in range(0, design.runs, _WRITTEN_ROWS):
         rows = slice(start, start + _WRITTEN_ROWS)
         columns = [

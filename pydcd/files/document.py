@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from pydcd.common.errors import InputError
+from pydcd.common.limits import MAX_NESTING, check_cells, nesting_error
+from pydcd.common.version import __version__
+from pydcd.common.wording import brief
 from pydcd.core.coupling import Coupling, parse_coupling
-from pydcd.core.errors import InputError
 from pydcd.core.factors import Factor, check_distinct_names, check_name, parse_factors
-from pydcd.core.limits import MAX_NESTING, check_cells, nesting_error
-from pydcd.core.model import Design, UnverifiedError
+from pydcd.core.model import Design, UnverifiedError, parts_of
+from pydcd.core.parts import Parts
 from pydcd.core.quantities import Quantity
 from pydcd.core.scales import IntegerRange, LogRange, Quantiles, Range, Scale
-from pydcd.core.version import __version__
-from pydcd.core.wording import brief
 
 FORMAT, VERSION = "pydcd-design", 1
 _RANGES: dict[str, type[Range | IntegerRange]] = {
@@ -27,6 +28,7 @@ _MEND = "Restore the file from a copy."
 
 def to_document(design: Design) -> str:
     """The design as JSON text, with one line for each column."""
+    jitter = parts_of(design).jitter
     fields = {
         "format": FORMAT,
         "version": VERSION,
@@ -37,7 +39,7 @@ def to_document(design: Design) -> str:
         "coupling": design.coupling,
         "d1": design.d1.T.tolist(),
         "d2": design.d2.T.tolist(),
-        "jitter": None if design._jitter is None else design._jitter.T.tolist(),
+        "jitter": None if jitter is None else jitter.T.tolist(),
         "record": design.record,
     }
 
@@ -108,7 +110,9 @@ def _design(fields: dict[str, Any]) -> Design:
     if not isinstance(fields["record"], dict):
         raise InputError("the record is not an object.")
     coupling = _coupling(fields["coupling"], factors)
-    return Design(d1, d2, factors, quantities, coupling, jitter, json.dumps(fields["record"]))
+    return Design(
+        Parts(d1, d2, factors, quantities, coupling, jitter, json.dumps(fields["record"]))
+    )
 
 
 def _matrix(fields: dict[str, Any], key: str, kind: type, count: int, runs: int = 0) -> Any:

@@ -5,9 +5,9 @@ from collections.abc import Sized
 
 import numpy as np
 
-from pydcd.core.errors import warn
-from pydcd.core.model import Design, user_values
-from pydcd.core.wording import listing
+from pydcd.common.errors import warn
+from pydcd.common.wording import listing
+from pydcd.core.model import Design, parts_of
 from pydcd.files.rds import RValue, r_value
 from pydcd.files.rframes import design_frame, r_factor, r_frame, r_levels
 
@@ -25,7 +25,7 @@ def doe_design_frame(design: Design) -> RValue:
         names[len(design.qualitative) :],
     )
     levels = dict(zip(factor_names, map(r_levels, design.qualitative.values()), strict=True))
-    values = dict(zip(quantity_names, user_values(design), strict=True))
+    values = dict(zip(quantity_names, parts_of(design).user_values(), strict=True))
     indicators = [
         (name + level, codes == code)
         for (name, known), codes in zip(levels.items(), design.d1.T, strict=True)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
 
-from pydcd.core.errors import InputError
-from pydcd.core.limits import check_cells
-from pydcd.core.table import Table, unnamed
+from pydcd.common.errors import InputError
+from pydcd.common.limits import check_cells
 from pydcd.files.numerals import is_numeral, read_columns
+from pydcd.files.table import Table, unnamed
 
 _MOST_TITLE_ROWS = 50
 

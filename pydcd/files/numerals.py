@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pydcd.core.table import Column
+from pydcd.files.table import Column
 
 _MINUS = "\u2212"
 _NUMERAL = re.compile(rf"[+\-{_MINUS}]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)

@@ -17,8 +17,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pydcd.core.errors import InputError
-from pydcd.core.limits import MAX_NESTING, check_unpacked, nesting_error
+from pydcd.common.errors import InputError
+from pydcd.common.limits import MAX_NESTING, check_unpacked, nesting_error
 
 Kind = Literal["null", "logical", "integer", "double", "character", "list", "other"]
 _KINDS: dict[str, Kind] = {

@@ -3,22 +3,24 @@
 import gc
 import os
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from pydcd.core.errors import InputError, warn
-from pydcd.core.limits import MAX_FILE_BYTES
+from pydcd.common.errors import InputError, warn
+from pydcd.common.limits import MAX_FILE_BYTES
+from pydcd.common.wording import brief, listing
 from pydcd.core.model import Design
-from pydcd.core.table import Table, table_from_frame
-from pydcd.core.wording import brief, listing
 from pydcd.files import rds
 from pydcd.files.decoding import decode
 from pydcd.files.delimited import split_text
 from pydcd.files.document import from_document
 from pydcd.files.grid import table_from_grid
+from pydcd.files.r_session import is_r_object, to_bytes
 from pydcd.files.rframes import design_in, table_from_r_value
+from pydcd.files.table import Table, table_from_array, table_from_frame
 from pydcd.files.workbook import read_workbook
 
 _JSON_START = re.compile(r'\s*(\{\s*("[^"\n]*"\s*:|\})|\[\s*[\[{])')
@@ -50,16 +52,20 @@ def load(path: str | os.PathLike[str]) -> Design:
     return design
 
 
-def read_table(path: str | os.PathLike[str]) -> Table:
-    """Any readable file as a table."""
-    return as_table(read(path), os.fspath(path))
-
-
-def as_table(found: Table | Design, source: str) -> Table:
-    """What a file held, as a table."""
-    if isinstance(found, Table):
-        return found
-    return Table(source, table_from_frame(found.to_frame(), source).columns, design=found)
+def as_table(source: object, argument: str) -> Table:
+    """A table from a path, a design, an R object, a frame or an array."""
+    if isinstance(source, str | os.PathLike):
+        return as_table(read(source), os.fspath(source))
+    if isinstance(source, Table):
+        return source
+    if isinstance(source, Design):
+        return Table(argument, table_from_frame(source.to_frame(), argument).columns, design=source)
+    if is_r_object(source):
+        return table_from_r_value(rds.deserialise(to_bytes(source), argument), argument)
+    pandas = sys.modules.get("pandas")
+    if pandas is not None and isinstance(source, pandas.DataFrame):
+        return table_from_frame(source, argument)
+    return table_from_array(source, argument)
 
 
 def read(path: str | os.PathLike[str]) -> Table | Design:

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from pydcd.core.errors import InputError
-from pydcd.core.limits import check_cells
-from pydcd.core.model import Design, headline, user_values
-from pydcd.core.table import Column, Table, unnamed
-from pydcd.core.types import Label
+from pydcd.common.errors import InputError
+from pydcd.common.limits import check_cells
+from pydcd.common.types import Label
+from pydcd.core.model import Design, parts_of
 from pydcd.files.document import from_document, to_document
 from pydcd.files.rds import RValue, r_value
+from pydcd.files.table import Column, Table, unnamed
 
 _ATOMIC = ("logical", "integer", "double", "character")
 
@@ -28,11 +28,11 @@ def design_frame(design: Design, names: Sequence[str] | None = None) -> RValue:
     carried = {
         **record,
         "coupling": [list(members) for members in design.coupling],
-        "headline": headline(design),
+        "headline": parts_of(design).headline(),
         "columns": names,
         "document": to_document(design),
     }
-    columns = dict(zip(names, [*factors, *user_values(design)], strict=True))
+    columns = dict(zip(names, [*factors, *parts_of(design).user_values()], strict=True))
     return r_value(r_frame(columns), {"class": ["dcd", "data.frame"], "dcd": carried})
 
 
@@ -96,7 +96,10 @@ def design_in(table: Table) -> Design:
         cells = table.column(name, table.source).cells.tolist()
         present.append(np.array([code.get(str(cell), -1) for cell in cells], dtype=float))
     present += [table.column(name, table.source).numbers for name in design.quantitative]
-    found, made = np.array(present), np.array([*design.d1.T, *user_values(design)], dtype=float)
+    found, made = (
+        np.array(present),
+        np.array([*design.d1.T, *parts_of(design).user_values()], dtype=float),
+    )
     found_order, made_order = np.lexsort(found), np.lexsort(made)
     if not np.array_equal(found[:, found_order], made[:, made_order]):
         raise InputError(
@@ -105,7 +108,7 @@ def design_in(table: Table) -> Design:
         )
     runs = np.empty(design.runs, dtype=np.int64)
     runs[found_order] = made_order
-    return replace(design, d1=design.d1[runs], d2=design.d2[runs])
+    return Design(replace(parts_of(design), d1=design.d1[runs], d2=design.d2[runs]))
 
 
 def _carried_design(

@@ -6,10 +6,10 @@ import warnings
 import zipfile
 from typing import Any, BinaryIO
 
-from pydcd.core.errors import InputError, warn
-from pydcd.core.limits import MAX_CELLS, check_unpacked
-from pydcd.core.model import Design, user_values
-from pydcd.core.types import Label
+from pydcd.common.errors import InputError, warn
+from pydcd.common.limits import MAX_CELLS, check_unpacked
+from pydcd.common.types import Label
+from pydcd.core.model import Design, parts_of
 from pydcd.files.grid import Grid, Row
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_576, 16_384, 32_767
@@ -74,7 +74,9 @@ def write_workbook(design: Design, stream: BinaryIO) -> None:
     columns = [
         [known[code] for code in codes] for known, codes in zip(labels, design.d1.T, strict=True)
     ]
-    for row in zip(*columns, *(column.tolist() for column in user_values(design)), strict=True):
+    for row in zip(
+        *columns, *(column.tolist() for column in parts_of(design).user_values()), strict=True
+    ):
         sheet.append([cell(value) for value in row])
     book.save(stream)
 

@@ -8,9 +8,9 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
-from pydcd.core.errors import InputError
+from pydcd.common.errors import InputError
+from pydcd.common.wording import brief, listing
 from pydcd.core.model import Design
-from pydcd.core.wording import brief, listing
 from pydcd.files.delimited import csv_pieces
 from pydcd.files.document import to_document
 from pydcd.files.rds import serialise

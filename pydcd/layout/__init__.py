@@ -1,1 +1,5 @@
-"""Engines that choose D1 and find the orders of its runs that satisfy a coupling."""
+"""Three questions, each a package that other code enters through its `__init__`.
+
+`existence`: does a design exist? `rows`: which rows should D1 have? `orders`: which orders of
+given rows meet the coupling? `rows` may ask `orders`, and both may ask `existence`.
+"""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pydcd.core.errors import InputError
+from pydcd.common.errors import InputError
 from pydcd.core.model import Design
 from pydcd.plots.scene import Axis, Scene, trace_of
 

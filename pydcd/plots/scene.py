@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pydcd.core.errors import InputError
+from pydcd.common.errors import InputError
+from pydcd.common.types import Floats, Ints
+from pydcd.common.wording import brief, listing
 from pydcd.core.factors import Factor, check_distinct_names, is_listlike
-from pydcd.core.model import Design, require_design, stratum_points, user_values
+from pydcd.core.model import Design, parts_of, require_design
 from pydcd.core.scales import IntegerRange, LogRange, Quantiles
-from pydcd.core.types import Floats, Ints
-from pydcd.core.wording import brief, listing
 
 # Okabe and Ito's colour-blind-safe palette, with its palest colours last.
 _PALETTE = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#000000", "#D55E00", "#56B4E9", "#F0E442"]
@@ -50,11 +50,11 @@ class Scene:
         shown = _positions(
             known[:most] if quantities is None else quantities, known, "quantities", most
         )
-        values = user_values(design)
+        values = parts_of(design).user_values()
         axes = [_axis(design, k, values[k]) for k in shown]
-        factors = [design._factors[j] for j in marking]
+        factors = [parts_of(design).factors[j] for j in marking]
         if len(axes) == 1:  # the slices go up the side
-            codes = design._coupling.codes(design.d1, marking)
+            codes = parts_of(design).coupling.codes(design.d1, marking)
             axes.append(_slice_axis(factors, codes))
         return cls(axes, factors, design.d1[:, marking].T)
 
@@ -106,7 +106,7 @@ def _positions(wanted: Any, known: list[str], argument: str, most: int) -> list[
 
 
 def _axis(design: Design, k: int, values: Floats | Ints) -> Axis:
-    quantity, fractions = design._quantities[k], np.linspace(0, 1, design.runs + 1)
+    quantity, fractions = parts_of(design).quantities[k], np.linspace(0, 1, design.runs + 1)
     name, scale = quantity.name, quantity.scale
     if isinstance(scale, IntegerRange):
         edges = scale.low - 0.5 + fractions * (scale.high - scale.low + 1)
@@ -117,7 +117,7 @@ def _axis(design: Design, k: int, values: Floats | Ints) -> Axis:
     if not isinstance(scale, Quantiles):
         return Axis(name, values, scale.values(fractions), isinstance(scale, LogRange))
     # A distribution's strata are even, and finite, on the probability scale only.
-    points = stratum_points(design, k)
+    points = parts_of(design).stratum_points(k)
     marked = np.unique(np.linspace(0.05, 0.95, 5) * design.runs // 1).astype(int)
     labels = tuple(f"{scale.points[stratum]:.4g}" for stratum in marked)
     return Axis(

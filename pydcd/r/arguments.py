@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from pydcd.core.errors import InputError
+from pydcd.common.errors import InputError
+from pydcd.common.types import Floats
 from pydcd.core.factors import check_distinct_names
 from pydcd.core.quantities import blaming
 from pydcd.core.scales import IntegerRange, LogRange, QuantileFunction
-from pydcd.core.types import Floats
 from pydcd.files.rds import RValue, deserialise
 from pydcd.files.rframes import design_in, table_from_r_value
 

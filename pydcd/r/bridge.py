@@ -3,16 +3,19 @@
 from collections.abc import Mapping
 from typing import Any
 
-from pydcd.core.arguments import flag
-from pydcd.core.errors import InputError
-from pydcd.core.handover import is_r_object
+from pydcd.common.arguments import flag
+from pydcd.common.errors import InputError
+from pydcd.common.wording import brief, listing
 from pydcd.core.model import Design, require_design
-from pydcd.core.table import Table
-from pydcd.core.wording import brief, listing
+from pydcd.core.requests import (
+    RObject,
+)
+from pydcd.files import r_session
 from pydcd.files.doe_base import doe_design_frame
+from pydcd.files.r_session import is_r_object
 from pydcd.files.rds import deserialise, r_value, serialise
-from pydcd.files.rframes import design_frame, design_in, table_from_r_value
-from pydcd.r import session
+from pydcd.files.reading import as_table
+from pydcd.files.rframes import design_frame, design_in
 
 _LHS_BUILDERS = (
     "createBose",
@@ -40,10 +43,10 @@ def to_r(design: Design, *, doe_base: bool = False) -> Any:
     """
     design = require_design(design)
     frame = doe_design_frame(design) if flag(doe_base, "doe_base") else design_frame(design)
-    return session.from_bytes(serialise(frame))
+    return r_session.from_bytes(serialise(frame))
 
 
-def from_r(obj: Any) -> Design:
+def from_r(obj: RObject) -> Design:
     """The design in a frame that `to_r` or the R package made.
 
     Its rows may have been reordered and columns added. If its values were edited, it is refused.
@@ -52,7 +55,7 @@ def from_r(obj: Any) -> Design:
         raise InputError(
             f"obj: got {type(obj).__name__}, not an R object. Give what to_r returned."
         )
-    return design_in(table_from_r(obj, "obj"))
+    return design_in(as_table(obj, "obj"))
 
 
 def oa_design(**arguments: Any) -> Any:
@@ -81,25 +84,22 @@ def lhs_array(builder: str, **arguments: Any) -> Any:
     return _call("lhs", builder, {"bRandom": False, **arguments})
 
 
-def table_from_r(obj: Any, argument: str) -> Table:
-    """An rpy2 object as a table."""
-    return table_from_r_value(deserialise(session.to_bytes(obj), argument), argument)
-
-
 def _call(package: str, function: str, arguments: Mapping[str, Any], label: str = "") -> Any:
     values = {}
     for name, value in arguments.items():
         try:
             values[name] = (
-                deserialise(session.to_bytes(value), name) if is_r_object(value) else r_value(value)
+                deserialise(r_session.to_bytes(value), name)
+                if is_r_object(value)
+                else r_value(value)
             )
         except TypeError:
             raise InputError(
                 f"{name}: R cannot take {brief(value)}. Give numbers, text or lists."
             ) from None
     try:
-        return session.call_r(package, function, serialise(r_value(values)), label)
-    except session.RCallError as error:
+        return r_session.call_r(package, function, serialise(r_value(values)), label)
+    except r_session.RCallError as error:
         raise InputError(
             f"{package}::{function}: {error}. See that function's help in R."
         ) from None

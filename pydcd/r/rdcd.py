@@ -11,9 +11,9 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any
 
-from pydcd.core.errors import DesignError, DesignWarning
-from pydcd.core.model import Design, unit_points, user_values
-from pydcd.core.wording import speaking
+from pydcd.common.errors import DesignError, DesignWarning
+from pydcd.common.wording import speaking
+from pydcd.core.model import Design, parts_of
 from pydcd.files.doe_base import doe_design_frame
 from pydcd.files.rds import RValue, deserialise, r_value, serialise
 from pydcd.files.reading import load
@@ -25,7 +25,7 @@ from pydcd.usecases.convert import from_oa
 from pydcd.usecases.measuring import measure
 from pydcd.usecases.optimise import optimize
 from pydcd.usecases.planning import plan
-from pydcd.verification.checking import verify
+from pydcd.usecases.verifying import verify
 
 
 def serve(task: str, request: bytearray, functions: Sequence[Callable[..., Any]] = ()) -> bytearray:
@@ -118,8 +118,8 @@ def _scene(design: Design, **arguments: Any) -> dict[str, Any]:
 def _layout(design: Design) -> dict[str, Any]:
     return {
         "levels": dict(zip(design.qualitative, design.d1.T + 1, strict=True)),
-        "unit": dict(zip(design.quantitative, unit_points(design).T, strict=True)),
-        "user": dict(zip(design.quantitative, user_values(design), strict=True)),
+        "unit": dict(zip(design.quantitative, parts_of(design).unit_points().T, strict=True)),
+        "user": dict(zip(design.quantitative, parts_of(design).user_values(), strict=True)),
     }
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from pydcd.common.rows import group, representatives, row_classes
+from pydcd.common.types import Ints, Rng
 from pydcd.core.coupling import Coupling
-from pydcd.core.rows import group, representatives, row_classes
-from pydcd.core.types import Ints, Rng
 from pydcd.solver.formula import Answer, Formula, is_affordable
 from pydcd.solver.free_rows import position_groups
 

@@ -7,12 +7,12 @@ from itertools import chain, combinations
 
 import numpy as np
 
-from pydcd.core.types import Ints
+from pydcd.common.types import Ints
 
-_VARIABLES_AT_FULL_BUDGET = 150_000
-_PAIRWISE_LIMIT = 8
+_VARIABLES_AT_FULL_BUDGET = 150_000  # larger formulas use their time up in being built
+_PAIRWISE_LIMIT = 8  # pairwise clauses propagate best, but grow with the square
 _CONFLICTS_AT_FULL_BUDGET = 12_000_000  # divided by the root of the number of clauses
-_SLICE = 0.05
+_SLICE = 0.05  # of the budget: shorter slices answer Ctrl-C sooner, and restart more often
 
 
 @dataclass(frozen=True)

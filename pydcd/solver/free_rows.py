@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pydcd.common.types import Ints
 from pydcd.core.coupling import Coupling, FactorSet
-from pydcd.core.types import Ints
 from pydcd.solver.formula import Answer, Formula, is_affordable
 
 

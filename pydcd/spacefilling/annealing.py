@@ -5,29 +5,23 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pydcd.core.types import Ints, Rng
-from pydcd.layout.pool import Pool
+from pydcd.common.types import Ints, Rng
+from pydcd.layout.orders import Sampler
+from pydcd.spacefilling.criteria import criterion_named
 from pydcd.spacefilling.walker import Walker
 
-# First and last temperature, as the relative rise accepted times the run size.
-_HEAT = {
-    "maxpro": (2.0, 0.1),
-    "maximin": (6.0, 0.08),
-    "discrepancy": (1.0, 0.015),
-    "correlation": (20.0, 1.0),
-}
-_STAGES = 40
-_POLISH_SHARE = 0.04
-_SCOUTING_SHARE = 0.3
-_SCOUTED_CELLS = 2_000
-_SCOUTING_MOVES_PER_RUN = 30
+_STAGES = 40  # temperatures: more follow the cooling curve more closely, and lengthen the trace
+_POLISH_SHARE = 0.04  # of the moves, taken from annealing for a last greedy descent
+_SCOUTING_SHARE = 0.3  # of the moves, taken from annealing to try other partitions
+_SCOUTED_CELLS = 2_000  # above this, a trial partition costs more than it gains
+_SCOUTING_MOVES_PER_RUN = 30  # longer trials judge a partition better, but fewer are tried
 
 
 @dataclass(frozen=True)
 class Task:
     """A search, in a form that can be sent to another process."""
 
-    pool: Pool
+    sampler: Sampler
     start: Ints
     criterion: str
     moves: float
@@ -51,8 +45,9 @@ def anneal(
 ) -> Outcome:
     """Run a task. If `checkpoint` raises, `outcome` still holds the best design seen."""
     outcome = outcome or Outcome(task.start)
-    pool, rng = task.pool, np.random.default_rng(task.seed)
+    sampler, rng = task.sampler, np.random.default_rng(task.seed)
     runs, columns = task.start.shape
+    criterion = criterion_named(task.criterion)
 
     def keep_best() -> None:
         if walker.value < outcome.value:
@@ -67,20 +62,20 @@ def anneal(
             keep_best()
         checkpoint(moves)
 
-    walker = Walker(pool.d1, pool.coupling, task.start, task.criterion, rng, after)
+    walker = Walker(sampler.d1, sampler.coupling, task.start, task.criterion, rng, after)
     note()
     if task.redraw:
-        walker.place(pool.draw_columns(columns, rng))
+        walker.place(sampler.draw_columns(columns, rng))
     per_cell = task.moves / (runs * columns)
     # Large designs and small budgets cannot afford to wander, so they stay cool and aim at the
     # most crowded runs.
     cooling = min(1, (100 / runs) ** 0.6) * min(1, (per_cell / 100) ** 0.25)
-    first, last = (heat * cooling / runs for heat in _HEAT[task.criterion])
+    first, last = (heat * cooling / runs for heat in criterion.heat)
     contenders = 2 if per_cell > 100 else 4 if per_cell > 10 else 16
-    if task.criterion not in ("maxpro", "maximin"):
+    if not criterion.has_crowded_runs:
         contenders = 1
-    if len(pool.coupling.levels) > 2 and 1 < columns <= _SCOUTED_CELLS / runs:
-        _scout(walker, pool, _SCOUTING_SHARE * task.moves, first, last, contenders, rng)
+    if len(sampler.coupling.levels) > 2 and 1 < columns <= _SCOUTED_CELLS / runs:
+        _scout(walker, sampler, _SCOUTING_SHARE * task.moves, first, last, contenders, rng)
     stage = (task.moves * (1 - _POLISH_SHARE) - walker.moves) / _STAGES
     for heat in np.geomspace(first, last, _STAGES):
         walker.walk(stage, heat, contenders)
@@ -91,7 +86,13 @@ def anneal(
 
 
 def _scout(
-    walker: Walker, pool: Pool, moves: float, first: float, last: float, contenders: int, rng: Rng
+    walker: Walker,
+    sampler: Sampler,
+    moves: float,
+    first: float,
+    last: float,
+    contenders: int,
+    rng: Rng,
 ) -> None:
     """Try other partitions, which no local move reaches: redraw a column and settle it alone."""
     per_trial = _SCOUTING_MOVES_PER_RUN * walker.runs
@@ -102,7 +103,7 @@ def _scout(
     for trial in range(trials):
         column, kept, value = trial % walker.columns, walker.d2, walker.value
         changed = kept.copy()
-        changed[:, column] = pool.draw(rng)
+        changed[:, column] = sampler.draw(rng)
         walker.place(changed)
         for heat in heats:
             walker.walk(per_trial / 3, heat, contenders, column)

@@ -3,13 +3,14 @@
 import math
 
 from pydcd.core.coupling import Coupling
-from pydcd.spacefilling.state import STORED_RUNS
 
+# Past these, a search of a few minutes would improve too little to be worth the wait.
 MAX_RUNS = 20_000
 MAX_COLUMNS = 1_000
 MAX_PAIR_TERMS = 10**10
-_MAX_CODES = 20_000_000
-_SMALL_CELLS = 200
+_MAX_CODES = 20_000_000  # memory for each run's level combination in each set
+STORED_RUNS = 1_200  # past this, recomputing a run's pairs is cheaper than keeping them all
+_SMALL_CELLS = 200  # up to here, two short searches beat one long one
 
 
 def size_objection(coupling: Coupling, runs: int, columns: int) -> str | None:

@@ -9,35 +9,35 @@ from functools import lru_cache
 
 import numpy as np
 
+from pydcd.common.types import Floats, Ints
 from pydcd.core.coupling import Coupling
-from pydcd.core.types import Floats, Ints
-from pydcd.layout.candidates import COMPARED_RUNS, candidates, widest
-from pydcd.layout.pool import Pool
+from pydcd.layout.orders import Sampler
+from pydcd.layout.rows import COMPARED_RUNS, candidates, most_combinations
 from pydcd.spacefilling.annealing import Task, anneal
 
-_PILOT_COLUMNS = 12
-_PILOT_MOVES_PER_CELL = 200
-_PRIORS = 48
-_TEST_POINTS = 200
+_PILOT_COLUMNS = 12  # more rank the candidates no differently
+_PILOT_MOVES_PER_CELL = 200  # a longer pilot ranks them better, and delays the real search
+_PRIORS = 48  # more steady the ranking, at a Cholesky factorisation each
+_TEST_POINTS = 200  # the same, at a triangular solve each
 _NUGGET = 1e-8
 
 
 @lru_cache(maxsize=32)
-def choose_pool(coupling: Coupling, runs: int, columns: int) -> Pool:
+def choose_rows(coupling: Coupling, runs: int, columns: int) -> Sampler:
     """The D1 for a design that will be optimised."""
     if runs > COMPARED_RUNS or columns == 1:
-        return widest(coupling, runs)
-    pools = candidates(coupling, runs)
-    if len(pools) == 1:
-        return pools[0]
-    return min(pools, key=lambda pool: pilot_error(pool, min(columns, _PILOT_COLUMNS)))
+        return most_combinations(coupling, runs)
+    samplers = candidates(coupling, runs)
+    if len(samplers) == 1:
+        return samplers[0]
+    return min(samplers, key=lambda sampler: pilot_error(sampler, min(columns, _PILOT_COLUMNS)))
 
 
-def pilot_error(pool: Pool, columns: int) -> float:
+def pilot_error(sampler: Sampler, columns: int) -> float:
     """The expected error of an emulator after a short optimisation of this D1's design."""
-    start = pool.draw_columns(columns, np.random.default_rng(0))
-    d2 = anneal(Task(pool, start, "maxpro", _PILOT_MOVES_PER_CELL * start.size, 0)).d2
-    return expected_error(pool.d1, pool.coupling.levels, (d2 + 0.5) / len(d2))
+    start = sampler.draw_columns(columns, np.random.default_rng(0))
+    d2 = anneal(Task(sampler, start, "maxpro", _PILOT_MOVES_PER_CELL * start.size, 0)).d2
+    return expected_error(sampler.d1, sampler.coupling.levels, (d2 + 0.5) / len(d2))
 
 
 def expected_error(d1: Ints, levels: tuple[int, ...], points: Floats) -> float:

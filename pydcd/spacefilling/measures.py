@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from pydcd.core.types import Floats, Ints
+from pydcd.common.types import Floats, Ints
 
 PHI_POWER = 15
 _BLOCK_CELLS = 1 << 16

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from pydcd.core.types import Progress
+from pydcd.common.types import Progress
 
 _QUIET_SECONDS = 1.0
 

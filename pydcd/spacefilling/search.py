@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from queue import SimpleQueue
 from typing import Any
 
-from pydcd.core.errors import InputError
-from pydcd.core.types import Ints, Progress, Rng, Workers
-from pydcd.layout.pool import Pool
+from pydcd.common.errors import InputError
+from pydcd.common.types import Ints, Progress, Rng, Workers
+from pydcd.layout.orders import Sampler
 from pydcd.spacefilling.annealing import Outcome, Task, anneal
 from pydcd.spacefilling.budget import restarts, total_moves
 from pydcd.spacefilling.progress import tracking
@@ -16,7 +16,7 @@ from pydcd.spacefilling.walker import compile_kernels
 
 
 def search(
-    pool: Pool,
+    sampler: Sampler,
     start: Ints,
     criterion: str,
     effort: float,
@@ -31,10 +31,10 @@ def search(
     """
     runs, columns = start.shape
     count = restarts(runs, columns, effort)
-    moves = total_moves(pool.coupling, runs, columns, effort)
+    moves = total_moves(sampler.coupling, runs, columns, effort)
     seeds = rng.integers(2**63, size=count).tolist()
     tasks = [
-        Task(pool, start, criterion, moves / count, seed, redraw or number > 0)
+        Task(sampler, start, criterion, moves / count, seed, redraw or number > 0)
         for number, seed in enumerate(seeds)
     ]
     outcomes, interrupted = [Outcome(start) for _ in tasks], False
@@ -74,7 +74,7 @@ def _on_threads(
     tasks: list[Task], outcomes: list[Outcome], threads: int, advance: Callable[[float], None]
 ) -> None:
     # Only this thread reports or compiles: both print, and under R that is safe nowhere else.
-    compile_kernels()
+    compile_kernels(tasks[0].criterion)
     stop = threading.Event()
     made: SimpleQueue[float] = SimpleQueue()
 

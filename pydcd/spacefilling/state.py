@@ -1,24 +1,20 @@
-"""The arrays that the kernels work on."""
+"""D2 and its legal moves, as the arrays that the kernels work on."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pydcd.common.rows import group, row_classes
+from pydcd.common.types import Ints
 from pydcd.core.coupling import Coupling
-from pydcd.core.rows import group, row_classes
-from pydcd.core.types import Floats, Ints
 
-CRITERIA = ("maxpro", "maximin", "discrepancy", "correlation")
-MAXPRO, MAXIMIN, DISCREPANCY, CORRELATION = range(4)
 TWIN_SWAP, NEAR_SWAP, WINDOW_SWAP, CYCLE_SWITCH, LEVEL_CHAIN = range(5)
 
-# Past this, recomputing a run's pair terms is cheaper than keeping a matrix of them.
-STORED_RUNS = 1_200
 # Fixed shares beat adaptive ones, which drift to near swaps: often accepted, of little use.
 _KIND_SHARES = np.array([4.0, 2.0, 1.0, 1.0, 1.0])
-_MOST_WINDOW_LENGTHS = 6
-_LONGEST_SEARCH = 256
+_MOST_WINDOW_LENGTHS = 6  # moves of longer windows are dear and seldom accepted
+_LONGEST_SEARCH = 256  # runs scanned to build one cycle or chain: more find more, slowly
 
 
 class Rules(NamedTuple):
@@ -47,22 +43,6 @@ class Columns(NamedTuple):
 
     position: Ints  # [column, run]
     occupant: Ints  # [column, position]
-
-
-class Terms(NamedTuple):
-    """A criterion as a sum over pairs of runs (or, for correlation, of columns)."""
-
-    criterion: int
-    stored: bool
-    x: Floats  # [column, run]: positions, centred on zero
-    moved_x: Floats  # the same with the proposal applied
-    share: Floats  # [run]: a half for moved runs, whose pairs are met twice, and otherwise one
-    pairs: Floats  # [run, run] if stored, else two rows of scratch
-    sums: Floats  # [run]: the sum of its pairs' terms
-    new_sums: Floats
-    levels: Floats  # [factor, run]
-    same_level_weight: Floats  # [factor]
-    scale: Floats  # one number that keeps MaxPro's products within floating point
 
 
 def make_rules(d1: Ints, coupling: Coupling) -> Rules:
@@ -107,24 +87,3 @@ def _mix(moves: Ints) -> Ints:
     shares = _KIND_SHARES[kinds] / np.bincount(kinds)[kinds]
     shares /= np.where(kinds > NEAR_SWAP, lengths, 1)
     return np.repeat(np.arange(len(moves)), np.ceil(shares / shares.sum() * 1024).astype(np.int64))
-
-
-def make_terms(d1: Ints, coupling: Coupling, columns: int, criterion: str) -> Terms:
-    """Empty terms for a design of this shape."""
-    runs, kind = len(d1), CRITERIA.index(criterion)
-    stored = runs <= STORED_RUNS
-    shape = (columns, columns) if kind == CORRELATION else (runs if stored else 2, runs)
-    return Terms(
-        criterion=kind,
-        stored=stored,
-        x=np.zeros((columns, runs)),
-        moved_x=np.zeros((columns, runs)),
-        share=np.ones(runs),
-        pairs=np.zeros(shape),
-        sums=np.zeros(runs),
-        new_sums=np.zeros(runs),
-        levels=np.array(d1.T, dtype=float, order="C"),
-        same_level_weight=(np.array(coupling.levels) + 1.0) ** 2,
-        # Distances between uniform points have a geometric mean of e^-1.5.
-        scale=np.array([np.exp(3.0) / runs**2]),
-    )

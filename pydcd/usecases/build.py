@@ -1,32 +1,33 @@
 """`design`: the main job."""
 
-from typing import Any
-
 import numpy as np
 
-from pydcd.core.arguments import whole_number
+from pydcd.common.arguments import whole_number
+from pydcd.common.errors import ImpossibleDesignError, warn
+from pydcd.common.limits import check_cells
+from pydcd.common.types import Ints, Progress, Seed, Workers
+from pydcd.common.wording import listing
 from pydcd.core.coupling import Coupling, wants_best
-from pydcd.core.errors import ImpossibleDesignError, warn
 from pydcd.core.factors import check_distinct_names, parse_factors
-from pydcd.core.limits import check_cells
 from pydcd.core.model import Design
 from pydcd.core.quantities import parse_quantities
-from pydcd.core.types import Ints, Progress, Seed, Workers
-from pydcd.core.wording import listing
-from pydcd.layout.balance import association
-from pydcd.layout.candidates import widest
-from pydcd.layout.sizes import default_runs, unconfounded_runs
+from pydcd.core.requests import (
+    CouplingLike,
+    Qualitative,
+    Quantitative,
+)
+from pydcd.layout.rows import association, default_runs, most_combinations, unconfounded_runs
 from pydcd.usecases.finishing import LABELS, finish, resolve_quantities
 from pydcd.usecases.options import DEFAULT_CRITERION, parse_options
 from pydcd.usecases.planning import Alternative, Plan, refusal, resolve_coupling
 
 
 def design(
-    qualitative: Any,
-    quantitative: Any,
+    qualitative: Qualitative,
+    quantitative: Quantitative,
     runs: int | None = None,
     *,
-    coupling: Any = 2,
+    coupling: CouplingLike = 2,
     criterion: str | None = DEFAULT_CRITERION,
     effort: float = 1.0,
     jitter: bool = False,
@@ -114,21 +115,21 @@ def design(
     criterion = options.criterion_for(coupled, runs, len(requests))
     resolved = resolve_quantities(requests, runs, options)
     if criterion is None:
-        pool = widest(coupled, runs)
+        sampler = most_combinations(coupled, runs)
     else:
-        from pydcd.spacefilling.choice import choose_pool
+        from pydcd.spacefilling.choice import choose_rows
 
-        pool = choose_pool(coupled, runs, len(requests))
-    _warn_if_confounded(pool.d1, coupled, names)
+        sampler = choose_rows(coupled, runs, len(requests))
+    _warn_if_confounded(sampler.d1, coupled, names)
     rng = options.generator(LABELS)
-    d1 = np.empty(pool.d1.shape, dtype=np.int64, order="F")
+    d1 = np.empty(sampler.d1.shape, dtype=np.int64, order="F")
     for factor, count in enumerate(coupled.levels):
-        d1[:, factor] = rng.permutation(count)[pool.d1[:, factor]]
+        d1[:, factor] = rng.permutation(count)[sampler.d1[:, factor]]
     request = {
         "runs": runs,
         "coupling": "best" if wants_best(coupling) else coupled.argument(names),
     }
-    return finish(pool, d1, factors, resolved, criterion, options, "design", request)
+    return finish(sampler, d1, factors, resolved, criterion, options, "design", request)
 
 
 def _warn_if_confounded(d1: Ints, coupling: Coupling, names: list[str]) -> None:

@@ -5,33 +5,41 @@ from typing import Any
 
 import numpy as np
 
-from pydcd.arrays.checks import unbalanced_set
-from pydcd.core.arguments import whole_number
-from pydcd.core.coupling import Coupling, parse_coupling, wants_best
-from pydcd.core.errors import DesignError, ImpossibleDesignError, InputError, UndecidedDesignError
+from pydcd.common.arguments import whole_number
+from pydcd.common.errors import DesignError, ImpossibleDesignError, InputError, UndecidedDesignError
+from pydcd.common.limits import MAX_FACTORS, check_cells
+from pydcd.common.types import Ints, Progress, Seed, Workers
+from pydcd.common.wording import call, first_position, listing
+from pydcd.core.coupling import Coupling, parse_coupling, unbalanced_set, wants_best
 from pydcd.core.factors import Factor, check_distinct_names, is_listlike
-from pydcd.core.handover import as_table
-from pydcd.core.limits import MAX_FACTORS, check_cells
 from pydcd.core.model import Design
 from pydcd.core.quantities import parse_quantities
-from pydcd.core.roles import factor_columns
-from pydcd.core.table import Column, Table
-from pydcd.core.types import Ints, Progress, Seed, Workers
-from pydcd.core.wording import call, first_position, listing
+from pydcd.core.requests import (
+    CouplingLike,
+    Quantitative,
+    TableLike,
+)
+from pydcd.files.reading import as_table
+from pydcd.files.roles import factor_columns
+from pydcd.files.table import Column, Table
 from pydcd.layout.existence import Verdict
-from pydcd.layout.given_rows import decide_rows, pool_for
-from pydcd.layout.partial import best_coupling_of_rows, largest_couplable
-from pydcd.layout.patterns import match_rows
+from pydcd.layout.orders import (
+    best_coupling_of_rows,
+    decide_rows,
+    largest_couplable,
+    match_rows,
+    sampler_for,
+)
 from pydcd.usecases.finishing import finish, resolve_quantities
 from pydcd.usecases.options import DEFAULT_CRITERION, parse_options
 
 
 def from_oa(
-    array: Any,
-    quantitative: Any,
+    array: TableLike,
+    quantitative: Quantitative,
     *,
     columns: Sequence[str | int] | None = None,
-    coupling: Any = 2,
+    coupling: CouplingLike = 2,
     criterion: str | None = DEFAULT_CRITERION,
     effort: float = 1.0,
     jitter: bool = False,
@@ -85,13 +93,13 @@ def from_oa(
     if not verdict.exists:
         raise _refusal(verdict, d1, factors, coupled, spares, table.named)
     criterion = options.criterion_for(coupled, table.runs, len(requests))
-    pool = pool_for(d1, coupled, [match_rows(d1, verdict.sequence)], spares)
+    sampler = sampler_for(d1, coupled, [match_rows(d1, verdict.sequence)], spares)
     names = [factor.name for factor in factors]
     request = {
         "columns": names,
         "coupling": "best" if wants_best(coupling) else coupled.argument(names),
     }
-    return finish(pool, d1, factors, resolved, criterion, options, "from_oa", request)
+    return finish(sampler, d1, factors, resolved, criterion, options, "from_oa", request)
 
 
 def _read_factors(table: Table, columns: Any) -> tuple[tuple[Factor, ...], Ints, list[Ints]]:

@@ -1,19 +1,21 @@
-"""From a pool to a finished design: the steps that the use cases share."""
+"""From a sampler to a finished design: the steps that the use cases share."""
 
 from collections.abc import Mapping
 from typing import Any
 
+from pydcd.common.errors import warn
+from pydcd.common.types import Floats, Ints
 from pydcd.core.coupling import Coupling
-from pydcd.core.errors import warn
 from pydcd.core.factors import Factor
-from pydcd.core.model import Design, make_record
+from pydcd.core.model import Design
+from pydcd.core.parts import Parts, make_record
 from pydcd.core.quantities import Quantity, ScaleRequest, probabilities, resolve_quantity
-from pydcd.core.types import Floats, Ints
-from pydcd.layout.pool import Pool, group_size, share_partition
+from pydcd.layout.orders import Sampler, group_size, share_partition
 from pydcd.usecases.options import Options
 
 COLUMNS, LABELS, JITTER, SEARCH = range(4)
 _JITTER_MARGIN = 1e-4  # keeps a value in its stratum through rounding
+_COMPARED_RUNS = 100_000  # larger designs have partitions to spare, and are slow to compare
 
 
 def resolve_quantities(
@@ -34,7 +36,7 @@ def resolve_quantities(
 
 
 def improve(
-    pool: Pool, start: Ints, criterion: str | None, options: Options, redraw: bool = False
+    sampler: Sampler, start: Ints, criterion: str | None, options: Options, redraw: bool = False
 ) -> tuple[Ints, dict[str, Any]]:
     """The optimised D2, and what the record should say of the search."""
     if criterion is None:
@@ -42,7 +44,7 @@ def improve(
     from pydcd.spacefilling.search import search
 
     outcome, interrupted = search(
-        pool, start, criterion, options.effort, options.generator(SEARCH),
+        sampler, start, criterion, options.effort, options.generator(SEARCH),
         options.workers, options.progress, redraw,
     )  # fmt: skip
     if not interrupted:
@@ -52,7 +54,7 @@ def improve(
 
 
 def finish(
-    pool: Pool,
+    sampler: Sampler,
     d1: Ints,
     factors: tuple[Factor, ...],
     resolved: tuple[tuple[Quantity, ...], Floats | None],
@@ -61,21 +63,21 @@ def finish(
     method: str,
     request: Mapping[str, Any],
 ) -> Design:
-    """Draw and optimise D2 for `d1`, which is the pool's own up to labels."""
+    """Draw and optimise D2 for `d1`, which is the sampler's own up to labels."""
     quantities, jitter = resolved
-    start = pool.draw_columns(len(quantities), options.generator(COLUMNS))
-    d2, notes = improve(pool, start, criterion, options)
+    start = sampler.draw_columns(len(quantities), options.generator(COLUMNS))
+    d2, notes = improve(sampler, start, criterion, options)
     asked = {**request, "criterion": criterion, "effort": options.effort, "jitter": options.jitter}
     record = make_record(method, asked, options.seed, **notes)
-    warn_if_locked(d2, pool.coupling)
-    return Design(d1, d2, factors, quantities, pool.coupling, jitter, record)
+    warn_if_locked(d2, sampler.coupling)
+    return Design(Parts(d1, d2, factors, quantities, sampler.coupling, jitter, record))
 
 
 def warn_if_locked(d2: Ints, coupling: Coupling) -> None:
     """Say so when every quantity groups the runs alike, leaving most of the space empty."""
     runs, columns = d2.shape
     size = group_size(coupling, runs)
-    if columns < 2 or size is None or runs > 100_000:
+    if columns < 2 or size is None or runs > _COMPARED_RUNS:
         return
     if all(share_partition(d2[:, 0], column, coupling) for column in d2.T[1:]):
         full = coupling.full_factorial

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from pydcd.core.errors import InputError
-from pydcd.core.model import Design, require_design, unit_points
-from pydcd.core.rows import count_distinct, group
-from pydcd.core.types import Floats
+from pydcd.common.errors import InputError
+from pydcd.common.rows import count_distinct, group
+from pydcd.common.types import Floats
+from pydcd.core.model import Design, parts_of, require_design
 from pydcd.spacefilling import measures
 
-_MOST_PAIR_TERMS = 10**11
+_MOST_PAIR_TERMS = 10**11  # some minutes of work
 
 
 def measure(design: Design) -> dict[str, Any]:
@@ -45,7 +45,7 @@ def measure(design: Design) -> dict[str, Any]:
     27
     """
     design = require_design(design)
-    coupling, points = design._coupling, unit_points(design)
+    coupling, points = parts_of(design).coupling, parts_of(design).unit_points()
     if design.runs * points.size > _MOST_PAIR_TERMS:
         raise InputError(
             f"design: {design.runs:,} runs are too many to compare in pairs (runs squared times "

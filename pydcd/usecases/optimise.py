@@ -1,18 +1,21 @@
 """`optimize`: a better D2 for an existing design."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from pydcd.core.errors import InputError
-from pydcd.core.model import Design, make_record, require_design
-from pydcd.core.rows import invert
-from pydcd.core.types import Ints, Progress, Seed, Workers
-from pydcd.layout.given_rows import pool_for
-from pydcd.layout.pool import locking
-from pydcd.spacefilling import measures
+from pydcd.common.errors import InputError
+from pydcd.common.rows import invert
+from pydcd.common.types import Progress, Seed, Workers
+from pydcd.core.model import Design, parts_of
+from pydcd.core.parts import make_record
+from pydcd.layout.orders import overlap, sampler_for
+from pydcd.spacefilling.criteria import criterion_named
 from pydcd.usecases.finishing import improve, warn_if_locked
 from pydcd.usecases.options import parse_options
 
-_SAMPLED_COLUMNS = 16
+_SAMPLED_COLUMNS = 16  # more start the search with more partitions, and take longer to compare
+_NEEDLESS_OVERLAP = 0.2  # above random columns', at which a fresh start beats keeping these
 
 
 def optimize(
@@ -39,35 +42,26 @@ def optimize(
     >>> measure(optimize(start, seed=1))["maxpro"] < measure(start)["maxpro"]
     True
     """
-    design = require_design(design)
+    parts = parts_of(design)
     if criterion is None:
         raise InputError('criterion: there is nothing to optimise. Give one, such as "maxpro".')
     options = parse_options(criterion, effort, False, seed, workers, progress)
-    coupling, sample = design._coupling, design.d2.T[:_SAMPLED_COLUMNS]
+    coupling, sample = parts.coupling, design.d2.T[:_SAMPLED_COLUMNS]
     chosen = options.criterion_for(coupling, *design.d2.shape)
-    pool = pool_for(design.d1, coupling, [invert(column) for column in sample])
+    sampler = sampler_for(design.d1, coupling, [invert(column) for column in sample])
     # Columns that share a partition needlessly are a trap for the search, so it starts afresh.
-    shared = np.mean([locking(sample[0], column, coupling) for column in sample[1:]] or [0])
-    d2, notes = improve(pool, design.d2, chosen, options, bool(shared > pool.locking + 0.2))
-    if design._jitter is not None and _on_points(design, d2, chosen) > _on_points(
-        design, design.d2, chosen
-    ):
-        d2 = design.d2  # the search sees stratum centres, and jitter can undo a small gain
-    warn_if_locked(d2, coupling)
+    shared = np.mean([overlap(sample[0], column, coupling) for column in sample[1:]] or [0])
+    d2, notes = improve(
+        sampler, design.d2, chosen, options, bool(shared > sampler.mean_overlap + _NEEDLESS_OVERLAP)
+    )
+    improved = replace(parts, d2=d2)
+    if chosen is not None and parts.jitter is not None:
+        score = criterion_named(chosen).of_points
+        before, after = (score(p.unit_points(), p.d1, coupling.levels) for p in (parts, improved))
+        if after > before:  # the search sees stratum centres, and jitter can undo a small gain
+            improved = parts
+    warn_if_locked(improved.d2, coupling)
     start = {key: value for key, value in design.record.items() if key not in ("trace", "start")}
     asked = {"criterion": chosen, "effort": options.effort}
     record = make_record("optimize", asked, options.seed, start=start, **notes)
-    return Design(
-        design.d1, d2, design._factors, design._quantities, coupling, design._jitter, record
-    )
-
-
-def _on_points(design: Design, d2: Ints, criterion: str | None) -> float:
-    points = (d2 + np.take_along_axis(np.asarray(design._jitter), d2, axis=0)) / design.runs
-    if criterion == "maxpro":
-        return measures.maxpro(points, design.d1, design._coupling.levels)
-    if criterion == "maximin":
-        return measures.phi_and_mindist(points)[0]
-    if criterion == "discrepancy":
-        return measures.discrepancy(points)
-    return float((np.corrcoef(points.T) ** 2).sum())
+    return Design(replace(improved, record=record))

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from pydcd.core.arguments import finite_number, flag, resolve_seed, whole_number
+from pydcd.common.arguments import finite_number, flag, resolve_seed, whole_number
+from pydcd.common.errors import InputError, warn
+from pydcd.common.types import Progress, Rng, Seed, Workers
+from pydcd.common.wording import brief, listing, option
 from pydcd.core.coupling import Coupling
-from pydcd.core.errors import InputError, warn
-from pydcd.core.types import Progress, Rng, Seed, Workers
-from pydcd.core.wording import brief, listing, option
 from pydcd.spacefilling.budget import size_objection
-from pydcd.spacefilling.state import CRITERIA
+from pydcd.spacefilling.criteria import CRITERIA
 
-_MOST_EFFORT = 1e6
+_MOST_EFFORT = 1e6  # days of work: more is surely a slip
 
 
 class _Default(str):

@@ -6,15 +6,18 @@ from functools import cached_property
 from itertools import count
 from typing import Any
 
-from pydcd.arrays.fields import is_prime_power
+from pydcd.algebra.fields import is_prime_power
+from pydcd.common.errors import DesignError, ImpossibleDesignError, InputError, UndecidedDesignError
+from pydcd.common.limits import check_cells
+from pydcd.common.wording import call, listing
 from pydcd.core.coupling import Coupling, parse_coupling, wants_best
-from pydcd.core.errors import DesignError, ImpossibleDesignError, InputError, UndecidedDesignError
 from pydcd.core.factors import Factor, parse_factors
-from pydcd.core.limits import check_cells
-from pydcd.core.wording import call, listing
-from pydcd.layout.existence import decide
-from pydcd.layout.partial import best_coupling
-from pydcd.layout.sizes import advisable_runs, unconfounded_runs
+from pydcd.core.requests import (
+    CouplingLike,
+    Qualitative,
+)
+from pydcd.layout.existence import best_coupling, decide
+from pydcd.layout.rows import advisable_runs, unconfounded_runs
 
 _LOWER_ORDER_BUDGET = 0.3
 
@@ -127,7 +130,7 @@ class Plan:
             yield Coupling((s,) * len(levels), asked.sets)
 
 
-def plan(qualitative: Any, *, coupling: Any = 2) -> Plan:
+def plan(qualitative: Qualitative, *, coupling: CouplingLike = 2) -> Plan:
     """Find out whether a design exists for these factors, and at which run sizes.
 
     The answer holds for any number of quantities.
@@ -153,7 +156,9 @@ def plan(qualitative: Any, *, coupling: Any = 2) -> Plan:
     return Plan(factors, resolve_coupling(coupling, factors, None))
 
 
-def resolve_coupling(coupling: Any, factors: tuple[Factor, ...], runs: int | None) -> Coupling:
+def resolve_coupling(
+    coupling: CouplingLike, factors: tuple[Factor, ...], runs: int | None
+) -> Coupling:
     """The `coupling` argument, with "best" worked out for the run size."""
     if not wants_best(coupling):
         return parse_coupling(coupling, factors)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pydcd.common.types import Ints, Label
+from pydcd.common.wording import counted, first_position, listing
 from pydcd.core.coupling import Coupling, FactorSet
 from pydcd.core.factors import Factor
-from pydcd.core.types import Ints, Label
 from pydcd.core.windows import WindowCheck
-from pydcd.core.wording import counted, first_position, listing
 
 LATIN_HYPERCUBE = "latin hypercube"
 _MOST_PER_CHECK = 10

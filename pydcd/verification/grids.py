@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from pydcd.core.types import Ints
+from pydcd.common.types import Ints
 
 Grid = tuple[int, ...]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from pydcd.core.wording import listing, option
+from pydcd.common.wording import listing, option
 from pydcd.verification.failures import Failure
 
 

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from pydcd.common.errors import InputError
+from pydcd.common.rows import invert
+from pydcd.common.types import Ints
+from pydcd.common.wording import counted, first_position, listing
 from pydcd.core.coupling import Coupling
-from pydcd.core.errors import InputError
 from pydcd.core.factors import Factor
-from pydcd.core.rows import invert
-from pydcd.core.types import Ints
-from pydcd.core.wording import counted, first_position, listing
 from pydcd.verification.failures import (
     LATIN_HYPERCUBE,
     Strata,

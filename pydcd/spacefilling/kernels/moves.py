@@ -1,9 +1,8 @@
 """Proposing moves within one column. Each returns how many runs move, or 0 for none."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pydcd.spacefilling.kernels.jit import ONE, ZERO, inner
+from pydcd.common.jit import ONE, ZERO, Stream, below, inner
 from pydcd.spacefilling.state import (
     CYCLE_SWITCH,
     NEAR_SWAP,
@@ -13,24 +12,6 @@ from pydcd.spacefilling.state import (
     Move,
     Rules,
 )
-
-Stream = NDArray[np.uint64]
-
-
-@inner
-def random_bits(stream: Stream) -> int:
-    """32 bits from a SplitMix64 stream, which each search owns."""
-    stream[0] += np.uint64(0x9E3779B97F4A7C15)
-    z = stream[0]
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64(z >> np.uint64(32))  # type: ignore[return-value]
-
-
-@inner
-def below(stream: Stream, bound: int) -> int:
-    """A random integer from 0 to bound - 1."""
-    return (random_bits(stream) * bound) >> 32
 
 
 @inner

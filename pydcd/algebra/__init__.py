@@ -1,0 +1,1 @@
+"""Formulas for arrays and sequences: finite fields, difference matrices and colourings."""

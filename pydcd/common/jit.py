@@ -1,0 +1,101 @@
+"""How inner loops are compiled. This is the one importer of numba, so import its users lazily."""
+
+import hashlib
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+from numba.extending import overload
+from numpy.typing import NDArray
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+Stream = NDArray[np.uint64]
+
+# Sums may be reordered, so that they vectorise, but infinities keep their meaning.
+# No kernel allocates, and reference counting would cost more than a small design's arithmetic.
+_OPTIONS = {
+    "fastmath": {"reassoc", "contract", "nsz"},
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
+_INNER_OPTIONS = {"no_cpython_wrapper": True, "forceinline": True, **_OPTIONS}
+_entries: list[object] = []
+
+# numba would compile a function anew for each literal argument.
+ZERO, ONE = cast(int, np.int64(0)), cast(int, np.int64(1))
+
+
+def inner(function: _Function) -> _Function:
+    """A function that only other kernels call."""
+    return cast(_Function, numba.njit(**_INNER_OPTIONS)(function))
+
+
+def overridable(function: _Function) -> _Function:
+    """As `inner`, but a method of the same name on its first argument, a named tuple, wins."""
+
+    def choose(first: Any, *rest: Any) -> Any:
+        return getattr(first.instance_class, function.__name__, function)
+
+    overload(function, jit_options=_INNER_OPTIONS, strict=False)(choose)
+    return function
+
+
+def entry(function: _Function) -> _Function:
+    """A function that Python calls, cached on disk wherever numba can write."""
+    # numba watches only the function's own file, so its name carries a digest of the others.
+    function.__qualname__ += _digest(Path(function.__code__.co_filename).parent.parent)
+    try:
+        compiled = numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # no writable cache folder
+        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    _entries.append(compiled)
+    return cast(_Function, compiled)
+
+
+@inner
+def random_bits(stream: Stream) -> int:
+    """32 bits from a SplitMix64 stream, which each search owns."""
+    stream[0] += np.uint64(0x9E3779B97F4A7C15)
+    z = stream[0]
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64(z >> np.uint64(32))  # type: ignore[return-value]
+
+
+@inner
+def below(stream: Stream, bound: int) -> int:
+    """A random integer from 0 to bound - 1."""
+    return (random_bits(stream) * bound) >> 32
+
+
+@cache
+def _digest(folder: Path) -> str:
+    paths = [Path(__file__), *sorted(folder.rglob("*.py"))]
+    return hashlib.sha256(b"".join(p.read_bytes() for p in paths if p.exists())).hexdigest()[:8]
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Explains the pause when a kernel is not in the disk cache."""
+
+    def on_start(self, started: Any) -> None:
+        if started.data["dispatcher"] in _entries:
+            _announce()
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+@cache
+def _announce() -> None:
+    print(
+        "pydcd: compiling the optimiser for first use (some seconds)", file=sys.stderr, flush=True
+    )
+
+
+event.register("numba:compile", _Announcer())

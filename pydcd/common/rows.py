@@ -1,0 +1,58 @@
+"""Operations on the rows of integer arrays."""
+
+import numpy as np
+
+from pydcd.common.types import Ints, Rng
+
+_DENSE_CODES = 1 << 20
+
+
+def row_classes(rows: Ints) -> Ints:
+    """Number the distinct rows from 0 in sorted order. Runs in one class are *twins*."""
+    codes, span = np.zeros(len(rows), dtype=np.int64), 1
+    for column in rows.T:
+        levels = int(column.max()) + 1
+        if span * levels >= 2**62:
+            codes = _renumber(codes, span)
+            span = int(codes.max()) + 1
+        codes, span = codes * levels + column, span * levels
+    return _renumber(codes, span)
+
+
+def count_distinct(rows: Ints) -> int:
+    """The number of different rows."""
+    return int(row_classes(rows).max()) + 1
+
+
+def representatives(classes: Ints) -> Ints:
+    """One run from each class."""
+    runs = np.empty(int(classes.max()) + 1, dtype=np.int64)
+    runs[classes] = np.arange(len(classes))
+    return runs
+
+
+def narrow(numbers: Ints) -> Ints:
+    """Non-negative numbers in their smallest type, which sorts and scatters much faster."""
+    return numbers.astype(np.min_scalar_type(int(numbers.max())), copy=False)
+
+
+def group(classes: Ints, rng: "Rng | None" = None) -> Ints:
+    """Positions sorted by class; within a class, in order or shuffled by `rng`."""
+    keys = narrow(classes)
+    if rng is None:
+        return np.argsort(keys, kind="stable")
+    shuffled = rng.permutation(len(keys))
+    return shuffled[np.argsort(keys[shuffled], kind="stable")]
+
+
+def invert(permutation: Ints) -> Ints:
+    """The inverse permutation: from a column of D2 to an order of the runs, or back."""
+    inverse = np.empty(len(permutation), dtype=np.int64)
+    inverse[permutation] = np.arange(len(permutation))
+    return inverse
+
+
+def _renumber(codes: Ints, span: int) -> Ints:
+    if span > _DENSE_CODES:
+        return np.unique(codes, return_inverse=True)[1]
+    return (np.cumsum(np.bincount(codes) > 0) - 1)[codes]

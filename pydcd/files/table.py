@@ -1,0 +1,185 @@
+"""A table from outside: what every file format, frame, array and R object becomes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pydcd.common.arguments import is_number
+from pydcd.common.errors import InputError
+from pydcd.common.limits import check_cells
+from pydcd.common.types import Floats, Ints, Label
+from pydcd.common.wording import brief, first_position, listing
+from pydcd.core.factors import Factor, check_distinct_names, make_factor
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from pydcd.core.model import Design
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """One column.
+
+    `cells` holds numbers, or objects with None for a hole. `numbers` holds each cell's numeric
+    reading, or NaN. `levels` is the level order, where the source declares one.
+    """
+
+    name: str
+    cells: NDArray[Any]
+    numbers: Floats
+    levels: tuple[Label, ...] | None = None
+
+    @classmethod
+    def of(cls, name: str, cells: NDArray[Any], levels: Sequence[Label] | None = None) -> "Column":
+        """A column of typed cells, where text is never a number."""
+        if cells.dtype.kind in "iuf":
+            numbers = cells.astype(float)
+        else:
+            cells = np.array([_plain(cell) for cell in cells.tolist()], dtype=object)
+            numbers = np.array([cell if is_number(cell) else np.nan for cell in cells], dtype=float)
+        return cls(name, cells, numbers, None if levels is None else tuple(levels))
+
+    @cached_property
+    def holes(self) -> NDArray[np.bool_]:
+        """Where a cell is empty."""
+        if self.cells.dtype != object:
+            return np.isnan(self.numbers)
+        return np.array([cell is None for cell in self.cells], dtype=bool)
+
+    @cached_property
+    def distinct(self) -> int:
+        """The number of different cells, holes aside."""
+        filled = self.cells[~self.holes]
+        return len(set(filled.tolist()) if filled.dtype == object else np.unique(filled))
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether the cells are numbers, allowing for a few slips to be reported later."""
+        numbers = int(np.isfinite(self.numbers).sum())
+        return self.levels is None and 2 * numbers > len(self.cells) - int(self.holes.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Columns of equal length, and what their source says about them."""
+
+    source: str
+    columns: tuple[Column, ...]
+    named: bool = True
+    lines: Sequence[int] | None = None  # each run's row in its file
+    factor_names: tuple[str, ...] | None = None  # as a DoE.base design declares them
+    design: "Design | None" = field(default=None)  # the design that travels with the values
+
+    def __post_init__(self) -> None:
+        if not self.columns or not self.runs:
+            raise InputError(f"{self.source}: there are no runs. Give a table with a row per run.")
+        check_distinct_names(self.names, self.source)
+
+    @property
+    def runs(self) -> int:
+        """The number of rows."""
+        return len(self.columns[0].cells)
+
+    @property
+    def names(self) -> list[str]:
+        """The column names."""
+        return [column.name for column in self.columns]
+
+    def column(self, name: str, argument: str) -> Column:
+        """The column that an argument names."""
+        if name not in self.names:
+            raise InputError(
+                f"{argument}: {self.source} has no column {brief(name)}. "
+                f"Choose from {listing(map(repr, self.names), 20)}."
+            )
+        return self.columns[self.names.index(name)]
+
+    def locate(self, run: int, column: Column) -> str:
+        """A cell's place, for a message."""
+        row = run + first_position() if self.lines is None else self.lines[run]
+        return f"{self.source}, row {row}, column {column.name!r}"
+
+    def encode(self, column: Column, name: str | None = None) -> tuple[Factor, Ints]:
+        """A column as a factor and its level codes.
+
+        Levels keep a declared order. Otherwise numbers ascend, and text is in order of
+        first appearance.
+        """
+        self._refuse_holes(column)
+        cells = column.cells.tolist()
+        first_run = dict(zip(reversed(cells), range(len(cells) - 1, -1, -1), strict=True))
+        if column.levels is not None:
+            labels = list(column.levels)
+        elif np.isfinite(column.numbers).all():
+            labels = sorted(first_run, key=lambda cell: column.numbers[first_run[cell]])
+        else:
+            labels = sorted(first_run, key=first_run.__getitem__)
+        code = {label: level for level, label in enumerate(labels)}
+        if column.levels is None and all(isinstance(x, float) and x.is_integer() for x in labels):
+            labels = [int(label) for label in labels]
+        factor = make_factor(name or column.name, labels, self.source)
+        return factor, np.array([code[cell] for cell in cells], dtype=np.int64)
+
+    def values(self, column: Column) -> Floats:
+        """A column as finite numbers."""
+        self._refuse_holes(column)
+        if not (finite := np.isfinite(column.numbers)).all():
+            run = int(finite.argmin())
+            raise InputError(
+                f"{self.locate(run, column)}: {brief(column.cells[run : run + 1].tolist()[0])} is "
+                "not a finite number. Write plain numbers, with one decimal mark throughout "
+                "and no thousands separators."
+            )
+        return column.numbers
+
+    def _refuse_holes(self, column: Column) -> None:
+        if column.holes.any():
+            place = self.locate(int(column.holes.argmax()), column)
+            raise InputError(f"{place}: the cell is empty. Fill it in, or leave the column out.")
+
+
+def table_from_frame(frame: "pd.DataFrame", argument: str) -> Table:
+    """A pandas frame as a table."""
+    named = not np.array_equal(frame.columns, range(frame.shape[1]))
+    columns = []
+    for position, (name, series) in enumerate(frame.items()):
+        cells = series.to_numpy()
+        levels = series.cat.categories.tolist() if series.dtype == "category" else None
+        if cells.dtype.kind not in "iuf" or levels is not None:
+            cells = np.where(series.isna(), np.array(None), series.to_numpy(dtype=object))
+        columns.append(Column.of(str(name) if named else unnamed(position), cells, levels))
+    return Table(argument, tuple(columns), named)
+
+
+def table_from_array(array: Any, argument: str) -> Table:
+    """A matrix or a list of rows as a table."""
+    try:
+        cells = array if isinstance(array, np.ndarray) else np.array(array, dtype=object)
+    except ValueError:
+        cells = None
+    if cells is None or cells.ndim != 2 or isinstance(array, Mapping):
+        raise InputError(
+            f"{argument}: {brief(array)} is not a table. Give a two-dimensional array with a "
+            "row per run, a data frame, or the path of a file."
+        )
+    check_cells(cells.shape[0], cells.shape[1], argument)
+    by_column = enumerate(np.asarray(cells).T)
+    return Table(argument, tuple(Column.of(unnamed(j), c) for j, c in by_column), named=False)
+
+
+def unnamed(position: int) -> str:
+    """The name of a column that has none, as R would give it."""
+    return f"V{position + 1}"
+
+
+def _plain(cell: object) -> object:
+    if isinstance(cell, np.generic):
+        cell = cell.item()
+    if isinstance(cell, float) and np.isnan(cell):
+        return None
+    return cell if cell is None or isinstance(cell, str | int | float) else str(cell)

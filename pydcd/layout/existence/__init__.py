@@ -1,0 +1,19 @@
+"""Does a design exist? A yes comes with a sequence, which can be extended to any run size."""
+
+from pydcd.layout.existence.decision import UNDECIDED, Verdict, decide
+from pydcd.layout.existence.extension import Extension, extend, extension_methods
+from pydcd.layout.existence.obstructions import known_obstruction
+from pydcd.layout.existence.partial import Trials, best_coupling, most_pairs
+
+__all__ = [
+    "UNDECIDED",
+    "Extension",
+    "Trials",
+    "Verdict",
+    "best_coupling",
+    "decide",
+    "extend",
+    "extension_methods",
+    "known_obstruction",
+    "most_pairs",
+]

@@ -1,0 +1,39 @@
+"""Couplings that a theorem rules out."""
+
+from collections.abc import Iterator
+
+from pydcd.core.coupling import Coupling
+
+_MOST_STEPS = 20_000  # more find the bound in odder couplings; the solver is the fallback
+
+
+def known_obstruction(coupling: Coupling) -> str | None:
+    """Why no design exists at any run size, if that is known without a search."""
+    sets = set(coupling.sets)
+    for s in sorted(set(coupling.levels)):
+        alike = [j for j, count in enumerate(coupling.levels) if count == s and (j,) in sets]
+        if _has_clique(alike, 3 if s == 6 else s + 1, sets, iter(range(_MOST_STEPS))):
+            if s == 6:
+                return (
+                    "three 6-level factors with all pairs coupled need two orthogonal Latin "
+                    "squares of order 6, which do not exist (Tarry's theorem)"
+                )
+            return (
+                f"at most {s} factors of {s} levels can have all their pairs coupled "
+                "(Corollary 1 of the paper: q <= s)"
+            )
+    return None
+
+
+def _has_clique(
+    factors: list[int], size: int, sets: set[tuple[int, ...]], steps: Iterator[int]
+) -> bool:
+    if size == 0:
+        return True
+    for position, first in enumerate(factors[: max(len(factors) - size + 1, 0)]):
+        if next(steps, None) is None:
+            return False
+        joined = [other for other in factors[position + 1 :] if (first, other) in sets]
+        if _has_clique(joined, size - 1, sets, steps):
+            return True
+    return False

@@ -1,0 +1,22 @@
+"""Which orders of given rows meet the coupling? `decide_rows` finds one; a `Sampler` draws many."""
+
+from pydcd.layout.orders.finding import decide_rows, sampler_for
+from pydcd.layout.orders.partitions import SAME_PARTITION, group_size, overlap, share_partition
+from pydcd.layout.orders.reordering import Reorderings, match_rows
+from pydcd.layout.orders.sampler import Copies, Sampler
+from pydcd.layout.orders.subsets import best_coupling_of_rows, largest_couplable
+
+__all__ = [
+    "SAME_PARTITION",
+    "Copies",
+    "Reorderings",
+    "Sampler",
+    "best_coupling_of_rows",
+    "decide_rows",
+    "group_size",
+    "largest_couplable",
+    "match_rows",
+    "overlap",
+    "sampler_for",
+    "share_partition",
+]

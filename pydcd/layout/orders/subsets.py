@@ -1,0 +1,44 @@
+"""What of an array can be coupled, when not all of it can."""
+
+from collections.abc import Sequence
+
+from pydcd.common.types import Ints
+from pydcd.core.coupling import Coupling
+from pydcd.layout.existence import Trials, Verdict, most_pairs
+from pydcd.layout.orders.finding import decide_rows
+
+
+def best_coupling_of_rows(
+    d1: Ints, levels: Sequence[int], spares: Sequence[Ints]
+) -> tuple[Coupling, Verdict]:
+    """As `best_coupling`, for given rows. The verdict fails if even single factors cannot be."""
+    singles = Coupling.of_order(levels, 1)
+    verdicts = {singles: decide_rows(d1, singles, spares)}
+
+    def exists(trial: Coupling, budget: float) -> bool | None:
+        if trial not in verdicts:
+            verdicts[trial] = decide_rows(d1, trial, spares, budget)
+        return verdicts[trial].exists
+
+    best = most_pairs(singles, singles.pairs, exists) if verdicts[singles].exists else singles
+    return best, verdicts[best]
+
+
+def largest_couplable(d1: Ints, coupling: Coupling, spares: Sequence[Ints]) -> list[int]:
+    """The largest set of D1's columns found that meets its share of the coupling."""
+    levels, trials = coupling.levels, Trials()
+
+    def exists(kept: list[int], budget: float) -> bool | None:
+        subset = coupling.restricted(kept)
+        unused = [d1[:, j] for j in range(len(levels)) if j not in kept]
+        return decide_rows(d1[:, kept], subset, [*unused, *spares], budget).exists
+
+    best: list[int] = []
+    for s in sorted(set(levels), reverse=True):
+        kept: list[int] = []
+        for factor in sorted(range(len(levels)), key=lambda j: (levels[j] != s, -levels[j])):
+            trial = sorted([*kept, factor])
+            if len(trial) < len(levels) and trials.attempt(exists, trial):
+                kept = trial
+        best = max(best, kept, key=len)
+    return best

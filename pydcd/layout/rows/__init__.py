@@ -1,0 +1,15 @@
+"""Which rows should D1 have, and how many? Each answer comes with a sampler of its orders."""
+
+from pydcd.layout.rows.balance import association
+from pydcd.layout.rows.selection import COMPARED_RUNS, candidates, most_combinations
+from pydcd.layout.rows.sizes import advisable_runs, default_runs, unconfounded_runs
+
+__all__ = [
+    "COMPARED_RUNS",
+    "advisable_runs",
+    "association",
+    "candidates",
+    "default_runs",
+    "most_combinations",
+    "unconfounded_runs",
+]

@@ -1,0 +1,162 @@
+"""Keeping apart the pairs of factors that a coupling leaves loose."""
+
+import math
+from collections import Counter
+from functools import lru_cache
+
+import numpy as np
+
+from pydcd.algebra.difference import difference_matrix
+from pydcd.algebra.fields import add
+from pydcd.common.rows import count_distinct, row_classes
+from pydcd.common.types import Floats, Ints, Rng
+from pydcd.core.coupling import Coupling, FactorSet
+from pydcd.layout.existence import decide
+from pydcd.solver.free_rows import solve_sequence
+
+SEARCHED_RUNS = 4096  # above this, formulas balance well enough and a search is slow
+_SOLVED_RUNS = 64  # above this, the solver rarely reaches strength 2 within its budget
+_SEARCH_STEPS = 12_000  # about a second; more reach strength 2 at a few more sizes
+_HASH_SIZE = 1_000_003  # memory, against taking two different rows for a repeat
+
+
+def association(rows: Ints, coupling: Coupling) -> dict[FactorSet, float]:
+    """Cramer's V for each unbalanced loose pair: 1 when one factor determines the other."""
+    found = {}
+    for pair in coupling.loose_pairs:
+        if not coupling.is_balanced(rows, pair):
+            shares = np.unique(coupling.codes(rows, pair), return_counts=True)[1] / len(rows)
+            chi_square = coupling.window(pair) * float(shares @ shares) - 1
+            found[pair] = math.sqrt(chi_square / (min(coupling.levels[j] for j in pair) - 1))
+    return found
+
+
+def imbalance(rows: Ints, coupling: Coupling) -> float:
+    """Zero exactly at strength 2."""
+    return round(sum(v**2 for v in association(rows, coupling).values()), 12)
+
+
+def balance_step(coupling: Coupling) -> int:
+    """Strength 2 needs a run size that is a multiple of this."""
+    return math.lcm(coupling.block, *map(coupling.window, coupling.loose_pairs))
+
+
+def may_balance(coupling: Coupling, runs: int) -> bool:
+    """False if counting rules strength 2 out: s-level windows allow runs / s such factors."""
+    crowded = any(count * s > runs for s, count in Counter(coupling.levels).items() if count > 1)
+    degrees = sum(s - 1 for s in coupling.levels)
+    return runs % balance_step(coupling) == 0 and not crowded and degrees < runs
+
+
+@lru_cache(maxsize=64)
+def balanced_sequence(coupling: Coupling, runs: int) -> Ints:
+    """A sequence as near to strength 2 as algebra, local search and then the solver can get."""
+    rng = np.random.default_rng(0)
+    hopeful = may_balance(coupling, runs)
+    rows = by_differences(coupling, runs)
+    if imbalance(rows, coupling) > 0:
+        rows = _Relabelling(rows, coupling).anneal(_SEARCH_STEPS // (1 if hopeful else 4), rng)
+    if hopeful and runs <= _SOLVED_RUNS and imbalance(rows, coupling) > 0:
+        solved = solve_sequence(coupling, 0.15, runs=runs, balanced=coupling.loose_pairs).rows
+        rows = rows if solved is None else solved
+    return with_more_combinations(rows, coupling)
+
+
+def with_more_combinations(rows: Ints, coupling: Coupling) -> Ints:
+    """The sequence relabelled, stretch by stretch, to cover more combinations at no imbalance."""
+    if count_distinct(rows) == min(len(rows), coupling.full_factorial):
+        return rows
+    return _Relabelling(rows, coupling).anneal(_SEARCH_STEPS // 6, np.random.default_rng(1), False)
+
+
+def by_differences(coupling: Coupling, runs: int) -> Ints:
+    """Stacked blocks, in which a difference matrix parts factors that share a column."""
+    block = decide(coupling).sequence
+    rows = np.tile(block, (runs // len(block), 1))
+    alike = row_classes(block.T)
+    for kind in np.unique(alike):
+        factors = np.flatnonzero(alike == kind).tolist()
+        s, stretch = coupling.levels[factors[0]], _stretch(coupling, factors[0])
+        shifts = difference_matrix(runs // stretch, len(factors), s) if len(factors) > 1 else None
+        if shifts is not None and all(_stretch(coupling, j) == stretch for j in factors):
+            rows[:, factors] = add(rows[:, factors], np.repeat(shifts, stretch, axis=0), s)
+    return rows
+
+
+def _stretch(coupling: Coupling, factor: int) -> int:
+    """The shortest aligned stretch within which a factor can be relabelled on its own."""
+    return math.lcm(*(coupling.window(members) for members in coupling.sets if factor in members))
+
+
+class _Relabelling:
+    """Local search. The best relabelling of one factor in one stretch is an assignment problem."""
+
+    def __init__(self, rows: Ints, coupling: Coupling) -> None:
+        self.rows, self.levels = rows.copy(), np.array(coupling.levels)
+        self.stretches = [_stretch(coupling, j) for j in range(len(self.levels))]
+        self.mean_levels = float(self.levels.mean())
+        self.offsets = np.cumsum(self.levels) - self.levels
+        self.weights = np.repeat(self.levels, self.levels)
+        self.marks = np.zeros((len(rows), int(self.levels.sum())))
+        np.put_along_axis(self.marks, rows + self.offsets, 1, axis=1)
+        self.pair_counts = self.marks.T @ self.marks
+        self.salts = np.random.default_rng(0).integers(_HASH_SIZE, size=len(self.levels))
+        self.hashes = rows @ self.salts % _HASH_SIZE
+        self.row_counts = np.bincount(self.hashes, minlength=_HASH_SIZE)
+        self.excess = float(self.weights @ self.pair_counts**2 @ self.weights) / 2 - self._floor()
+        self.repeats = float(self.row_counts[self.hashes].sum()) / 2
+
+    def anneal(self, steps: int, rng: Rng, unbalance: bool = True) -> Ints:
+        """The best rows seen, by balance and then, unless it may `unbalance`, by coverage."""
+        best, score = self.rows.copy(), (self.excess, self.repeats)
+        cycle = max(steps // 4, min(steps, 20 * sum(len(best) // n for n in self.stretches)))
+        for step in range(steps):
+            heat = 1 - step % cycle / cycle
+            self._step(int(rng.integers(len(self.levels))), heat, unbalance, rng)
+            if (self.excess, self.repeats) < score:
+                best, score = self.rows.copy(), (self.excess, self.repeats)
+            if unbalance and self.excess < 0.5:
+                break
+        return best
+
+    def _floor(self) -> float:
+        """The weighted sum of squared counts if all were as equal as the run size allows."""
+        runs, cells = len(self.rows), np.outer(self.levels, self.levels)
+        low, extra = np.divmod(runs, cells)
+        least = cells * (cells * low**2 + extra * (2 * low + 1))
+        np.fill_diagonal(least, self.levels * runs**2)
+        return float(least.sum()) / 2
+
+    def _step(self, factor: int, heat: float, unbalance: bool, rng: Rng) -> None:
+        from scipy.optimize import linear_sum_assignment
+
+        s, length = int(self.levels[factor]), self.stretches[factor]
+        start = int(rng.integers(len(self.rows) // length)) * length
+        runs, own = (
+            slice(start, start + length),
+            slice(self.offsets[factor], self.offsets[factor] + s),
+        )
+        marks = self.marks[runs]
+        here = marks[:, own].T @ marks
+        here[:, own] = 0
+        elsewhere = self.pair_counts[own] - here
+        pair_cost: Floats = 2 * s * (here * self.weights) @ elsewhere.T
+        noise = rng.gumbel(size=(s, s)) * (heat + 0.01)
+        if unbalance:
+            old, new = linear_sum_assignment(pair_cost + noise * s * self.mean_levels)
+        else:
+            np.subtract.at(self.row_counts, self.hashes[runs], 1)
+            steps = np.arange(s) - self.rows[runs, factor, None]
+            moved = (self.hashes[runs, None] + steps * self.salts[factor]) % _HASH_SIZE
+            repeat_cost = marks[:, own].T @ self.row_counts[moved]
+            old, new = linear_sum_assignment(pair_cost * 1e6 + repeat_cost + noise / 4)
+            self.repeats += float(repeat_cost[old, new].sum() - repeat_cost.trace())
+            self.hashes[runs] = moved[np.arange(length), new[self.rows[runs, factor]]]
+            np.add.at(self.row_counts, self.hashes[runs], 1)
+        if (new == old).all():
+            return
+        self.excess += float(pair_cost[old, new].sum() - pair_cost.trace())
+        self.rows[runs, factor] = column = new[self.rows[runs, factor]]
+        marks[:, own] = np.eye(s)[column]
+        elsewhere[new] += here
+        self.pair_counts[own], self.pair_counts[:, own] = elsewhere, elsewhere.T

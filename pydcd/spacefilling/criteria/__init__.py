@@ -1,0 +1,17 @@
+"""The criteria. Each is one module, named as users name it, with a `Terms` class of that name."""
+
+import importlib
+import pkgutil
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pydcd.spacefilling.kernels.terms import Terms
+
+CRITERIA = tuple(module.name for module in pkgutil.iter_modules(__path__))
+
+
+def criterion_named(name: str) -> "type[Terms]":
+    """A criterion's class. This imports numba."""
+    members = vars(importlib.import_module(f"{__name__}.{name}"))
+    found: type[Terms] = next(members[key] for key in members if key.lower() == name)
+    return found

@@ -1,0 +1,68 @@
+"""The root mean square correlation between quantities.
+
+Here the pairs are pairs of columns, and a pair's number is their inner product.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from pydcd.common.jit import inner
+from pydcd.common.types import Floats, Ints
+from pydcd.spacefilling.kernels.terms import Terms
+from pydcd.spacefilling.state import Move
+
+
+@inner
+def _moved_product(terms: Terms, move: Move, column: int, count: int, other: int) -> float:
+    product = terms.pairs[column, other]
+    for i in range(count):
+        run = move.runs[i]
+        product += (terms.moved_x[column, run] - terms.x[column, run]) * terms.x[other, run]
+    return product
+
+
+class Correlation(Terms):
+    heat = (20.0, 1.0)
+    has_crowded_runs = False
+
+    @staticmethod
+    def pairs_shape(runs: int, columns: int) -> tuple[int, int]:
+        return columns, columns
+
+    @staticmethod
+    def of_points(points: Floats, d1: Ints, levels: Sequence[int]) -> float:
+        return float((np.corrcoef(points.T) ** 2).sum())
+
+    def total(self, sum_of_terms: Callable[[], float]) -> float:
+        self.pairs[:] = self.x @ self.x.T
+        return float((np.triu(self.pairs, 1) ** 2).sum())
+
+    def value(self, total: float) -> float:
+        columns, runs = self.x.shape
+        spread: float = runs * (runs**2 - 1) / 12
+        return math.sqrt(max(total, 0) / max(math.comb(columns, 2), 1)) / spread
+
+    def swap_change(self, column: int, a: int, b: int) -> float:
+        change, shift = 0.0, self.x[column, b] - self.x[column, a]
+        for other in range(self.x.shape[0]):
+            if other != column:
+                step = shift * (self.x[other, a] - self.x[other, b])
+                change += step * (2.0 * self.pairs[column, other] + step)
+        return change
+
+    def move_change(self, move: Move, column: int, count: int, limit: float) -> float:
+        change = 0.0
+        for other in range(self.x.shape[0]):
+            if other != column:
+                before = self.pairs[column, other]
+                after = _moved_product(self, move, column, count, other)
+                change += (after - before) * (after + before)
+        return change
+
+    def commit(self, move: Move, column: int, count: int) -> None:
+        for other in range(self.x.shape[0]):
+            if other != column:
+                product = _moved_product(self, move, column, count, other)
+                self.pairs[column, other] = self.pairs[other, column] = product
