@@ -1,13 +1,12 @@
 """How quickly and how rightly the reference data's questions are answered."""
 
 import csv
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 
 import numpy as np
-from harness import against, heading, in_new_process, reference_data, row, timed
+from harness import against, forget, heading, in_new_process, reference_data, row, timed
 
 import pydcd
 
@@ -47,13 +46,6 @@ def answer_all(
         forget()
         results.append(timed(answer, question))
     return results
-
-
-def forget() -> None:
-    """Empty the caches of decided couplings."""
-    for name, module in list(sys.modules.items()):
-        for member in vars(module).values() if name.startswith("pydcd.layout") else ():
-            getattr(member, "cache_clear", lambda: None)()
 
 
 def main() -> None:

@@ -28,6 +28,14 @@ def in_new_process(function: Callable[..., _Result], *args: Any) -> tuple[_Resul
         return pool.apply(_with_peak, (function, *args))
 
 
+def forget() -> None:
+    """Empty the caches of decided couplings and chosen rows."""
+    for name, module in list(sys.modules.items()):
+        if name.startswith(("pydcd.layout", "pydcd.spacefilling.choice")):
+            for member in vars(module).values():
+                getattr(member, "cache_clear", lambda: None)()
+
+
 def heading(*titles: str) -> None:
     """Start a table."""
     print()

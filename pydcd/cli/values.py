@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from pydcd.common.errors import InputError
+from pydcd.common.interrupts import uninterrupted
 from pydcd.core.factors import check_distinct_names
 from pydcd.core.quantities import blaming
 from pydcd.core.scales import IntegerRange, LogRange, Range
@@ -87,7 +88,8 @@ def _scale(text: str) -> Any:
 
 
 def _distribution(name: str, parameters: list[str]) -> Any:
-    from scipy import stats
+    with uninterrupted():
+        from scipy import stats
 
     family = getattr(stats, name, None)
     if family is None or not isinstance(family, stats.rv_continuous | stats.rv_discrete):

@@ -13,6 +13,8 @@ from numba.core import event
 from numba.extending import overload
 from numpy.typing import NDArray
 
+from pydcd.common.interrupts import uninterrupted
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 Stream = NDArray[np.uint64]
 
@@ -55,7 +57,12 @@ def entry(function: _Function) -> _Function:
     except RuntimeError:  # no writable cache folder
         compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     _entries.append(compiled)
-    return cast(_Function, compiled)
+
+    def call(*arguments: Any) -> Any:
+        with uninterrupted():  # numba compiles, loads and types its arguments partly in Python
+            return compiled(*arguments)
+
+    return cast(_Function, call)
 
 
 @inner

@@ -24,6 +24,14 @@ def count_distinct(rows: Ints) -> int:
     return int(row_classes(rows).max()) + 1
 
 
+def tally(codes: Ints) -> tuple[Ints, Ints]:
+    """The different non-negative codes, ascending, and how often each occurs."""
+    if codes.max() > _DENSE_CODES:
+        return np.unique(codes, return_counts=True)
+    counts = np.bincount(codes.ravel("K"))
+    return np.flatnonzero(counts), counts[counts > 0]
+
+
 def representatives(classes: Ints) -> Ints:
     """One run from each class."""
     runs = np.empty(int(classes.max()) + 1, dtype=np.int64)

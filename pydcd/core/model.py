@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar
 import numpy as np
 
 from pydcd.common.errors import InputError
+from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Floats, Ints, Label
 from pydcd.common.wording import brief
 from pydcd.core.parts import Parts
@@ -86,7 +87,8 @@ class Design:
             "user" gives labelled categoricals and the user's units; "unit" the same labels
             with quantities in the unit cube; "levels" the integers of `d1` and `d2`.
         """
-        import pandas as pd
+        with uninterrupted():
+            import pandas as pd
 
         if scale not in ("user", "unit", "levels"):
             raise InputError(f'scale: {brief(scale)} is unknown. Use "user", "unit" or "levels".')

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from pydcd.common.errors import InputError, warn
+from pydcd.common.interrupts import uninterrupted
 
 # UTF-32's marks begin with UTF-16's, so they come first.
 _MARKS = (
@@ -53,7 +54,8 @@ def decode(content: bytes, source: str) -> str:
 
 
 def _wide_encoding(content: bytes) -> str | None:
-    from charset_normalizer import from_bytes
+    with uninterrupted():
+        from charset_normalizer import from_bytes
 
     # A table is no prose, so keep every reading and take the one that has line breaks.
     readings = from_bytes(content[:_SAMPLE_BYTES], cp_isolation=_WIDE_ENCODINGS, threshold=100)

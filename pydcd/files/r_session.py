@@ -15,6 +15,8 @@ from typing import Any
 
 import numpy as np
 
+from pydcd.common.interrupts import uninterrupted
+
 _LOCK = threading.RLock()
 # rpy2's later releases call functions that R gained in this version.
 _FIRST_R_FOR_ANY_RPY2 = (4, 5)
@@ -109,7 +111,7 @@ def _start() -> Any:
         if importlib.util.find_spec("rpy2") is None:
             raise ImportError(f"pydcd.r needs rpy2. Run: python -m pip install '{suitable_rpy2()}'")
     try:
-        with warnings.catch_warnings():
+        with uninterrupted(), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about signal handlers, off the main thread
             from rpy2 import robjects
     except Exception as error:  # cffi's, for a symbol that this R lacks

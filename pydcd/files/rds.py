@@ -18,6 +18,7 @@ from typing import Any, Literal
 import numpy as np
 
 from pydcd.common.errors import InputError
+from pydcd.common.interrupts import uninterrupted
 from pydcd.common.limits import MAX_NESTING, check_unpacked, nesting_error
 
 Kind = Literal["null", "logical", "integer", "double", "character", "list", "other"]
@@ -112,7 +113,8 @@ def is_serialised(content: bytes) -> bool:
 
 def deserialise(content: bytes, source: str) -> RValue:
     """The data in a serialised object. Code and environments become "other", and never run."""
-    from rdata.parser import parse_data
+    with uninterrupted():
+        from rdata.parser import parse_data
 
     if content.startswith(b"RD"):
         raise InputError(f"{source}: an R workspace. Save the one table with saveRDS instead.")
@@ -136,8 +138,9 @@ def deserialise(content: bytes, source: str) -> RValue:
 
 def serialise(value: RValue) -> bytes:
     """The bytes that R's unserialize reads."""
-    from rdata.parser import RData, RExtraInfo, RVersions
-    from rdata.unparser import unparse_data
+    with uninterrupted():
+        from rdata.parser import RData, RExtraInfo, RVersions
+        from rdata.unparser import unparse_data
 
     versions = RVersions(format=2, serialized=0x40200, minimum=0x20300)
     return unparse_data(RData(versions, RExtraInfo(), _to_rdata(value)))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from pydcd.common.arguments import is_number
 from pydcd.common.errors import InputError
+from pydcd.common.interrupts import uninterrupted
 from pydcd.common.limits import check_cells
 from pydcd.common.types import Floats, Ints, Label
 from pydcd.common.wording import brief, first_position, listing
@@ -18,7 +19,8 @@ from pydcd.core.factors import Factor, check_distinct_names, make_factor
 if TYPE_CHECKING:
     import pandas as pd
 
-    from pydcd.core.model import Design
+    with uninterrupted():
+        from pydcd.core.model import Design
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ import zipfile
 from typing import Any, BinaryIO
 
 from pydcd.common.errors import InputError, warn
+from pydcd.common.interrupts import uninterrupted
 from pydcd.common.limits import MAX_CELLS, check_unpacked
 from pydcd.common.types import Label
 from pydcd.core.model import Design, parts_of
@@ -19,7 +20,8 @@ _LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 
 def read_workbook(content: bytes, source: str) -> Grid:
     """The cells of the first visible sheet that has any. Formulas give their saved results."""
-    from openpyxl import load_workbook
+    with uninterrupted():
+        from openpyxl import load_workbook
 
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -44,8 +46,9 @@ def read_workbook(content: bytes, source: str) -> Grid:
 
 def write_workbook(design: Design, stream: BinaryIO) -> None:
     """A design's table, with text that stays text and numbers at full precision."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
+    with uninterrupted():
+        from openpyxl import Workbook
+        from openpyxl.cell import WriteOnlyCell
 
     names = [*design.qualitative, *design.quantitative]
     labels = list(design.qualitative.values())

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pydcd.common.errors import InputError
+from pydcd.common.interrupts import uninterrupted
 from pydcd.core.model import Design
 from pydcd.plots.scene import Axis, Scene, trace_of
 
@@ -104,7 +105,8 @@ def trace(design: Design) -> "Figure":
 
 def _pyplot() -> Any:
     try:
-        from matplotlib import pyplot
+        with uninterrupted():
+            from matplotlib import pyplot
     except ImportError:
         raise ImportError("Plots need matplotlib. Run: python -m pip install matplotlib") from None
     return pyplot
@@ -165,7 +167,8 @@ def _panel(
 
 def _legend(owner: Any, scene: Scene, **place: Any) -> None:
     """One list: the first factor's colours, then the second's shapes."""
-    from matplotlib.lines import Line2D
+    with uninterrupted():
+        from matplotlib.lines import Line2D
 
     labels: list[str] = []
     handles, headings = [], []

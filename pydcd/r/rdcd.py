@@ -23,6 +23,7 @@ from pydcd.r.arguments import read_arguments
 from pydcd.usecases.build import design
 from pydcd.usecases.convert import from_oa
 from pydcd.usecases.measuring import measure
+from pydcd.usecases.offers import without_default_size
 from pydcd.usecases.optimise import optimize
 from pydcd.usecases.planning import plan
 from pydcd.usecases.verifying import verify
@@ -65,7 +66,11 @@ def _receiving_interrupts() -> Iterator[None]:
 
 
 def _error(kind: str, message: str, alternatives: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
-    return {"kind": kind, "message": message, "alternatives": list(alternatives)}
+    return {
+        "kind": kind,
+        "message": message,
+        "alternatives": [*map(without_default_size, alternatives)],
+    }
 
 
 def _verify(**arguments: Any) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """Can these rows be put in an order that satisfies a coupling? This decides Theorem 2."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pydcd.common.rows import group, representatives, row_classes
@@ -40,8 +42,8 @@ def solve_order(rows: Ints, coupling: Coupling, budget: float, rng: Rng) -> Answ
     for size in np.unique(sizes[sizes < coupling.windows[0]]):
         formula.exactly(placed[sizes == size], int(size))
     _break_symmetry(formula, placed, distinct, copies, coupling)
-    exists, values = formula.solve(budget)
-    return Answer(exists, distinct[np.nonzero(values[placed])[1]] if exists else None)
+    answer, values = formula.solve(budget)
+    return replace(answer, rows=distinct[np.nonzero(values[placed])[1]] if answer.exists else None)
 
 
 def _by_window(formula: Formula, placed: Ints, windows: Ints) -> Ints:

@@ -1,17 +1,19 @@
 """A propositional formula and its solution."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import chain, combinations
+from itertools import combinations
 
 import numpy as np
 
+from pydcd.common.interrupts import off_main_thread, uninterrupted
 from pydcd.common.types import Ints
 
 _VARIABLES_AT_FULL_BUDGET = 150_000  # larger formulas use their time up in being built
 _PAIRWISE_LIMIT = 8  # pairwise clauses propagate best, but grow with the square
 _CONFLICTS_AT_FULL_BUDGET = 12_000_000  # divided by the root of the number of clauses
+_CLAUSES_AT_FULL_BUDGET = 2_000_000  # as many are built and loaded in the same time
+_CACHED_CLAUSES = 150_000  # past this a conflict gets dearer still, so there are fewer
 _SLICE = 0.05  # of the budget: shorter slices answer Ctrl-C sooner, and restart more often
 
 
@@ -21,6 +23,7 @@ class Answer:
 
     exists: bool | None
     rows: Ints | None = None
+    cost: float = 0.0  # the budget that was used
 
 
 def is_affordable(variables: int, budget: float) -> bool:
@@ -67,37 +70,45 @@ class Formula:
 
     def exactly(self, literals: Ints, count: int) -> None:
         """Exactly `count` literals hold in each line along the last axis."""
-        from pysat.card import CardEnc, EncType
+        with uninterrupted():
+            from pysat.card import CardEnc, EncType
 
         if count == 1:
             self.exactly_one(literals)
             return
-        for line in literals.reshape(-1, literals.shape[-1]).tolist():
-            encoded = CardEnc.equals(line, count, top_id=self._count, encoding=EncType.seqcounter)
-            self._count = max(self._count, encoded.nv)
-            for width in {len(clause) for clause in encoded.clauses}:
-                self.any_of(np.array([c for c in encoded.clauses if len(c) == width]))
 
-    def solve(self, budget: float) -> tuple[bool | None, Ints]:
+        def encode() -> None:
+            for line in literals.reshape(-1, literals.shape[-1]).tolist():
+                found = CardEnc.equals(line, count, top_id=self._count, encoding=EncType.seqcounter)
+                self._count = max(self._count, found.nv)
+                for width in {len(clause) for clause in found.clauses}:
+                    self.any_of(np.array([c for c in found.clauses if len(c) == width]))
+
+        off_main_thread(encode)
+
+    def solve(self, budget: float) -> tuple[Answer, Ints]:
         """Whether the formula holds, and then each variable's value, indexed by its number."""
-        from pysat.solvers import Cadical195
-
         size = sum(len(clauses) for clauses in self._clauses)
-        conflicts = _SLICE * _CONFLICTS_AT_FULL_BUDGET / math.sqrt(max(size, 10_000))
+        at_full_budget = _CONFLICTS_AT_FULL_BUDGET / math.sqrt(max(size, 10_000))
+        at_full_budget *= min(1, _CACHED_CLAUSES / max(size, 1)) ** 0.75
         values = np.zeros(self._count + 1, dtype=np.int64)
         satisfied: bool | None = None
-        # On the main thread python-sat answers Ctrl-C by jumping out of the solver, which corrupts
-        # the heap. So it runs on another, in slices short enough to wait for.
-        with (
-            Cadical195() as solver,
-            ThreadPoolExecutor(1) as thread,
-        ):
-            for clause in chain.from_iterable(clauses.tolist() for clauses in self._clauses):
-                solver.add_clause(clause)
-            for _ in range(math.ceil(budget / _SLICE)):
-                solver.conf_budget(math.ceil(conflicts))
-                if (satisfied := thread.submit(solver.solve_limited).result()) is not None:
-                    break
-            if satisfied:
-                values[[literal for literal in solver.get_model() if literal > 0]] = 1
-        return satisfied, values
+        # An interrupt between freeing the solver and forgetting it would free it twice.
+        with uninterrupted() as deliver_interrupt:
+            from pysat.solvers import Cadical195
+
+            with Cadical195() as solver:
+                for clauses in self._clauses:
+                    deliver_interrupt()
+                    for clause in clauses.tolist():
+                        solver.add_clause(clause)
+                for _ in range(math.ceil(budget / _SLICE)):
+                    deliver_interrupt()
+                    solver.conf_budget(math.ceil(_SLICE * at_full_budget))
+                    if (satisfied := off_main_thread(solver.solve_limited)) is not None:
+                        break
+                if satisfied:
+                    values[[literal for literal in solver.get_model() if literal > 0]] = 1
+                cost = solver.accum_stats()["conflicts"] / at_full_budget
+            del solver  # an interrupt within its finaliser would be lost
+        return Answer(satisfied, cost=cost + size / _CLAUSES_AT_FULL_BUDGET), values

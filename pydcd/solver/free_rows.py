@@ -1,6 +1,7 @@
 """Is there a sequence for a coupling, with any rows?"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -43,10 +44,12 @@ def solve_sequence(
             _residue(formula, *pair) for pair in zip(has_level, distinct_modulo, strict=True)
         ]
         formula.exactly_one(_joint(formula, residues).T)
-    exists, values = formula.solve(budget)
-    if not exists:
-        return Answer(exists)
-    return Answer(True, np.column_stack([values[marks].argmax(axis=1) for marks in has_level]))
+    answer, values = formula.solve(budget)
+    if not answer.exists:
+        return answer
+    return replace(
+        answer, rows=np.column_stack([values[marks].argmax(axis=1) for marks in has_level])
+    )
 
 
 def position_groups(coupling: Coupling, runs: int) -> Ints:

@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Floats, Ints
 from pydcd.core.coupling import Coupling
 from pydcd.layout.orders import Sampler
@@ -45,8 +46,9 @@ def expected_error(d1: Ints, levels: tuple[int, ...], points: Floats) -> float:
 
     The priors differ in how much each input matters; the result is their geometric mean.
     """
-    from scipy.linalg import cholesky, solve_triangular
-    from scipy.spatial.distance import cdist
+    with uninterrupted():
+        from scipy.linalg import cholesky, solve_triangular
+        from scipy.spatial.distance import cdist
 
     rng, runs = np.random.default_rng(0), len(d1)
     test_levels = rng.integers(levels, size=(_TEST_POINTS, len(levels)))

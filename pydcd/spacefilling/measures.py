@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Floats, Ints
 
 PHI_POWER = 15
@@ -35,7 +36,8 @@ def maxpro(points: Floats, d1: Ints | None = None, levels: Sequence[int] = ()) -
 
 def phi_and_mindist(points: Floats) -> tuple[float, float]:
     """Morris and Mitchell's phi with power 15, and the smallest Euclidean distance."""
-    from scipy.spatial.distance import cdist
+    with uninterrupted():
+        from scipy.spatial.distance import cdist
 
     total, least = 0.0, math.inf
     for rows, later, is_pair in _pair_blocks(len(points)):

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Progress
 
 _QUIET_SECONDS = 1.0
@@ -32,11 +33,15 @@ def _display(progress: Progress) -> Iterator[Callable[[float], object]]:
     elif progress or (progress is None and _is_watched()):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # a notebook without widgets gets the text bar
-            from tqdm.auto import tqdm
+            with uninterrupted():
+                from tqdm.auto import tqdm
+
+        class Bar(tqdm):  # type: ignore[misc]
+            monitor_interval = 0  # its thread would outlive the search
 
         layout = "Optimising {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
         delay = 0 if progress else _QUIET_SECONDS
-        with tqdm(total=1000, bar_format=layout, delay=delay, miniters=1, leave=False) as bar:
+        with Bar(total=1000, bar_format=layout, delay=delay, miniters=1, leave=False) as bar:
             yield lambda fraction: bar.update(int(1000 * fraction) - bar.n)
     else:
         yield lambda fraction: None

@@ -7,12 +7,15 @@ from queue import SimpleQueue
 from typing import Any
 
 from pydcd.common.errors import InputError
+from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Ints, Progress, Rng, Workers
 from pydcd.layout.orders import Sampler
 from pydcd.spacefilling.annealing import Outcome, Task, anneal
 from pydcd.spacefilling.budget import restarts, total_moves
 from pydcd.spacefilling.progress import tracking
 from pydcd.spacefilling.walker import compile_kernels
+
+_POLL_SECONDS = 0.05  # how soon Ctrl-C and progress are seen, against wake-ups
 
 
 def search(
@@ -83,17 +86,19 @@ def _on_threads(
             raise KeyboardInterrupt
         made.put(moves)
 
-    executor = ThreadPoolExecutor(threads)
-    try:
-        pending = {
-            executor.submit(anneal, task, outcome, checkpoint)
-            for task, outcome in zip(tasks, outcomes, strict=True)
-        }
-        while pending:  # a wait without a timeout ignores Ctrl-C on Windows
-            finished, pending = wait(pending, timeout=0.1)
-            for future in finished:
-                future.result()
-            advance(sum(made.get() for _ in range(made.qsize())))
-    finally:
-        stop.set()
-        executor.shutdown(wait=False, cancel_futures=True)
+    # The threads are joined whatever happens, since a fork would inherit their locks.
+    with uninterrupted() as deliver_interrupt, ThreadPoolExecutor(threads) as executor:
+        try:
+            pending = {
+                executor.submit(anneal, task, outcome, checkpoint)
+                for task, outcome in zip(tasks, outcomes, strict=True)
+            }
+            while pending:
+                finished, pending = wait(pending, timeout=_POLL_SECONDS)
+                deliver_interrupt()
+                for future in finished:
+                    future.result()
+                advance(sum(made.get() for _ in range(made.qsize())))
+        finally:
+            stop.set()
+            executor.shutdown(cancel_futures=True)

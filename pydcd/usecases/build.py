@@ -3,7 +3,8 @@
 import numpy as np
 
 from pydcd.common.arguments import whole_number
-from pydcd.common.errors import ImpossibleDesignError, warn
+from pydcd.common.errors import warn
+from pydcd.common.interrupts import uninterrupted
 from pydcd.common.limits import check_cells
 from pydcd.common.types import Ints, Progress, Seed, Workers
 from pydcd.common.wording import listing
@@ -16,10 +17,16 @@ from pydcd.core.requests import (
     Qualitative,
     Quantitative,
 )
-from pydcd.layout.rows import association, default_runs, most_combinations, unconfounded_runs
+from pydcd.layout.rows import (
+    WEAK_ASSOCIATION,
+    association,
+    default_runs,
+    most_combinations,
+    unconfounded_runs,
+)
 from pydcd.usecases.finishing import LABELS, finish, resolve_quantities
 from pydcd.usecases.options import DEFAULT_CRITERION, parse_options
-from pydcd.usecases.planning import Alternative, Plan, refusal, resolve_coupling
+from pydcd.usecases.planning import refusal, resolve_coupling
 
 
 def design(
@@ -95,29 +102,19 @@ def design(
         runs = whole_number(runs, "runs")
         check_cells(runs, len(factors) + len(requests))
     coupled = resolve_coupling(coupling, factors, runs)
-    if not (planned := Plan(factors, coupled)).exists:
-        raise refusal(planned)
+    if error := refusal(factors, coupled, runs, len(requests)):
+        raise error
     if runs is None:
         check_cells(10 * len(requests), len(factors) + len(requests), "quantitative")
         runs = default_runs(coupled, len(requests))
         check_cells(runs, len(factors) + len(requests))
-    elif runs % coupled.block:
-        below = runs - runs % coupled.block
-        nearest = [size for size in (below, below + coupled.block) if size]
-        raise ImpossibleDesignError(
-            f"runs: {runs} is not a multiple of {coupled.block}, so the coupled level combinations "
-            f"cannot share the runs equally. Use {' or '.join(map(str, nearest))}.",
-            [
-                Alternative(factors, coupled, n)
-                for n in sorted(nearest, key=lambda n: abs(n - runs))
-            ],
-        )
     criterion = options.criterion_for(coupled, runs, len(requests))
     resolved = resolve_quantities(requests, runs, options)
     if criterion is None:
         sampler = most_combinations(coupled, runs)
     else:
-        from pydcd.spacefilling.choice import choose_rows
+        with uninterrupted():
+            from pydcd.spacefilling.choice import choose_rows
 
         sampler = choose_rows(coupled, runs, len(requests))
     _warn_if_confounded(sampler.d1, coupled, names)
@@ -133,7 +130,8 @@ def design(
 
 
 def _warn_if_confounded(d1: Ints, coupling: Coupling, names: list[str]) -> None:
-    if not (found := association(d1, coupling)):
+    found = {pair: v for pair, v in association(d1, coupling).items() if v > WEAK_ASSOCIATION}
+    if not found:
         return
     pairs = listing(
         f"{names[a]} with {names[b]} ({'wholly' if v > 0.999 else f'{v:.2f}'})"

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from pydcd.common.errors import warn
+from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Floats, Ints
 from pydcd.core.coupling import Coupling
 from pydcd.core.factors import Factor
@@ -41,7 +42,8 @@ def improve(
     """The optimised D2, and what the record should say of the search."""
     if criterion is None:
         return start, {}
-    from pydcd.spacefilling.search import search
+    with uninterrupted():
+        from pydcd.spacefilling.search import search
 
     outcome, interrupted = search(
         sampler, start, criterion, options.effort, options.generator(SEARCH),

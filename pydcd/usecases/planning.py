@@ -1,54 +1,21 @@
 """`plan`: whether a design exists, at what sizes, and what else would do."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from functools import cached_property
-from itertools import count
-from typing import Any
 
-from pydcd.algebra.fields import is_prime_power
-from pydcd.common.errors import DesignError, ImpossibleDesignError, InputError, UndecidedDesignError
-from pydcd.common.limits import check_cells
-from pydcd.common.wording import call, listing
+from pydcd.common.errors import DesignError, ImpossibleDesignError, UndecidedDesignError
+from pydcd.common.limits import MAX_CELLS
+from pydcd.common.wording import listing
 from pydcd.core.coupling import Coupling, parse_coupling, wants_best
 from pydcd.core.factors import Factor, parse_factors
 from pydcd.core.requests import (
     CouplingLike,
     Qualitative,
 )
-from pydcd.layout.existence import best_coupling, decide
-from pydcd.layout.rows import advisable_runs, unconfounded_runs
+from pydcd.layout.existence import UNDECIDED, best_coupling, decide
+from pydcd.layout.rows import unconfounded_runs
+from pydcd.usecases.offers import QUICK_BUDGET, Alternative, listed, nearest_sizes, other_couplings
 
-_LOWER_ORDER_BUDGET = 0.3
-
-
-class Alternative(Mapping[str, Any]):
-    """A request that works, as keyword arguments: ``design(quantitative=4, **alternative)``."""
-
-    def __init__(self, factors: tuple[Factor, ...], coupling: Coupling, runs: int) -> None:
-        names = [factor.name for factor in factors]
-        self._same_levels = coupling.levels == tuple(factor.levels for factor in factors)
-        self._meaning = coupling.describe(names)
-        levels = [list(f.labels) for f in factors] if self._same_levels else coupling.levels
-        self._arguments = {
-            "qualitative": dict(zip(names, levels, strict=True)),
-            "coupling": coupling.argument(names),
-            "runs": runs,
-        }
-
-    def __getitem__(self, key: str) -> Any:
-        return self._arguments[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._arguments)
-
-    def __len__(self) -> int:
-        return len(self._arguments)
-
-    def __repr__(self) -> str:
-        changed = {key: self[key] for key in self if key != "qualitative" or not self._same_levels}
-        meaning = self._meaning.partition(":")[0] + ("" if self._same_levels else ", other levels")
-        return f"{call('design', changed)}  # {meaning}"
+_OFFERS = "These work, best first"
 
 
 class Plan:
@@ -81,15 +48,10 @@ class Plan:
     @cached_property
     def alternatives(self) -> tuple[Alternative, ...]:
         """Worked out on first use, since it can take further searches."""
-        found = []
-        for coupling in dict.fromkeys(self._other_couplings()):
-            with suppress(InputError):  # past the size limit
-                check_cells(coupling.block, len(coupling.levels) + 1)
-                if coupling != self._coupling and decide(coupling, _LOWER_ORDER_BUDGET).exists:
-                    runs = advisable_runs(coupling, coupling.block)
-                    if not self.exists or runs < self._coupling.block:
-                        found.append(Alternative(self._factors, coupling, runs))
-        return tuple(found)
+        asked = self._coupling
+        others = other_couplings(asked, None, bool(self.exists))
+        useful = [other for other in others if not self.exists or other.block < asked.block]
+        return tuple(Alternative(self._factors, other, None) for other in useful)
 
     def __repr__(self) -> str:
         factors = listing(f"{factor.name} ({factor.levels})" for factor in self._factors)
@@ -106,28 +68,8 @@ class Plan:
                 lines.append(f"Below {clean} runs, expect some factors to be confounded.")
             if block < full:
                 lines.append(f"The full factorial has {full:,} runs.")
-        return "\n".join(lines) + self._advice()
-
-    def _advice(self) -> str:
-        title = "With fewer runs" if self.exists else "These work, best first"
-        return (
-            f"\n{title}:" + "".join(f"\n  {a}" for a in self.alternatives)
-            if self.alternatives
-            else ""
-        )
-
-    def _other_couplings(self) -> Iterator[Coupling]:
-        asked, levels = self._coupling, self._coupling.levels
-        for order in range(len(asked.sets[-1]) - 1, 1, -1) if len(levels) <= 12 else ():
-            yield Coupling.of_order(levels, order)
-        if not self.exists:
-            with suppress(InputError):
-                yield best_coupling(asked)
-        yield Coupling.of_order(levels, 1)
-        if not self.exists:
-            yield Coupling.sliced(levels)
-            s = next(filter(is_prime_power, count(max(*levels, len(levels)))))
-            yield Coupling((s,) * len(levels), asked.sets)
+        title = "With fewer runs" if self.exists else _OFFERS
+        return "\n".join(lines) + listed(title, self.alternatives)
 
 
 def plan(qualitative: Qualitative, *, coupling: CouplingLike = 2) -> Plan:
@@ -168,14 +110,41 @@ def resolve_coupling(
     return best_coupling(wanted, runs)
 
 
-def refusal(failed: Plan) -> DesignError:
-    """The error for a design that does not exist or was not found, with the plan's advice."""
-    asked = failed._coupling
-    request = f"levels ({listing(asked.levels)}), {asked.describe(failed._names).partition(':')[0]}"
-    if failed.exists is False:
-        message = f"qualitative and coupling: no design exists for {request}: {failed.reason}."
-        return ImpossibleDesignError(message + failed._advice(), failed.alternatives)
-    message = f"qualitative and coupling: it is undecided whether a design exists for {request}"
-    return UndecidedDesignError(
-        f"{message}: {failed.reason}.{failed._advice()}", failed.alternatives
-    )
+def refusal(
+    factors: tuple[Factor, ...], asked: Coupling, runs: int | None, quantities: int
+) -> DesignError | None:
+    """The error for a request that has no exact design, with offers at its size."""
+    misfit = runs is not None and runs % asked.block > 0
+    too_large = misfit and asked.block * (len(factors) + 1) > MAX_CELLS
+    # A size that does not fit settles the matter, so existence gets only a glance.
+    verdict = UNDECIDED if too_large else decide(asked, QUICK_BUDGET) if misfit else decide(asked)
+    if verdict.exists and not misfit:
+        return None
+    kind = asked.describe([factor.name for factor in factors]).partition(":")[0]
+    request = f"levels ({listing(asked.levels)}), {kind}"
+    offers = [
+        Alternative(factors, other, runs and nearest_sizes(other, runs)[0], quantities)
+        for other in other_couplings(asked, runs, bool(verdict.exists))
+    ]
+    if verdict.exists is False:
+        message = f"qualitative and coupling: no design exists for {request}: {verdict.reason}."
+    elif runs is None or not misfit:
+        message = f"qualitative and coupling: it is undecided whether a design exists for {request}"
+        return UndecidedDesignError(
+            f"{message}: {verdict.reason}.{listed(_OFFERS, offers)}", offers
+        )
+    else:
+        message = (
+            f"runs: {runs} is not a multiple of {asked.block}, so the coupled level combinations "
+            "cannot share the runs equally."
+        )
+        if verdict.exists:
+            sizes = nearest_sizes(asked, runs)
+            nearer = [offer for offer in offers if abs(offer["runs"] - runs) < abs(sizes[0] - runs)]
+            return ImpossibleDesignError(
+                f"{message} Use {' or '.join(map(str, sorted(sizes)))}."
+                + listed("Nearer that size, with a weaker coupling", nearer),
+                [*(Alternative(factors, asked, size) for size in sizes), *nearer],
+            )
+        message += " Whether a design exists at such a size is a longer question, for plan."
+    return ImpossibleDesignError(message + listed(_OFFERS, offers), offers)

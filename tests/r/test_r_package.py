@@ -66,3 +66,14 @@ def test_an_interrupt_gives_the_best_design_and_r_keeps_its_own(with_rdcd):
     cat(rdcd::dcd_verify(design)$ok, afterwards)
     """
     assert run("Rscript", "-e", code, env=with_rdcd, timeout=120) == "TRUE stopped"
+
+
+def test_r_can_fork_right_after_threads(with_rdcd):
+    code = """
+    for (round in 1:6) {
+      rdcd::dcd(c(2, 3), 2, 12, workers = 2)
+      runs <- parallel::mclapply(1:2, function(seed) nrow(rdcd::dcd(2, 2, 8, seed = seed)))
+      cat(unlist(runs), "")
+    }
+    """
+    assert run("Rscript", "-e", code, env=with_rdcd, timeout=200).split() == ["8"] * 12

@@ -3,9 +3,10 @@
 from pydcd.layout.existence.decision import UNDECIDED, Verdict, decide
 from pydcd.layout.existence.extension import Extension, extend, extension_methods
 from pydcd.layout.existence.obstructions import known_obstruction
-from pydcd.layout.existence.partial import Trials, best_coupling, most_pairs
+from pydcd.layout.existence.partial import BEST_BUDGET, Trials, best_coupling, most_pairs
 
 __all__ = [
+    "BEST_BUDGET",
     "UNDECIDED",
     "Extension",
     "Trials",

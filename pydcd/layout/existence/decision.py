@@ -1,6 +1,6 @@
 """Does a coupling have a design? Theorems first, then formulas, reductions and the solver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import combinations, islice
 
@@ -19,7 +19,7 @@ from pydcd.solver.free_rows import solve_sequence
 _LINEAR_TRIES = 40  # more spare the solver a few cases, and delay it in the rest
 _SUBSET_BUDGET = 0.1  # an impossible subset is nearly always proved so within this
 _MOST_SUBSETS = 60  # more find rarer impossible subsets, and delay the main search
-_MOST_OPEN_SUBSETS = 6
+_SUBSETS_SHARE = 0.5  # of the budget, added for subsets: quick proofs, against a later "undecided"
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Verdict:
     exists: bool | None
     reason: str
     rows: Ints | None = None
+    cost: float = 0.0  # the budget that was used, the same whether or not it was remembered
 
     @property
     def sequence(self) -> Ints:
@@ -55,18 +56,17 @@ def decide(coupling: Coupling, budget: float = 1.0) -> Verdict:
         rows = linear_sequence(coupling, np.random.default_rng(0), _LINEAR_TRIES)
         if rows is not None:
             return Verdict(True, "built by linear algebra over a finite field", rows)
-    if verdict := _impossible_subset(coupling, budget):
-        return verdict
+    of_subsets = _impossible_subset(coupling, _SUBSETS_SHARE * budget)
+    if of_subsets.exists is False:
+        return of_subsets
     answer = solve_sequence(coupling, budget)
-    if answer.exists is None:
-        return UNDECIDED
-    if answer.exists:
-        return Verdict(True, "found by the exact solver", answer.rows)
-    return Verdict(
-        False,
-        f"the exact solver proves that level counts ({listing(coupling.levels)}) have no such "
-        f"design in {coupling.block} runs, with which any larger one would begin",
-    )
+    reason = {
+        None: UNDECIDED.reason,
+        True: "found by the exact solver",
+        False: f"the exact solver proves that level counts ({listing(coupling.levels)}) have no "
+        f"such design in {coupling.block} runs, with which any larger one would begin",
+    }[answer.exists]
+    return Verdict(answer.exists, reason, answer.rows, of_subsets.cost + answer.cost)
 
 
 def _by_reduction(coupling: Coupling, budget: float) -> Verdict | None:
@@ -85,7 +85,7 @@ def _by_reduction(coupling: Coupling, budget: float) -> Verdict | None:
         verdict = decide(coupling.restricted(kept), budget)
         if verdict.rows is None:
             return verdict
-        return Verdict(True, verdict.reason, verdict.rows[:, np.searchsorted(kept, source)])
+        return replace(verdict, rows=verdict.rows[:, np.searchsorted(kept, source)])
     for factor, link in enumerate(links):
         partners = list(link - {()})
         if len(partners) <= 1 and set(partners) <= set(coupling.sets):
@@ -102,33 +102,30 @@ def _attached(coupling: Coupling, factor: int, partners: FactorSet, budget: floa
     rows = np.insert(stacked, factor, 0, axis=1)
     codes = coupling.codes(rows, partners)
     rows[:, factor] = attach_factor(codes, coupling.levels[factor], np.random.default_rng(0))
-    return Verdict(True, verdict.reason.removesuffix(_COLOURED) + _COLOURED, rows)
+    return replace(verdict, reason=verdict.reason.removesuffix(_COLOURED) + _COLOURED, rows=rows)
 
 
 _COLOURED = ", extended by edge colouring"
 
 
-def _impossible_subset(coupling: Coupling, budget: float) -> Verdict | None:
+def _impossible_subset(coupling: Coupling, budget: float) -> Verdict:
     """Look for three or four of the factors that have no design, which is much quicker."""
     count = len(coupling.levels)
     chosen = (c for size in (3, 4) if size < count for c in combinations(range(count), size))
     by_level = (sorted(c, key=coupling.levels.__getitem__) for c in islice(chosen, 300))
     subsets = dict.fromkeys(map(coupling.restricted, by_level)) if budget else {}
-    still_open = 0
-    for subset in sorted(subsets, key=lambda subset: (len(subset.levels), subset.block))[
-        :_MOST_SUBSETS
-    ]:
-        if still_open >= _MOST_OPEN_SUBSETS * budget:
+    cost = 0.0
+    for subset in sorted(subsets, key=lambda s: (len(s.levels), s.block))[:_MOST_SUBSETS]:
+        if cost >= budget:
             break
-        if len(subset.levels) == 3:
-            exists = decide(subset, _SUBSET_BUDGET).exists
-        else:
-            exists = solve_sequence(subset, _SUBSET_BUDGET).exists
-        if exists is False:
-            return Verdict(
-                False,
+        answer = (decide if len(subset.levels) == 3 else solve_sequence)(
+            subset, min(budget, _SUBSET_BUDGET)
+        )
+        cost += answer.cost
+        if answer.exists is False:
+            reason = (
                 f"it contains factors with ({listing(subset.levels)}) levels, for which the exact "
-                "solver proves that no such design exists",
+                "solver proves that no such design exists"
             )
-        still_open += exists is None
-    return None
+            return Verdict(False, reason, cost=cost)
+    return replace(UNDECIDED, cost=cost)

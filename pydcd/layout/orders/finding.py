@@ -15,9 +15,11 @@ from pydcd.layout.existence import UNDECIDED, Verdict, decide, extend, known_obs
 from pydcd.layout.orders.reordering import is_linear
 from pydcd.layout.orders.sampler import Sampler
 from pydcd.solver.fixed_rows import solve_order
+from pydcd.solver.formula import Answer
 
 _MOST_SORTS = 600  # more reach later pairs of spare columns, and slow every refusal
 _MOST_SPARE_ORDERS = 24  # more add partitions, and take further sorts
+_PART_SHARE = 0.2  # of the budget, for one part: a hard part is better solved with the whole
 _LEVELS_SHARE = 0.3  # of the budget, spent on the level counts before the rows are tried
 
 
@@ -40,17 +42,19 @@ def decide_rows(
         factorial = np.resize(extend(coupling, len(d1), "single").rows, d1.shape)
         if count_distinct(factorial) == coupling.full_factorial:
             return Verdict(True, "the rows are a full factorial", factorial)
-    for labels in _natural_splits(d1, coupling, spares):
-        if (rows := _by_parts(d1, coupling, labels, budget)) is not None:
-            return Verdict(True, "found by the exact solver, part by part", rows)
+    cost = levels_verdict.cost
+    for labels in _natural_splits(d1, coupling, spares) if budget else ():
+        answer = _by_parts(d1, coupling, labels, budget)
+        cost += answer.cost
+        if answer.exists:
+            return Verdict(True, "found by the exact solver, part by part", answer.rows, cost)
     answer = solve_order(d1, coupling, budget, np.random.default_rng(0))
-    if answer.exists is None:
-        return UNDECIDED
-    if answer.exists:
-        return Verdict(True, "found by the exact solver", answer.rows)
-    return Verdict(
-        False, "the exact solver proves that these rows have no partition as Theorem 2 requires"
-    )
+    reason = {
+        None: UNDECIDED.reason,
+        True: "found by the exact solver",
+        False: "the exact solver proves that these rows have no partition as Theorem 2 requires",
+    }[answer.exists]
+    return Verdict(answer.exists, reason, answer.rows, cost + answer.cost)
 
 
 def sampler_for(
@@ -101,19 +105,18 @@ def _natural_splits(d1: Ints, coupling: Coupling, spares: Sequence[Ints]) -> Ite
     return islice(filter(is_usable, options), 3)
 
 
-def _by_parts(d1: Ints, coupling: Coupling, labels: Ints, budget: float) -> Ints | None:
-    rng = np.random.default_rng(0)
+def _by_parts(d1: Ints, coupling: Coupling, labels: Ints, budget: float) -> Answer:
+    rng, cost = np.random.default_rng(0), 0.0
     solved: dict[bytes, Ints] = {}
     sequence = []
     for label in range(int(labels.max()) + 1):
         part = d1[labels == label]
         key = part[group(row_classes(part))].tobytes()
         if key not in solved:
-            if (
-                len(solved) > 50
-                or (rows := solve_order(part, coupling, budget / 5, rng).rows) is None
-            ):
-                return None
-            solved[key] = rows
+            answer = solve_order(part, coupling, _PART_SHARE * budget, rng)
+            cost += answer.cost
+            if answer.rows is None or cost > budget:
+                return Answer(None, cost=cost)
+            solved[key] = answer.rows
         sequence.append(solved[key])
-    return np.vstack(sequence)
+    return Answer(True, np.vstack(sequence), cost)

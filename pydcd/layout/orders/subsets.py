@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 from pydcd.common.types import Ints
 from pydcd.core.coupling import Coupling
-from pydcd.layout.existence import Trials, Verdict, most_pairs
+from pydcd.layout.existence import BEST_BUDGET, Trials, Verdict, most_pairs
 from pydcd.layout.orders.finding import decide_rows
+
+_OFFER_BUDGET = 0.4  # more may find a larger set of columns, and delays the refusal
 
 
 def best_coupling_of_rows(
@@ -15,30 +17,34 @@ def best_coupling_of_rows(
     singles = Coupling.of_order(levels, 1)
     verdicts = {singles: decide_rows(d1, singles, spares)}
 
-    def exists(trial: Coupling, budget: float) -> bool | None:
+    def answer(trial: Coupling, budget: float) -> Verdict:
         if trial not in verdicts:
             verdicts[trial] = decide_rows(d1, trial, spares, budget)
-        return verdicts[trial].exists
+        return verdicts[trial]
 
-    best = most_pairs(singles, singles.pairs, exists) if verdicts[singles].exists else singles
+    if not verdicts[singles].exists:
+        return singles, verdicts[singles]
+    best = most_pairs(singles, singles.pairs, answer, len(d1), BEST_BUDGET)
     return best, verdicts[best]
 
 
 def largest_couplable(d1: Ints, coupling: Coupling, spares: Sequence[Ints]) -> list[int]:
     """The largest set of D1's columns found that meets its share of the coupling."""
-    levels, trials = coupling.levels, Trials()
+    levels, trials = coupling.levels, Trials(_OFFER_BUDGET)
 
-    def exists(kept: list[int], budget: float) -> bool | None:
-        subset = coupling.restricted(kept)
+    def can_couple(kept: list[int]) -> bool:
         unused = [d1[:, j] for j in range(len(levels)) if j not in kept]
-        return decide_rows(d1[:, kept], subset, [*unused, *spares], budget).exists
+        return trials.attempt(
+            lambda subset, budget: decide_rows(d1[:, kept], subset, [*unused, *spares], budget),
+            coupling.restricted(kept),
+        )
 
     best: list[int] = []
     for s in sorted(set(levels), reverse=True):
         kept: list[int] = []
         for factor in sorted(range(len(levels)), key=lambda j: (levels[j] != s, -levels[j])):
             trial = sorted([*kept, factor])
-            if len(trial) < len(levels) and trials.attempt(exists, trial):
+            if len(trial) < len(levels) and not trials.spent and can_couple(trial):
                 kept = trial
         best = max(best, kept, key=len)
     return best

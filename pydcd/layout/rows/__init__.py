@@ -2,10 +2,16 @@
 
 from pydcd.layout.rows.balance import association
 from pydcd.layout.rows.selection import COMPARED_RUNS, candidates, most_combinations
-from pydcd.layout.rows.sizes import advisable_runs, default_runs, unconfounded_runs
+from pydcd.layout.rows.sizes import (
+    WEAK_ASSOCIATION,
+    advisable_runs,
+    default_runs,
+    unconfounded_runs,
+)
 
 __all__ = [
     "COMPARED_RUNS",
+    "WEAK_ASSOCIATION",
     "advisable_runs",
     "association",
     "candidates",

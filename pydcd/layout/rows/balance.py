@@ -1,14 +1,15 @@
 """Keeping apart the pairs of factors that a coupling leaves loose."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from functools import lru_cache
 
 import numpy as np
 
 from pydcd.algebra.difference import difference_matrix
 from pydcd.algebra.fields import add
-from pydcd.common.rows import count_distinct, row_classes
+from pydcd.common.interrupts import uninterrupted
+from pydcd.common.rows import count_distinct, row_classes, tally
 from pydcd.common.types import Floats, Ints, Rng
 from pydcd.core.coupling import Coupling, FactorSet
 from pydcd.layout.existence import decide
@@ -22,12 +23,20 @@ _HASH_SIZE = 1_000_003  # memory, against taking two different rows for a repeat
 
 def association(rows: Ints, coupling: Coupling) -> dict[FactorSet, float]:
     """Cramer's V for each unbalanced loose pair: 1 when one factor determines the other."""
-    found = {}
-    for pair in coupling.loose_pairs:
-        if not coupling.is_balanced(rows, pair):
-            shares = np.unique(coupling.codes(rows, pair), return_counts=True)[1] / len(rows)
-            chi_square = coupling.window(pair) * float(shares @ shares) - 1
-            found[pair] = math.sqrt(chi_square / (min(coupling.levels[j] for j in pair) - 1))
+    partners: dict[int, list[int]] = defaultdict(list)
+    for first, second in coupling.loose_pairs:
+        partners[first].append(second)
+    found: dict[FactorSet, float] = {}
+    levels, runs = np.array(coupling.levels), len(rows)
+    for first, others in partners.items():
+        cells = levels[first] * levels[others]
+        starts = np.cumsum(cells) - cells
+        codes, counts = tally(rows[:, others] * levels[first] + rows[:, [first]] + starts)
+        squares = np.add.reduceat(counts**2, np.searchsorted(codes, starts))
+        for second, size, total in zip(others, cells.tolist(), squares.tolist(), strict=True):
+            if excess := size * total - runs**2:
+                least = min(coupling.levels[first], coupling.levels[second])
+                found[first, second] = math.sqrt(excess / runs**2 / (least - 1))
     return found
 
 
@@ -36,6 +45,7 @@ def imbalance(rows: Ints, coupling: Coupling) -> float:
     return round(sum(v**2 for v in association(rows, coupling).values()), 12)
 
 
+@lru_cache(maxsize=64)
 def balance_step(coupling: Coupling) -> int:
     """Strength 2 needs a run size that is a multiple of this."""
     return math.lcm(coupling.block, *map(coupling.window, coupling.loose_pairs))
@@ -92,6 +102,10 @@ class _Relabelling:
     """Local search. The best relabelling of one factor in one stretch is an assignment problem."""
 
     def __init__(self, rows: Ints, coupling: Coupling) -> None:
+        with uninterrupted():
+            from scipy.optimize import linear_sum_assignment
+
+        self.assign = linear_sum_assignment
         self.rows, self.levels = rows.copy(), np.array(coupling.levels)
         self.stretches = [_stretch(coupling, j) for j in range(len(self.levels))]
         self.mean_levels = float(self.levels.mean())
@@ -110,11 +124,15 @@ class _Relabelling:
         """The best rows seen, by balance and then, unless it may `unbalance`, by coverage."""
         best, score = self.rows.copy(), (self.excess, self.repeats)
         cycle = max(steps // 4, min(steps, 20 * sum(len(best) // n for n in self.stretches)))
+        changed: set[int] = set()
         for step in range(steps):
             heat = 1 - step % cycle / cycle
-            self._step(int(rng.integers(len(self.levels))), heat, unbalance, rng)
+            factor = int(rng.integers(len(self.levels)))
+            self._step(factor, heat, unbalance, rng)
+            changed.add(factor)
             if (self.excess, self.repeats) < score:
-                best, score = self.rows.copy(), (self.excess, self.repeats)
+                best[:, [*changed]], score = self.rows[:, [*changed]], (self.excess, self.repeats)
+                changed.clear()
             if unbalance and self.excess < 0.5:
                 break
         return best
@@ -128,8 +146,6 @@ class _Relabelling:
         return float(least.sum()) / 2
 
     def _step(self, factor: int, heat: float, unbalance: bool, rng: Rng) -> None:
-        from scipy.optimize import linear_sum_assignment
-
         s, length = int(self.levels[factor]), self.stretches[factor]
         start = int(rng.integers(len(self.rows) // length)) * length
         runs, own = (
@@ -143,13 +159,13 @@ class _Relabelling:
         pair_cost: Floats = 2 * s * (here * self.weights) @ elsewhere.T
         noise = rng.gumbel(size=(s, s)) * (heat + 0.01)
         if unbalance:
-            old, new = linear_sum_assignment(pair_cost + noise * s * self.mean_levels)
+            old, new = self.assign(pair_cost + noise * s * self.mean_levels)
         else:
             np.subtract.at(self.row_counts, self.hashes[runs], 1)
             steps = np.arange(s) - self.rows[runs, factor, None]
             moved = (self.hashes[runs, None] + steps * self.salts[factor]) % _HASH_SIZE
             repeat_cost = marks[:, own].T @ self.row_counts[moved]
-            old, new = linear_sum_assignment(pair_cost * 1e6 + repeat_cost + noise / 4)
+            old, new = self.assign(pair_cost * 1e6 + repeat_cost + noise / 4)
             self.repeats += float(repeat_cost[old, new].sum() - repeat_cost.trace())
             self.hashes[runs] = moved[np.arange(length), new[self.rows[runs, factor]]]
             np.add.at(self.row_counts, self.hashes[runs], 1)

@@ -18,7 +18,7 @@ RUNS_PER_COLUMN = 10  # the usual rule for emulators: accuracy against simulator
 _AFFORDABLE_RUNS = 512  # the most that a default spends on avoiding confounding
 _MOST_SEARCHES = 3  # more sizes searched may find a smaller one, at a second each
 _SEARCHED_CELLS = 64  # on pairs with more combinations, local search is slow and unpromising
-_WEAK_ASSOCIATION = 0.3  # a Cramer's V that inflates an effect's variance by about a tenth
+WEAK_ASSOCIATION = 0.3  # a Cramer's V that inflates an effect's variance by about a tenth
 
 
 def default_runs(coupling: Coupling, quantities: int) -> int:
@@ -39,10 +39,14 @@ def advisable_runs(coupling: Coupling, least: int) -> int:
     """`unconfounded_runs`, or failing that a size at which the factors are nearly orthogonal."""
     if runs := unconfounded_runs(coupling, least):
         return runs
-    runs = _round_up(max(least, 2 * max(map(coupling.window, coupling.pairs))), coupling.block)
+    # Twice the largest pair's cells, and twice the effects: less is hardly worth a search.
+    effects = sum(s - 1 for s in coupling.levels)
+    runs = _round_up(
+        max(least, 2 * effects, 2 * max(map(coupling.window, coupling.pairs))), coupling.block
+    )
     while runs <= SEARCHED_RUNS // 2:
         found = association(balanced_sequence(coupling, runs), coupling)
-        if max(found.values(), default=0) <= _WEAK_ASSOCIATION:
+        if max(found.values(), default=0) <= WEAK_ASSOCIATION:
             break
         runs = _round_up(runs * 3 // 2, coupling.block)
     return runs

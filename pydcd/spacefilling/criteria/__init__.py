@@ -4,6 +4,8 @@ import importlib
 import pkgutil
 from typing import TYPE_CHECKING
 
+from pydcd.common.interrupts import uninterrupted
+
 if TYPE_CHECKING:
     from pydcd.spacefilling.kernels.terms import Terms
 
@@ -12,6 +14,7 @@ CRITERIA = tuple(module.name for module in pkgutil.iter_modules(__path__))
 
 def criterion_named(name: str) -> "type[Terms]":
     """A criterion's class. This imports numba."""
-    members = vars(importlib.import_module(f"{__name__}.{name}"))
+    with uninterrupted():
+        members = vars(importlib.import_module(f"{__name__}.{name}"))
     found: type[Terms] = next(members[key] for key in members if key.lower() == name)
     return found

@@ -1,0 +1,76 @@
+"""Ctrl-C at random moments of `plan`, `design` and `from_oa`. Any fault ends the script."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+from itertools import product
+
+import numpy as np
+from harness import forget
+
+import pydcd
+from pydcd.common.types import Rng
+
+# A process of its own, since a thread could not send the signal during a native call.
+SENDER = """import os, signal, sys, time
+for line in sys.stdin:
+    time.sleep(float(line))
+    os.kill(os.getppid(), signal.SIGINT)
+"""
+
+
+def random_call(rng: Rng) -> Callable[[], object]:
+    """A call that mostly takes longer than the wait for the signal."""
+    levels = rng.integers(2, 7, size=5).tolist()
+    if (kind := rng.integers(4)) == 0:
+        return lambda: repr(pydcd.plan(levels))
+    if kind == 1:
+        return partial(pydcd.design, levels[:3], 3, effort=4, workers=int(rng.integers(1, 3)))
+    if kind == 2:
+        return partial(pydcd.design, levels, 2, coupling=1)
+    s = int(rng.integers(4, 10))
+    square = [(a, b, (a + b) % s) for a, b in product(range(s), repeat=2)]
+    return partial(pydcd.from_oa, rng.permutation(square * int(rng.integers(1, 4))), 2)
+
+
+def main() -> None:
+    """The number of interrupts is the first argument."""
+    count, rng = int(sys.argv[1]) if sys.argv[1:] else 1000, np.random.default_rng(1)
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    delays = []
+    with subprocess.Popen([sys.executable, "-c", SENDER], stdin=subprocess.PIPE) as sender:
+        assert sender.stdin is not None
+        for _ in range(count):
+            delay = float(np.exp(rng.uniform(np.log(0.002), np.log(0.4))))
+            start, stopped = time.perf_counter(), False
+            try:
+                os.write(sender.stdin.fileno(), f"{delay}\n".encode())
+                while not stopped:
+                    if time.perf_counter() - start > 120:
+                        raise AssertionError("an interrupt was lost")
+                    forget()
+                    try:
+                        result = random_call(rng)()
+                    except (pydcd.ImpossibleDesignError, pydcd.UndecidedDesignError):
+                        continue
+                    stopped = isinstance(result, pydcd.Design) and "interrupted" in result.record
+            except KeyboardInterrupt:
+                pass
+            delays.append(time.perf_counter() - start - delay)
+    assert threading.active_count() == 1
+    assert signal.SIGINT not in signal.pthread_sigmask(signal.SIG_BLOCK, [])
+    assert pydcd.verify(pydcd.design([2, 3, 4], 3, 48).to_frame()).ok
+    assert pydcd.plan([2, 3, 3]).exists is False
+    print(
+        f"{count} interrupts, no fault. Seconds to stop: median {np.median(delays):.3f},", end=" "
+    )
+    print(f"99th percentile {np.quantile(delays, 0.99):.2f}, most {max(delays):.2f}.")
+
+
+if __name__ == "__main__":
+    main()

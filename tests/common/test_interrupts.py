@@ -1,0 +1,43 @@
+"""Ctrl-C at any moment, and forks after threads."""
+
+import signal
+import sys
+import threading
+
+import pytest
+from conftest import ROOT, run
+
+import pydcd
+from pydcd.common.interrupts import uninterrupted
+
+
+def test_an_interrupt_waits_for_the_end_of_the_block():
+    steps = []
+
+    def work():
+        with uninterrupted():
+            signal.raise_signal(signal.SIGINT)
+            steps.append("finished")
+
+    with pytest.raises(KeyboardInterrupt):
+        work()
+    assert steps == ["finished"]
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_random_interrupts_leave_the_process_sound():
+    printed = run(sys.executable, ROOT / "benchmarks/interrupts.py", 60, timeout=600)
+    assert "60 interrupts, no fault" in printed
+
+
+@pytest.mark.filterwarnings("ignore:The search was interrupted")
+@pytest.mark.parametrize("stop_at", [0.3, 2])
+def test_no_thread_outlives_a_call(stop_at):
+    def interrupt(fraction):
+        if stop_at < fraction < 1:
+            signal.raise_signal(signal.SIGINT)
+
+    before = threading.enumerate()
+    pydcd.design([2, 3], 3, 36, effort=4, workers=2, progress=interrupt)
+    pydcd.design([2, 2], 2, 8, workers=2, progress=True)
+    assert set(threading.enumerate()) <= set(before)
