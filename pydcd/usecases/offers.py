@@ -14,7 +14,7 @@ from pydcd.core.factors import Factor
 from pydcd.layout.existence import best_coupling, decide
 from pydcd.layout.rows import advisable_runs, default_runs
 
-QUICK_BUDGET = 0.1  # for one question within a refusal: more offers, against the wait
+QUICK_BUDGET = 0.05  # for one question within a refusal: more offers, against the wait
 _PARTIAL_BUDGET = 0.2  # the same, for the search among partial couplings
 _LOWER_ORDER_FACTORS = 12  # with more, a high order has too many sets to try quickly
 _SPELLED_SETS = 10  # nobody would type a longer list, so "best" stands for it

@@ -37,7 +37,7 @@ class Trials:
         """Ask one question. Undecided counts as no."""
         if self.spent:
             return False
-        verdict = answer(coupling, _TRIAL_BUDGET if self._for_solver > 0 else 0.0)
+        verdict = answer(coupling, min(_TRIAL_BUDGET, max(self._for_solver, 0.0)))
         cells = 0 if verdict.rows is None else verdict.rows.size * max(coupling.levels)
         self._for_solver -= verdict.cost
         self._for_formulas -= (
@@ -60,7 +60,7 @@ def best_coupling(
     everything = singles.adding(pairs)
     # A small budget is for a refusal, where `wanted` itself has already failed.
     if everything.block <= (runs or _LARGEST_WHOLE_BLOCK) and (budget >= 1 or everything != wanted):
-        if decide(everything, 1.0 if budget >= 1 else _TRIAL_BUDGET).exists:
+        if decide(everything, 1.0 if budget >= 1 else budget / 4).exists:
             return everything
     return most_pairs(singles, pairs, decide, runs or max(_LARGEST_BLOCK, singles.block), budget)
 
