@@ -37,17 +37,23 @@ def prediction_error(case: Case, d1: Ints, points: Floats) -> float:
     return float(np.sqrt(np.mean(errors**2)) / truth.std())
 
 
-def pair_mean_error(case: Case, d1: Ints, points: Floats) -> float:
-    """RMSE of the runs' mean response at each pair of levels, over the response's spread."""
+def pair_mean_error(case: Case, d1: Ints, points: Floats, own_rows: bool = False) -> float:
+    """RMSE of the runs' mean response at each pair of levels, over the response's spread.
+
+    With `own_rows` the truth is taken at the runs' own levels of the other factors, which leaves
+    out the error that D1 causes whatever the quantities are.
+    """
     cells = np.array(list(product(*map(range, case.levels))))
     sample = qmc.Sobol(case.quantities, seed=0).random(512)
-    all_d1 = np.repeat(cells, len(sample), axis=0)
-    truth = case.respond(all_d1, np.tile(sample, (len(cells), 1)))
+    truth = case.respond(np.repeat(cells, len(sample), axis=0), np.tile(sample, (len(cells), 1)))
+    means = truth.reshape(len(cells), -1).mean(axis=1)
+    at_runs = means[np.ravel_multi_index(tuple(d1.T), case.levels)]
     observed, errors = case.respond(d1, points), []
     for pair in combinations(range(len(case.levels)), 2):
         for levels in product(*(range(case.levels[j]) for j in pair)):
             if (runs := (d1[:, pair] == levels).all(axis=1)).any():
-                errors.append(
-                    observed[runs].mean() - truth[(all_d1[:, pair] == levels).all(axis=1)].mean()
+                wanted = (
+                    at_runs[runs] if own_rows else means[(cells[:, pair] == levels).all(axis=1)]
                 )
+                errors.append(observed[runs].mean() - wanted.mean())
     return float(np.sqrt(np.mean(np.square(errors))) / truth.std())

@@ -1,10 +1,11 @@
 """Large designs and large files."""
 
 import tempfile
+from functools import partial
 from pathlib import Path
 from statistics import median
 
-from harness import against, heading, in_new_process, row, timed
+from harness import heading, in_new_process, row, timed
 from scipy.stats import qmc
 
 import pydcd
@@ -40,6 +41,14 @@ def optimised_design() -> tuple[float, float]:
     return seconds, pydcd.measure(design)["maxpro"] / pydcd.measure(start)["maxpro"]
 
 
+def nearly_coupled() -> list[float]:
+    """Seconds for 10,000 runs, their lag, and seconds for 10,000 and 100,000 random runs."""
+    pydcd.design([2, 2, 2], 2, 9, exact=False)
+    build = partial(timed, pydcd.design, [2, 3, 4, 5], 10, exact=False, seed=1)
+    design, seconds = build(10_000)
+    return [seconds, design.lag, *(build(runs, criterion=None)[1] for runs in (10_000, 100_000))]
+
+
 def verify_files(paths: list[Path]) -> list[float]:
     """Seconds to read and verify each file."""
     if not all(map(pydcd.verify, paths)):
@@ -51,19 +60,22 @@ def main() -> None:
     """Print the table."""
     heading("task", "seconds", "ratios", "peak MiB")
     (small, large, scipy), peak = in_new_process(random_designs)
-    ratios = f"{against(large / small, 20)} of 100,000 runs; {against(large / scipy, 3)} of SciPy's"
-    row(["build and verify 1,000,000 random runs; 5 5 5; 10", large, ratios, against(peak, 1024)])
+    ratios = f"{large / small:.3g} of 100,000 runs; {large / scipy:.3g} of SciPy's"
+    row(["build and verify 1,000,000 random runs; 5 5 5; 10", large, ratios, peak])
     (seconds, gain), peak = in_new_process(optimised_design)
     ratios = f"MaxPro value {gain:.2f} of its start"
-    row(["default call at 10,000 runs; 5 5; 10", seconds, ratios, against(peak, 1024)])
+    row(["default call at 10,000 runs; 5 5; 10", seconds, ratios, peak])
+    (seconds, lag, small, large), peak = in_new_process(nearly_coupled)
+    row(["nearly coupled, 10,000 runs; 2 3 4 5; 10", seconds, f"lag {lag:.2f}", peak])
+    row(["the same, 100,000 random runs", large, f"{large / small:.3g} of 10,000 runs", peak])
     with tempfile.TemporaryDirectory() as folder:
         paths = {runs: Path(folder, f"{runs}.csv") for runs in (10_000, 100_000)}
         for runs, path in paths.items():
             pydcd.design([5, 5, 5], 10, runs, criterion=None, jitter=True, seed=1).save(path)
         times, peak = in_new_process(verify_files, list(paths.values()))
     small, large = times
-    ratios = f"{against(large / small, 15)} of 10,000 rows"
-    row(["read and verify a CSV of 100,000 rows; 5 5 5; 10", large, ratios, against(peak, 500)])
+    ratios = f"{large / small:.3g} of 10,000 rows"
+    row(["read and verify a CSV of 100,000 rows; 5 5 5; 10", large, ratios, peak])
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """Checks written straight from the definitions, with none of the package's code."""
 
 from collections import Counter, defaultdict
+from fractions import Fraction
 from itertools import combinations
 from math import prod
 
@@ -49,3 +50,28 @@ def is_stratified(columns, grid):
 
 def distinct_rows(array):
     return len(set(map(tuple, np.asarray(array).tolist())))
+
+
+def naive_lag(d1, values, sets):
+    """Count each slice's runs at or below every value, and compare with its share."""
+    rows, worst = np.asarray(d1).tolist(), Fraction(0)
+    for members in sets:
+        keys = [tuple(row[j] for j in members) for row in rows]
+        for column in np.asarray(values).T:
+            for value in set(column.tolist()):
+                lowest = Counter(key for key, x in zip(keys, column, strict=True) if x <= value)
+                for key, size in Counter(keys).items():
+                    worst = max(
+                        worst, abs(lowest[key] - Fraction(lowest.total() * size, len(rows)))
+                    )
+    return float(worst)
+
+
+def count_spread(d1, levels, size):
+    """The largest difference between two combinations' counts, over sets of this size."""
+    spreads = [0]
+    for members in combinations(range(len(levels)), size):
+        counts = np.zeros([levels[j] for j in members], dtype=int)
+        np.add.at(counts, tuple(np.asarray(d1)[:, members].T), 1)
+        spreads.append(np.ptp(counts))
+    return max(spreads)

@@ -6,7 +6,7 @@ import warnings
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from pydcd.cli import values
 from pydcd.cli.parser import make_parser
@@ -26,7 +26,7 @@ from pydcd.files.writing import check_destination
 from pydcd.usecases.build import design
 from pydcd.usecases.convert import from_oa
 from pydcd.usecases.planning import plan
-from pydcd.usecases.verifying import verify_table
+from pydcd.usecases.verifying import verify
 
 SUCCESS, NOT_VALID, BAD_INPUT, IMPOSSIBLE, UNDECIDED = range(5)
 INTERRUPTED, PIPE_CLOSED = 130, 141
@@ -57,7 +57,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _design(options: Namespace) -> int:
     factors = values.factors(options.qualitative)
-    return _build(options, design, qualitative=factors, runs=values.number(options.runs))
+    return _build(
+        options,
+        design,
+        qualitative=factors,
+        runs=values.number(options.runs),
+        shares=values.shares(options.share),
+        forbid=values.rules(options.forbid),
+    )
 
 
 def _convert(options: Namespace) -> int:
@@ -78,6 +85,7 @@ def _build(options: Namespace, builder: Callable[..., Design], **request: Any) -
         **_coupling(options),
         quantitative=values.quantities(options.quantitative),
         effort=values.number(options.effort),
+        exact=options.exact,
         jitter=options.jitter,
         seed=values.number(options.seed),
         workers=values.number(options.workers),
@@ -108,7 +116,13 @@ def _verify(options: Namespace) -> int:
     bounds = options.quantitative and values.quantities(options.quantitative)
     if isinstance(bounds, int):
         bounds = [(0, 1)] * bounds
-    report = verify_table(table, qualitative, bounds, _coupling(options).get("coupling"))
+    report = verify(
+        cast(Any, table),
+        qualitative=qualitative,
+        bounds=bounds,
+        max_lag=values.number(options.max_lag),
+        **_coupling(options),
+    )
     _emit([f"{report}\n"])
     return SUCCESS if report.ok else NOT_VALID
 

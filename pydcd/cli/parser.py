@@ -50,6 +50,7 @@ def make_parser() -> argparse.ArgumentParser:
     _add_factors(design)
     design.add_argument("-n", "--runs", help="the run size (default: about ten for each column)")
     _add_building(design)
+    _add_restrictions(design)
 
     convert = command(
         "convert",
@@ -79,6 +80,7 @@ def make_parser() -> argparse.ArgumentParser:
         help=f"a quantity's bounds, as {_SCALES} (default: judge it by its ranks)",
     )
     verify.add_argument("--ignore", metavar="A,B", help="columns to leave out, such as responses")
+    verify.add_argument("--max-lag", metavar="LAG", help="accept a nearly coupled design")
     _add_coupling(verify, "an order or 'sliced' (default: a saved design's own, else 2)")
 
     plan = command("plan", "say whether a design exists, and at what sizes", "-q 2 -q 3 -q 4")
@@ -118,6 +120,21 @@ def _add_coupling(
     )
 
 
+def _add_restrictions(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--share",
+        action="append",
+        metavar="WEIGHTS",
+        help="unequal use of a factor's levels, as set=train:4,test:1; repeat for each factor",
+    )
+    parser.add_argument(
+        "--forbid",
+        action="append",
+        metavar="LEVELS",
+        help="a combination that cannot be run, as alloy=C,joint=weld; repeat for each",
+    )
+
+
 def _add_building(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
@@ -129,6 +146,12 @@ def _add_building(parser: argparse.ArgumentParser) -> None:
         help=f"a quantity, as {_SCALES}; repeat for each. A COUNT gives that many on 0:1",
     )
     _add_coupling(parser)
+    add(
+        "--no-exact",
+        dest="exact",
+        action="store_false",
+        help="take any factors, run size or table: the design is nearly coupled if need be",
+    )
     add("--criterion", choices=[*CRITERIA, "none"], help="what to optimise (default: maxpro)")
     add("--effort", default="1", help="scales the length of the search (default: 1)")
     add("--jitter", action="store_true", help="place values at random within their strata")

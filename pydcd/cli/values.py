@@ -60,6 +60,35 @@ def factors(entries: Sequence[str]) -> dict[str, Any]:
     return dict(found)
 
 
+def shares(entries: Sequence[str] | None) -> dict[str, Any] | None:
+    """Each --share as a factor with its weights, by label or in level order."""
+    found: list[tuple[str, Any]] = []
+    for entry in entries or ():
+        name, named, text = entry.partition("=")
+        items = [item.rpartition(":") for item in names(text)] if named and text else []
+        if len({bool(colon) for _, colon, _ in items}) != 1:
+            raise InputError(f"--share: {entry!r} has no weights. Write NAME=LABEL:4,LABEL:1.")
+        weights = [number(weight) for _, _, weight in items]
+        labels = [label for label, colon, _ in items if colon]
+        check_distinct_names(labels, "--share")
+        found.append((name.strip(), dict(zip(labels, weights, strict=True)) if labels else weights))
+    check_distinct_names((name for name, _ in found), "--share")
+    return dict(found) or None
+
+
+def rules(entries: Sequence[str] | None) -> list[dict[str, list[str]]] | None:
+    """Each --forbid as factors with their labels. A factor may be named twice, for either label."""
+    found = []
+    for entry in entries or ():
+        rule: dict[str, list[str]] = {}
+        for name, named, label in (item.partition("=") for item in names(entry or ",")):
+            if not named:
+                raise InputError(f"--forbid: {entry!r} lacks a name. Write NAME=LABEL,NAME=LABEL.")
+            rule.setdefault(name.strip(), []).append(label.strip())
+        found.append(rule)
+    return found or None
+
+
 def quantities(entries: Sequence[str]) -> dict[str, Any] | int:
     """Each -x as a name with its scale, or the one count."""
     if len(entries) == 1 and _WHOLE.fullmatch(entries[0]):

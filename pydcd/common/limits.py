@@ -7,6 +7,8 @@ MAX_FACTORS = 256
 MAX_LEVELS = 100_000
 MAX_QUANTITIES = 100_000
 MAX_COUPLED_SETS = 50_000
+MAX_NEAR_RUNS = 200_000
+MAX_NEAR_WORK = 50_000_000  # runs times sets and pairs times quantities: some minutes
 
 MAX_FILE_BYTES = 2**30
 MAX_UNPACKED_BYTES = 2**29
@@ -19,6 +21,16 @@ def check_cells(runs: int, columns: int, argument: str = "runs") -> None:
         raise InputError(
             f"{argument}: {runs:,} runs of {columns:,} columns exceed the limit of "
             f"{MAX_CELLS:,} cells. Ask for fewer runs, factors or levels."
+        )
+
+
+def check_near_size(runs: int, sets: int, quantities: int) -> None:
+    """Refuse a nearly coupled design whose search would take too long."""
+    if runs > MAX_NEAR_RUNS or runs * sets * quantities > MAX_NEAR_WORK:
+        raise InputError(
+            f"runs: {runs:,} runs of {quantities:,} quantities and {sets:,} sets of factors are "
+            f"past the limit for a nearly coupled design: {MAX_NEAR_RUNS:,} runs, and a product of "
+            f"{MAX_NEAR_WORK:,}. Ask for fewer, or for an exact design, which may be larger."
         )
 
 

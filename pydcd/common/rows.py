@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pydcd.common.types import Ints, Rng
+from pydcd.common.types import Floats, Ints, Rng
 
 _DENSE_CODES = 1 << 20
 
@@ -37,6 +37,13 @@ def representatives(classes: Ints) -> Ints:
     runs = np.empty(int(classes.max()) + 1, dtype=np.int64)
     runs[classes] = np.arange(len(classes))
     return runs
+
+
+def tied_ranks(values: Floats | Ints) -> tuple[Ints, Ints]:
+    """The first and last rank, from 0, that each value shares with those equal to it."""
+    _, kind, ties = np.unique(values, return_inverse=True, return_counts=True)
+    last = np.cumsum(ties) - 1
+    return (last - ties + 1)[kind], last[kind]
 
 
 def narrow(numbers: Ints) -> Ints:

@@ -75,7 +75,7 @@ def _r_literal(value: Any) -> str:
         entries = (f"{json.dumps(key)} = {_r_literal(item)}" for key, item in value.items())
         return f"list({', '.join(entries)})"
     if isinstance(value, list | tuple):
-        maker = "list" if not value or isinstance(value[0], list | tuple) else "c"
+        maker = "list" if not value or isinstance(value[0], list | tuple | Mapping) else "c"
         return f"{maker}({', '.join(map(_r_literal, value))})"
     if value is None:
         return "NULL"
@@ -85,10 +85,28 @@ def _r_literal(value: Any) -> str:
 def _shell_words(name: str, value: Any) -> list[str]:
     if name == "coupling" and isinstance(value, list):
         return [word for names in value for word in ("--couple", _shell_list(names))]
+    if isinstance(value, bool):
+        return [f"--{'' if value else 'no-'}{name}"]
+    if name == "forbid":
+        rules = (
+            _shell_list(
+                f"{key}={x}"
+                for key, xs in rule.items()
+                for x in (xs if isinstance(xs, list) else [xs])
+            )
+            for rule in value
+        )
+        return [word for rule in rules for word in ("--forbid", rule)]
+    if name == "shares":
+        weights = (
+            f"{key}={_shell_list(f'{x}:{w}' for x, w in found.items())}"
+            for key, found in value.items()
+        )
+        return [word for entry in weights for word in ("--share", entry)]
     if isinstance(value, Mapping):
         return [word for key, count in value.items() for word in ("-q", f"{key}={count}")]
     text = _shell_list(value) if isinstance(value, list) else str(value)
-    return [f"--{name}", "none" if value is None else text]
+    return [f"--{name.replace('_', '-')}", "none" if value is None else text]
 
 
 def _shell_list(items: Iterable[object]) -> str:

@@ -128,16 +128,26 @@ class Coupling:
         return [members for members in self.named_sets(names) if len(members) > 1]
 
     def describe(self, names: Sequence[str]) -> str:
-        """Say exactly which sets are coupled."""
+        """Name the kind of exact design, and say which sets are coupled."""
+        argument = self.argument(names)
+        kinds = {"sliced": "sliced", 1: "marginally coupled", 2: "doubly coupled"}
+        kind = (
+            "partly coupled"
+            if isinstance(argument, list)
+            else kinds.get(argument, f"{argument}-way coupled")
+        )
+        return f"{kind}: {self.describe_sets(names)}"
+
+    def describe_sets(self, names: Sequence[str]) -> str:
+        """Say which sets are coupled."""
         argument = self.argument(names)
         if isinstance(argument, list):
-            sets = ", ".join(f"({', '.join(members)})" for members in argument)
-            return f"partly coupled: each factor and {sets}"
+            return "each factor and " + ", ".join(f"({', '.join(members)})" for members in argument)
         return {
-            "sliced": "sliced: the combination of all factors",
-            1: "marginally coupled: each factor",
-            2: "doubly coupled: each factor and each pair",
-        }.get(argument, f"{argument}-way coupled: every set of up to {argument} factors")
+            "sliced": "the combination of all factors",
+            1: "each factor",
+            2: "each factor and each pair",
+        }.get(argument, f"every set of up to {argument} factors")
 
 
 def unbalanced_set(rows: Ints, size: int) -> FactorSet | None:

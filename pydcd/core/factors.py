@@ -2,9 +2,12 @@
 
 import math
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Set
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +16,7 @@ from pydcd.common.arguments import is_number, whole_number
 from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_FACTORS, MAX_LEVELS
 from pydcd.common.types import Label
-from pydcd.common.wording import brief
+from pydcd.common.wording import brief, listing
 
 # R and workbooks cannot hold these, so a design with them could not be exported intact.
 _UNSTORABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -30,6 +33,40 @@ class Factor:
     def levels(self) -> int:
         """The number of levels."""
         return len(self.labels)
+
+    def find(self, label: object) -> int | None:
+        """A label's level, also as another program spells it: 1e-04, TRUE, decomposed accents."""
+        exact, loose = self._spellings
+        text = str(label.item() if isinstance(label, np.generic) else label)
+        return exact.get(text, loose.get(_loosely(text)))
+
+    def level_of(self, label: object, argument: str) -> int:
+        """The level that an argument names."""
+        if (level := self.find(label)) is None:
+            raise InputError(
+                f"{argument}: {brief(label)} is not a level of {self.name!r}. "
+                f"Choose from {listing(map(repr, self.labels), 20)}."
+            )
+        return level
+
+    @cached_property
+    def _spellings(self) -> tuple[dict[str, int], dict[object, int]]:
+        exact = {str(label): level for level, label in enumerate(self.labels)}
+        ambiguous = set(repeated(map(_loosely, exact)))
+        return exact, {
+            _loosely(t): level for t, level in exact.items() if _loosely(t) not in ambiguous
+        }
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"name": self.name, "labels": self.labels}
+
+
+def _loosely(text: str) -> object:
+    text = unicodedata.normalize("NFC", text.strip())
+    with suppress(ValueError):
+        if math.isfinite(number := float(text)) and "_" not in text:
+            return float(f"{number:.15g}")  # R and spreadsheets keep 15 digits
+    return text.upper() if text.upper() in ("TRUE", "FALSE") else text
 
 
 def parse_factors(qualitative: Any) -> tuple[Factor, ...]:

@@ -15,7 +15,6 @@ from pydcd.common.types import Floats, Ints, Label
 from pydcd.common.wording import brief
 from pydcd.core.parts import Parts
 from pydcd.core.scales import Scale
-from pydcd.core.windows import WindowCheck
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,10 +37,7 @@ class Design:
         self._parts: Parts = replace(
             parts, d1=_frozen(parts.d1), d2=_frozen(parts.d2), jitter=jitter
         )
-        check = WindowCheck(self.d1, parts.coupling)
-        for quantity, column in zip(parts.quantities, self.d2.T, strict=True):
-            if not check.passes(column):
-                raise UnverifiedError(f"column {quantity.name!r} breaks the design's coupling")
+        self._parts.check()
 
     @property
     def d1(self) -> Ints:
@@ -72,6 +68,20 @@ class Design:
     def coupling(self) -> list[tuple[str, ...]]:
         """The coupled sets of factor names."""
         return self._parts.coupling.named_sets(list(self.qualitative))
+
+    @property
+    def exact(self) -> bool:
+        """Whether every slice is itself a Latin hypercube, as the paper's Definition 1 asks."""
+        return self._parts.max_lag is None
+
+    @property
+    def lag(self) -> float:
+        """How nearly the design is coupled; an exact one has a lag below 1.
+
+        Among the runs with the lowest values of any quantity, however many are taken, every
+        slice has its share to within this many runs.
+        """
+        return self._parts.lag
 
     @property
     def record(self) -> dict[str, Any]:
@@ -141,16 +151,17 @@ class Design:
         return f"<div><p><b>Design</b>: {html.escape(self._parts.headline())}</p>{table}</div>"
 
     def _identity(self) -> tuple[object, ...]:
-        return self._parts.factors, self._parts.quantities, self._parts.coupling
+        return (
+            self._parts.factors,
+            self._parts.quantities,
+            self._parts.coupling,
+            self._parts.restrictions,
+        )
 
 
 def parts_of(design: Design) -> Parts:
     """The package's way into a design."""
     return require_design(design)._parts
-
-
-class UnverifiedError(RuntimeError):
-    """Arrays that do not meet their coupling were about to become a `Design`."""
 
 
 def require_design(design: object) -> Design:

@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,12 @@ from pydcd.common.wording import counted, listing
 from pydcd.core.coupling import Coupling
 from pydcd.core.factors import Factor
 from pydcd.core.quantities import Quantity, probabilities, stratum_values
+from pydcd.core.restrictions import Restrictions
+from pydcd.core.slices import LAG_TOLERANCE, Slices, spelled_lag
+
+
+class UnverifiedError(RuntimeError):
+    """Arrays that do not meet their coupling were about to become a `Design`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +34,44 @@ class Parts:
     # Offsets belong to strata, not runs, so optimising keeps each column's set of values.
     jitter: Floats | None = None
     record: str = "{}"
+    max_lag: float | None = None  # what a nearly coupled design claims; None for an exact one
+    restrictions: Restrictions = Restrictions()  # noqa: RUF009
+
+    def check(self) -> None:
+        """Refuse arrays that do not meet the claim."""
+        if self.max_lag is None:
+            passed = self.slices.are_exact(self.d2)
+        else:
+            passed = (np.sort(self.d2, axis=0) == np.arange(self.runs)[:, None]).all(axis=0)
+        if not passed.all():
+            name = self.quantities[passed.argmin()].name
+            raise UnverifiedError(f"column {name!r} breaks the design's coupling")
+        if self.max_lag is not None and self.lag > self.max_lag + LAG_TOLERANCE:
+            raise UnverifiedError(f"its lag is {self.lag:g}, and it claims {self.max_lag:g}")
+        if self.restrictions.forbids(self.d1).any():
+            raise UnverifiedError("it holds a forbidden combination of levels")
+
+    def claiming_its_lag(self) -> "Parts":
+        """These parts with the claim that they can make: exactness, or else their lag."""
+        if self.slices.are_exact(self.d2).all():
+            return replace(self, max_lag=None)
+        sets = self.coupling.describe_sets(self.factor_names)
+        claim = {
+            "coupled": f"nearly, on {sets}",
+            "lag": self.lag,
+            "slices": self.slices.describe_sizes(),
+        }
+        return replace(self, max_lag=self.lag, record=json.dumps(json.loads(self.record) | claim))
+
+    @property
+    def slices(self) -> Slices:
+        """D1's slices."""
+        return Slices(self.d1, self.coupling)
+
+    @cached_property
+    def lag(self) -> float:
+        """The lag of D2."""
+        return self.slices.lag(self.d2)
 
     @property
     def runs(self) -> int:
@@ -42,8 +87,15 @@ class Parts:
         """The design in one line."""
         factors = listing(f"{factor.name} ({factor.levels})" for factor in self.factors)
         quantities = listing(quantity.name for quantity in self.quantities)
-        coupling = self.coupling.describe(self.factor_names)
-        return f"{counted(self.runs, 'run')}; {factors}; {quantities}; {coupling}"
+        return f"{counted(self.runs, 'run')}; {factors}; {quantities}; {self.claim()}"
+
+    def claim(self) -> str:
+        """How the design is coupled, in words."""
+        if self.max_lag is None:
+            return self.coupling.describe(self.factor_names)
+        sets = self.coupling.describe_sets(self.factor_names)
+        lag, sizes = spelled_lag(self.lag), self.slices.describe_sizes()
+        return f"nearly coupled on {sets}, with lag {lag}; {sizes}"
 
     def stratum_points(self, quantity: int) -> Floats:
         """The probability that stands for each stratum of one quantity."""

@@ -53,6 +53,9 @@ ScaleLike: TypeAlias = Scale | Sequence[float] | SupportsArray | Distribution
 Quantitative: TypeAlias = Mapping[str, ScaleLike] | Sequence[ScaleLike] | SupportsArray | Count
 Bounds: TypeAlias = Mapping[str, ScaleLike] | Sequence[ScaleLike] | ScaleLike
 CouplingLike: TypeAlias = Count | str | Sequence[Collection[str]] | SupportsArray
+Shares: TypeAlias = Mapping[str, Mapping[Any, float] | Sequence[float]]
+_Rule: TypeAlias = Mapping[str, Label | Collection[Label]]
+Forbid: TypeAlias = Sequence[_Rule] | _Rule
 Path: TypeAlias = str | os.PathLike[str]
 IntegersLike: TypeAlias = (
     SupportsArray

@@ -1,6 +1,6 @@
 """Scales: how a quantity's probability strata map to the user's units, and back.
 
-Each scale has `values` (probabilities to units) and `cells` (units to the first and last of
+Each scale has `unit` (units to the unit interval) and `cells` (units to the first and last of
 the run-size strata that each value could stand for; the two differ only for discrete values).
 """
 
@@ -44,12 +44,13 @@ class Range:
         """Each value's stratum, twice; -1 outside the range."""
         runs = len(values)
         inside = (values >= self.low) & (values <= self.high)
-        scaled = self._probabilities(np.clip(values, self.low, self.high)) * runs
+        scaled = self.unit(np.clip(values, self.low, self.high)) * runs
         cells = np.minimum((scaled + _EDGE_TOLERANCE).astype(np.int64), runs - 1)
         cells[~inside] = -1
         return cells, cells
 
-    def _probabilities(self, values: Floats) -> Floats:
+    def unit(self, values: Floats) -> Floats:
+        """Values on the scale of the unit interval."""
         return (values - self.low) / (self.high - self.low)
 
 
@@ -79,7 +80,8 @@ class LogRange(Range):
         low, high = math.log(self.low), math.log(self.high)
         return np.exp(low + probabilities * (high - low))
 
-    def _probabilities(self, values: Floats) -> Floats:
+    def unit(self, values: Floats) -> Floats:
+        """Values on the scale of the unit interval."""
         low, high = math.log(self.low), math.log(self.high)
         return (np.log(values) - low) / (high - low)
 
@@ -122,6 +124,10 @@ class IntegerRange:
         first = np.asarray(steps * runs // count, dtype=np.int64)
         last = np.asarray(((steps + 1) * runs - 1) // count, dtype=np.int64)
         return np.where(inside, first, -1), np.where(inside, last, -1)
+
+    def unit(self, values: Floats) -> Floats:
+        """Values on the scale of the unit interval, from 0 at the lowest to 1 at the highest."""
+        return (values - self.low) / (self.high - self.low)
 
     def _exact(self, numbers: Ints) -> Any:
         return numbers.astype(object) if self.high - self.low > 2**32 else numbers
@@ -197,6 +203,13 @@ class Quantiles:
 
     def __repr__(self) -> str:
         return f"<{self.description}>"
+
+    def unit(self, values: Floats) -> Floats:
+        """Probabilities, interpolated between the edges of the strata."""
+        runs, known = len(self.points), np.isfinite(self.edges)
+        knots = np.concatenate([np.array(self.edges)[known], self.points])
+        probabilities = np.concatenate([np.flatnonzero(known), np.arange(runs) + 0.5]) / runs
+        return np.interp(values, np.sort(knots), np.sort(probabilities))
 
     def cells(self, values: Floats) -> tuple[Ints, Ints]:
         """The first and last stratum that each value touches; -1 outside the support."""

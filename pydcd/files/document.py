@@ -2,22 +2,25 @@
 
 import json
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from pydcd.common.arguments import finite_number
 from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_NESTING, check_cells, nesting_error
 from pydcd.common.version import __version__
 from pydcd.common.wording import brief
 from pydcd.core.coupling import Coupling, parse_coupling
 from pydcd.core.factors import Factor, check_distinct_names, check_name, parse_factors
-from pydcd.core.model import Design, UnverifiedError, parts_of
-from pydcd.core.parts import Parts
+from pydcd.core.model import Design, parts_of
+from pydcd.core.parts import Parts, UnverifiedError
 from pydcd.core.quantities import Quantity
+from pydcd.core.restrictions import parse_restrictions
 from pydcd.core.scales import IntegerRange, LogRange, Quantiles, Range, Scale
 
-FORMAT, VERSION = "pydcd-design", 1
+FORMAT, VERSION = "pydcd-design", 2
 _RANGES: dict[str, type[Range | IntegerRange]] = {
     "range": Range,
     "log": LogRange,
@@ -28,10 +31,11 @@ _MEND = "Restore the file from a copy."
 
 def to_document(design: Design) -> str:
     """The design as JSON text, with one line for each column."""
-    jitter = parts_of(design).jitter
+    parts = parts_of(design)
+    jitter, later = parts.jitter, _version_2_fields(parts)
     fields = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 2 if later else 1,  # the oldest that holds it, for older readers
         "factors": [{"name": name, "labels": x} for name, x in design.qualitative.items()],
         "quantities": [
             {"name": name, **_scale_fields(s)} for name, s in design.quantitative.items()
@@ -40,6 +44,7 @@ def to_document(design: Design) -> str:
         "d1": design.d1.T.tolist(),
         "d2": design.d2.T.tolist(),
         "jitter": None if jitter is None else jitter.T.tolist(),
+        **later,
         "record": design.record,
     }
 
@@ -86,6 +91,11 @@ def from_document(text: str, source: str) -> Design:
         raise InputError(f"{source}: damaged design: {error}. {_MEND}") from None
 
 
+def _version_2_fields(parts: Parts) -> dict[str, Any]:
+    found = parts.restrictions.arguments(parts.factors)
+    return found if parts.max_lag is None else {"max_lag": parts.max_lag, **found}
+
+
 def _design(fields: dict[str, Any]) -> Design:
     names = [
         check_name(entry["name"], "name") for entry in fields["factors"] + fields["quantities"]
@@ -110,9 +120,12 @@ def _design(fields: dict[str, Any]) -> Design:
     if not isinstance(fields["record"], dict):
         raise InputError("the record is not an object.")
     coupling = _coupling(fields["coupling"], factors)
-    return Design(
-        Parts(d1, d2, factors, quantities, coupling, jitter, json.dumps(fields["record"]))
-    )
+    parts = Parts(d1, d2, factors, quantities, coupling, jitter, json.dumps(fields["record"]))
+    if fields["version"] == 1:
+        return Design(parts)
+    max_lag = finite_number(fields["max_lag"], "max_lag") if "max_lag" in fields else None
+    restrictions = parse_restrictions(fields.get("shares"), fields.get("forbid"), factors)
+    return Design(replace(parts, max_lag=max_lag, restrictions=restrictions))
 
 
 def _matrix(fields: dict[str, Any], key: str, kind: type, count: int, runs: int = 0) -> Any:

@@ -28,7 +28,7 @@ def projection(
 ) -> "Figure":
     """Two quantities on the grid of their strata, marked by level: the paper's Figure 1.
 
-    Where `by` is coupled, each mark occurs once in every row and column of the darker grid.
+    Where `by` is coupled exactly, each mark occurs once in every row and column of the darker grid.
 
     Parameters
     ----------
@@ -46,6 +46,8 @@ def projection(
     _panel(ax, scene, *scene.axes, size=46)
     ax.set(xlabel=_literal(scene.axes[0].name), ylabel=_literal(scene.axes[1].name))
     _legend(ax, scene, loc="upper left", bbox_to_anchor=(1.01, 1))
+    if scene.caption:
+        ax.set_title(scene.caption, fontsize="small")
     figure: Any = ax.figure
     root: Figure = figure.figure
     return root
@@ -59,7 +61,7 @@ def slices(design: Design, quantities: Names = None, *, by: Names = None) -> "Fi
     counts = [factor.levels for factor in scene.factors]
     columns = counts[1] if len(counts) == 2 else min(counts[0], max(4, math.isqrt(counts[0]) + 1))
     rows = math.ceil(scene.window / columns)
-    figure, panels = _grid(rows, columns, True, True)
+    figure, panels = _grid(scene, rows, columns, True, True)
     for ax, levels in zip(panels.flat, np.ndindex(*counts), strict=False):
         _panel(ax, scene, *scene.axes, size=30, only=levels)
         titles = (f"{f.name} = {f.labels[j]}" for f, j in zip(scene.factors, levels, strict=True))
@@ -76,7 +78,7 @@ def pairs(design: Design, quantities: Names = None, *, by: Names = None) -> "Fig
     scene = Scene.of(design, quantities, by, _MOST_PAIRED)
     if (count := len(scene.axes) - 1) == 1:
         return projection(design, quantities, by=by)
-    figure, panels = _grid(count, count, "col", "row")
+    figure, panels = _grid(scene, count, count, "col", "row")
     for (row, column), ax in np.ndenumerate(panels):
         if column > row:
             ax.set_axis_off()
@@ -112,7 +114,9 @@ def _pyplot() -> Any:
     return pyplot
 
 
-def _grid(rows: int, columns: int, sharex: bool | str, sharey: bool | str) -> tuple["Figure", Any]:
+def _grid(
+    scene: Scene, rows: int, columns: int, sharex: bool | str, sharey: bool | str
+) -> tuple["Figure", Any]:
     size = (2.1 * columns + 0.8, 2.1 * rows + 0.6)
     figure, panels = _pyplot().subplots(
         rows,
@@ -123,6 +127,8 @@ def _grid(rows: int, columns: int, sharex: bool | str, sharey: bool | str) -> tu
         figsize=size,
         layout="constrained",
     )
+    if scene.caption:
+        figure.suptitle(scene.caption, fontsize="small")
     return figure, panels
 
 
@@ -143,7 +149,7 @@ def _panel(
         ax.set(**{f"{letter}lim": (axis.edges[0], axis.edges[-1])})
         if axis.ticks:
             getattr(ax, f"set_{letter}ticks")(axis.ticks, [*map(_literal, axis.tick_labels)])
-        for step, shade in [*grids, (scene.window, "0.6")]:
+        for step, shade in grids if scene.caption else [*grids, (scene.window, "0.6")]:
             if runs % step == 0 and runs // step <= _MOST_GRID_LINES:
                 for edge in axis.edges[step:-1:step]:
                     rule(edge, color=shade, linewidth=0.7, zorder=0)

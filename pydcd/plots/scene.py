@@ -13,6 +13,7 @@ from pydcd.common.wording import brief, listing
 from pydcd.core.factors import Factor, check_distinct_names, is_listlike
 from pydcd.core.model import Design, parts_of, require_design
 from pydcd.core.scales import IntegerRange, LogRange, Quantiles
+from pydcd.core.slices import spelled_lag
 
 # Okabe and Ito's colour-blind-safe palette, with its palest colours last.
 _PALETTE = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#000000", "#D55E00", "#56B4E9", "#F0E442"]
@@ -38,6 +39,7 @@ class Scene:
     axes: list[Axis]
     factors: list[Factor]
     codes: Ints  # [factor, run]
+    caption: str  # for a nearly coupled design, whose slices have no strata of their own
 
     @classmethod
     def of(cls, design: Design, quantities: Any = None, by: Any = None, most: int = 2) -> "Scene":
@@ -56,7 +58,7 @@ class Scene:
         if len(axes) == 1:  # the slices go up the side
             codes = parts_of(design).coupling.codes(design.d1, marking)
             axes.append(_slice_axis(factors, codes))
-        return cls(axes, factors, design.d1[:, marking].T)
+        return cls(axes, factors, design.d1[:, marking].T, "" if design.exact else _caption(design))
 
     @property
     def window(self) -> int:
@@ -88,6 +90,11 @@ def trace_of(design: Design) -> Trace:
         raise InputError("design: it was not optimised, so it has no trace. Give it a criterion.")
     moves, values = zip(*record["trace"], strict=True)
     return Trace(record["options"]["criterion"], [float(m) for m in moves], list(values))
+
+
+def _caption(design: Design) -> str:
+    sizes = parts_of(design).slices.describe_sizes()
+    return f"Nearly coupled, with lag {spelled_lag(design.lag)}\n{sizes}"
 
 
 def _positions(wanted: Any, known: list[str], argument: str, most: int) -> list[int]:

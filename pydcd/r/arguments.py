@@ -21,10 +21,12 @@ def read_arguments(task: str, request: RValue, functions: Functions) -> dict[str
     """Keyword arguments from a named R list."""
     arguments = {}
     for name, value in zip(request.attribute("names").items, request.items, strict=True):
-        if name == "design" and task != "verify":
+        if name == "design" and task not in ("verify", "measure"):
             found: Any = design_in(table_from_r_value(value, name))
         elif name in ("design", "array"):
             found = _tables(value, name)
+        elif name in ("shares", "forbid"):
+            found = _by_name(value, name)
         elif name == "coupling" and value.kind == "list":
             found = [_listed(_plain(members, name, functions)) for members in value.items]
         else:
@@ -32,6 +34,28 @@ def read_arguments(task: str, request: RValue, functions: Functions) -> dict[str
         # R has no scalars, so one level count is a list of one.
         arguments[name] = _listed(found) if name == "qualitative" and found is not None else found
     return arguments
+
+
+def _by_name(value: RValue, argument: str) -> Any:
+    """Lists and vectors with their names as keys, at any depth. A data frame's rows are rules."""
+    names = value.attribute("names").items
+    if value.inherits("factor"):
+        levels = dict(enumerate(value.attribute("levels").items, 1))
+        items = [levels.get(code, math.nan) for code in value.items]
+    elif value.kind == "list":
+        items = [_by_name(item, argument) for item in value.items]
+    elif value.kind in ("null", "other"):
+        return _plain(value, argument, ())
+    else:
+        items = [_scalar(item) for item in value.items]
+    if value.inherits("data.frame"):
+        return [
+            dict(zip(names, row, strict=True)) for row in zip(*map(_listed, items), strict=True)
+        ]
+    if names and not all(isinstance(item, dict) and argument == "forbid" for item in items):
+        check_distinct_names(names, argument)
+        return dict(zip(names, items, strict=True))
+    return items[0] if len(items) == 1 and value.kind != "list" else items or None
 
 
 def _listed(value: Any) -> Any:

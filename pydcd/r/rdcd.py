@@ -17,7 +17,8 @@ from pydcd.core.model import Design, parts_of
 from pydcd.files.doe_base import doe_design_frame
 from pydcd.files.rds import RValue, deserialise, r_value, serialise
 from pydcd.files.reading import load
-from pydcd.files.rframes import design_frame, r_frame, r_levels
+from pydcd.files.rframes import design_frame, design_in, r_frame, r_levels
+from pydcd.files.table import Table
 from pydcd.plots.scene import Scene, trace_of
 from pydcd.r.arguments import read_arguments
 from pydcd.usecases.build import design
@@ -89,12 +90,23 @@ def _verify(**arguments: Any) -> dict[str, Any]:
     }
     return {
         "ok": report.ok,
+        "exact": report.exact,
+        "lag": report.lag,
         "failures": r_frame(failures),
         "conditions": _named_vector(report.conditions),
         "coupling": report.coupling,
         "basis": _named_vector(report.basis),
         "text": repr(report),
     }
+
+
+def _measure(design: Any, **arguments: Any) -> dict[str, Any]:
+    if arguments:
+        if isinstance(design, Table) and design.design is not None and not any(arguments.values()):
+            return measure(design_in(design))
+        return measure(design, **arguments)
+    # Release 1's rdcd sends the design alone, and prints every measure beside its worst slice's.
+    return {key: value for key, value in measure(design_in(design)).items() if key != "lag"}
 
 
 def _plan(**arguments: Any) -> dict[str, Any]:
@@ -117,6 +129,7 @@ def _scene(design: Design, **arguments: Any) -> dict[str, Any]:
         "codes": list(scene.codes + 1),
         "colours": scene.colours,
         "window": scene.window,
+        "caption": scene.caption,
     }
 
 
@@ -136,7 +149,7 @@ _TASKS: dict[str, Callable[..., Any]] = {
     "design": design,
     "from_oa": from_oa,
     "optimize": optimize,
-    "measure": measure,
+    "measure": _measure,
     "verify": _verify,
     "plan": _plan,
     "load": load,

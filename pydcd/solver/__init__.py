@@ -1,1 +1,4 @@
-"""Exact search with the CaDiCaL SAT solver, within a budget that does not depend on the clock."""
+"""Searches for sequences: a beam search, and the CaDiCaL SAT solver, which can also prove a no.
+
+Budgets count work, so results do not depend on the clock.
+"""

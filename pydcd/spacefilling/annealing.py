@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pydcd.common.types import Ints, Rng
-from pydcd.layout.orders import Sampler
+from pydcd.layout.orders import NearSampler, Sampler
 from pydcd.spacefilling.criteria import criterion_named
 from pydcd.spacefilling.walker import Walker
 
@@ -21,7 +21,7 @@ _SCOUTING_MOVES_PER_RUN = 30  # longer trials judge a partition better, but fewe
 class Task:
     """A search, in a form that can be sent to another process."""
 
-    sampler: Sampler
+    sampler: Sampler | NearSampler
     start: Ints
     criterion: str
     moves: float
@@ -62,10 +62,15 @@ def anneal(
             keep_best()
         checkpoint(moves)
 
-    walker = Walker(sampler.d1, sampler.coupling, task.start, task.criterion, rng, after)
+    max_lag = None
+    if isinstance(sampler, NearSampler):
+        max_lag = max(sampler.max_lag, sampler.slices.lag(task.start))
+    walker = Walker(sampler.d1, sampler.coupling, task.start, task.criterion, rng, after, max_lag)
     note()
     if task.redraw:
-        walker.place(sampler.draw_columns(columns, rng))
+        drawn = sampler.draw_columns(columns, rng)
+        if isinstance(sampler, Sampler) or sampler.slices.lag(drawn) <= (max_lag or 0):
+            walker.place(drawn)
     per_cell = task.moves / (runs * columns)
     # Large designs and small budgets cannot afford to wander, so they stay cool and aim at the
     # most crowded runs.
@@ -74,7 +79,8 @@ def anneal(
     contenders = 2 if per_cell > 100 else 4 if per_cell > 10 else 16
     if not criterion.has_crowded_runs:
         contenders = 1
-    if len(sampler.coupling.levels) > 2 and 1 < columns <= _SCOUTED_CELLS / runs:
+    has_partitions = len(sampler.coupling.levels) > 2 and 1 < columns <= _SCOUTED_CELLS / runs
+    if isinstance(sampler, Sampler) and has_partitions:
         _scout(walker, sampler, _SCOUTING_SHARE * task.moves, first, last, contenders, rng)
     stage = (task.moves * (1 - _POLISH_SHARE) - walker.moves) / _STAGES
     for heat in np.geomspace(first, last, _STAGES):

@@ -13,7 +13,7 @@ STORED_RUNS = 1_200  # past this, recomputing a run's pairs is cheaper than keep
 _SMALL_CELLS = 200  # up to here, two short searches beat one long one
 
 
-def size_objection(coupling: Coupling, runs: int, columns: int) -> str | None:
+def size_objection(coupling: Coupling, runs: int, columns: int, exact: bool) -> str | None:
     """Why a design is too large to optimise, if it is."""
     if runs > MAX_RUNS or columns > MAX_COLUMNS:
         return f"the limit is {MAX_RUNS:,} runs and {MAX_COLUMNS:,} quantities"
@@ -21,13 +21,19 @@ def size_objection(coupling: Coupling, runs: int, columns: int) -> str | None:
         return f"the limit on runs squared times columns is {MAX_PAIR_TERMS:,}"
     if runs * len(coupling.sets) > _MAX_CODES:
         return f"the limit on runs times coupled sets is {_MAX_CODES:,}"
+    if not exact and runs * len(coupling.sets) * columns > _MAX_CODES:
+        return f"the limit on runs times coupled sets times quantities is {_MAX_CODES:,}"
     return None
 
 
-def total_moves(coupling: Coupling, runs: int, columns: int, effort: float) -> float:
+def total_moves(
+    coupling: Coupling, runs: int, columns: int, effort: float, exact: bool = True
+) -> float:
     """1,500 moves a cell; more for small designs, and fewer where moves become dear."""
     cells = runs * columns
-    wanted = max(1_500 * cells, min(8_000 * cells, 1_000_000))
+    wanted = max(
+        1_500 * cells, min(8_000 * cells, 1_000_000 if exact else 300_000)
+    )  # free swaps settle sooner
     if runs <= STORED_RUNS:
         affordable = 4e9 / (runs + 100)
     else:

@@ -15,15 +15,16 @@ _FACTORS_PER_LOG = 8  # a product of this many distances cannot underflow
 
 
 def maxpro(points: Floats, d1: Ints | None = None, levels: Sequence[int] = ()) -> float:
-    """The MaxPro criterion with nominal factors (Joseph, Gul and Ba, 2020)."""
+    """The MaxPro criterion with nominal and discrete factors (Joseph, Gul and Ba, 2020)."""
     runs, columns = points.shape
-    block_logs = []
+    block_logs, gaps = [], tie_gaps(points.T)
     for rows, later, is_pair in _pair_blocks(runs):
         logs = np.zeros(is_pair.shape)
         for start in range(0, columns, _FACTORS_PER_LOG):
             product = np.ones(is_pair.shape)
-            for x in points.T[start : start + _FACTORS_PER_LOG]:
-                product *= x[rows, None] - x[later]
+            for k in range(start, min(start + _FACTORS_PER_LOG, columns)):
+                differences = points[rows, k, None] - points[later, k]
+                product *= np.abs(differences) + gaps[k] if gaps[k] else differences
             logs += np.log(np.abs(product), where=is_pair, out=product)
         for z, count in zip(() if d1 is None else d1.T, levels, strict=True):
             if count < runs:
@@ -34,6 +35,12 @@ def maxpro(points: Floats, d1: Ints | None = None, levels: Sequence[int] = ()) -
     return math.exp(log_mean / (columns + len(levels)))
 
 
+def tie_gaps(columns: Floats) -> Floats:
+    """What MaxPro adds to each column's distances: one over its number of values, if they tie."""
+    counts = 1 + np.count_nonzero(np.diff(np.sort(columns, axis=1), axis=1), axis=1)
+    return np.where(counts < columns.shape[1], 1 / counts, 0.0)
+
+
 def phi_and_mindist(points: Floats) -> tuple[float, float]:
     """Morris and Mitchell's phi with power 15, and the smallest Euclidean distance."""
     with uninterrupted():
@@ -42,7 +49,8 @@ def phi_and_mindist(points: Floats) -> tuple[float, float]:
     total, least = 0.0, math.inf
     for rows, later, is_pair in _pair_blocks(len(points)):
         distances = cdist(points[rows], points[later])[is_pair]
-        total, least = total + (distances**-PHI_POWER).sum(), min(least, distances.min())
+        with np.errstate(divide="ignore"):  # points that coincide make it infinite
+            total, least = total + (distances**-PHI_POWER).sum(), min(least, distances.min())
     return float(total ** (1 / PHI_POWER)), float(least)
 
 
@@ -65,7 +73,8 @@ def discrepancy(points: Floats) -> float:
 def max_correlation(points: Floats) -> float:
     """The largest absolute Pearson correlation between two columns, or 0 for one column."""
     centred = points - points.mean(axis=0)
-    unit = centred / np.linalg.norm(centred, axis=0)
+    varies = np.ptp(points, axis=0) > 0
+    unit = centred * varies / np.where(varies, np.linalg.norm(centred, axis=0), 1)
     blocks = _pair_blocks(points.shape[1])
     largest = (np.abs(unit[:, a].T @ unit[:, b])[is_pair].max() for a, b, is_pair in blocks)
     return float(max(largest, default=0.0))

@@ -9,7 +9,7 @@ from typing import Any
 from pydcd.common.errors import InputError
 from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Ints, Progress, Rng, Workers
-from pydcd.layout.orders import Sampler
+from pydcd.layout.orders import NearSampler, Sampler
 from pydcd.spacefilling.annealing import Outcome, Task, anneal
 from pydcd.spacefilling.budget import restarts, total_moves
 from pydcd.spacefilling.progress import tracking
@@ -19,7 +19,7 @@ _POLL_SECONDS = 0.05  # how soon Ctrl-C and progress are seen, against wake-ups
 
 
 def search(
-    sampler: Sampler,
+    sampler: Sampler | NearSampler,
     start: Ints,
     criterion: str,
     effort: float,
@@ -34,7 +34,7 @@ def search(
     """
     runs, columns = start.shape
     count = restarts(runs, columns, effort)
-    moves = total_moves(sampler.coupling, runs, columns, effort)
+    moves = total_moves(sampler.coupling, runs, columns, effort, sampler.max_lag is None)
     seeds = rng.integers(2**63, size=count).tolist()
     tasks = [
         Task(sampler, start, criterion, moves / count, seed, redraw or number > 0)

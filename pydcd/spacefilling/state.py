@@ -9,11 +9,14 @@ from pydcd.common.rows import group, row_classes
 from pydcd.common.types import Ints
 from pydcd.core.coupling import Coupling
 
-TWIN_SWAP, NEAR_SWAP, WINDOW_SWAP, CYCLE_SWITCH, LEVEL_CHAIN = range(5)
+TWIN_SWAP, NEAR_SWAP, WINDOW_SWAP, CYCLE_SWITCH, LEVEL_CHAIN, FREE_SWAP, SLICE_SWAP = range(7)
 
 # Fixed shares beat adaptive ones, which drift to near swaps: often accepted, of little use.
-_KIND_SHARES = np.array([4.0, 2.0, 1.0, 1.0, 1.0])
+_KIND_SHARES = np.array([4.0, 2.0, 1.0, 1.0, 1.0, 4.0, 2.0])
 _MOST_WINDOW_LENGTHS = 6  # moves of longer windows are dear and seldom accepted
+_REACH_IN_LEVELS = (
+    4  # how far a free swap looks, in the largest level count: further is seldom legal
+)
 _LONGEST_SEARCH = 256  # runs scanned to build one cycle or chain: more find more, slowly
 
 
@@ -45,33 +48,26 @@ class Columns(NamedTuple):
     occupant: Ints  # [column, position]
 
 
-def make_rules(d1: Ints, coupling: Coupling) -> Rules:
-    """Derive the legal kinds of move from a coupling's windows."""
+def make_rules(d1: Ints, coupling: Coupling, exact: bool) -> Rules:
+    """What may move: whole windows in an exact design, and otherwise pairs of runs."""
     runs, classes = len(d1), row_classes(d1)
     counts = np.bincount(classes)
     moves = [(TWIN_SWAP, 0, 0, 0)] if counts.max() > 1 else []
-    for length in coupling.windows[:_MOST_WINDOW_LENGTHS]:
-        if length == coupling.windows[0] or any(
-            length % shorter for shorter in coupling.windows if shorter < length
-        ):
-            moves.append((NEAR_SWAP, length, length, 0))
-    for length in sorted({*coupling.windows[:_MOST_WINDOW_LENGTHS], coupling.block} - {runs}):
-        enclosing = min([n for n in (*coupling.windows, runs) if n > length and n % length == 0])
-        moves.append((WINDOW_SWAP, length, enclosing, 0))
-        if length in coupling.windows and length < min(coupling.full_factorial, _LONGEST_SEARCH):
-            moves.append((CYCLE_SWITCH, length, enclosing, 0))
-    others = np.zeros((0, runs), dtype=np.int64)
-    if (
-        1 < len(coupling.levels) <= 4
-        and coupling.sets[0] == (0,)
-        and coupling.block <= _LONGEST_SEARCH
-    ):
-        factors = range(len(coupling.levels))
-        others = np.array([row_classes(np.delete(d1, j, axis=1)) for j in factors])
-        moves += [(LEVEL_CHAIN, coupling.levels[j], coupling.block, j) for j in factors]
+    others, sets = np.zeros((0, runs), dtype=np.int64), coupling.sets if exact else ()
+    if exact:
+        moves += _window_moves(coupling, runs)
+        if any(kind == LEVEL_CHAIN for kind, *_ in moves):
+            others = np.array([row_classes(np.delete(d1, j, axis=1)) for j in range(d1.shape[1])])
+    else:
+        moves.append(
+            (FREE_SWAP, min(runs, _REACH_IN_LEVELS * max(coupling.levels, default=runs)), 0, 0)
+        )
+        moves += [(SLICE_SWAP, 0, 0, 0)] * (len(coupling.sets) > 1)
     return Rules(
-        codes=np.array([coupling.codes(d1, members) for members in coupling.sets]),
-        lengths=np.array([coupling.window(members) for members in coupling.sets]),
+        codes=np.array([coupling.codes(d1, members) for members in sets], dtype=np.int64).reshape(
+            -1, runs
+        ),
+        lengths=np.array([coupling.window(members) for members in sets], dtype=np.int64),
         twins=group(classes),
         first_twin=(np.cumsum(counts) - counts)[classes],
         twin_count=counts[classes],
@@ -81,9 +77,28 @@ def make_rules(d1: Ints, coupling: Coupling) -> Rules:
     )
 
 
+def _window_moves(coupling: Coupling, runs: int) -> list[tuple[int, int, int, int]]:
+    windows, moves = coupling.windows, []
+    for length in windows[:_MOST_WINDOW_LENGTHS]:
+        if length == windows[0] or any(length % shorter for shorter in windows if shorter < length):
+            moves.append((NEAR_SWAP, length, length, 0))
+    for length in sorted({*windows[:_MOST_WINDOW_LENGTHS], coupling.block} - {runs}):
+        enclosing = min([n for n in (*windows, runs) if n > length and n % length == 0])
+        moves.append((WINDOW_SWAP, length, enclosing, 0))
+        if length in windows and length < min(coupling.full_factorial, _LONGEST_SEARCH):
+            moves.append((CYCLE_SWITCH, length, enclosing, 0))
+    if (
+        1 < len(coupling.levels) <= 4
+        and coupling.sets[0] == (0,)
+        and coupling.block <= _LONGEST_SEARCH
+    ):
+        moves += [(LEVEL_CHAIN, s, coupling.block, j) for j, s in enumerate(coupling.levels)]
+    return moves
+
+
 def _mix(moves: Ints) -> Ints:
     """Share the budget between kinds, allowing for the many runs that a window's move takes."""
     kinds, lengths = moves[:, 0], moves[:, 1]
     shares = _KIND_SHARES[kinds] / np.bincount(kinds)[kinds]
-    shares /= np.where(kinds > NEAR_SWAP, lengths, 1)
+    shares /= np.where((kinds > NEAR_SWAP) & (kinds < FREE_SWAP), lengths, 1)
     return np.repeat(np.arange(len(moves)), np.ceil(shares / shares.sum() * 1024).astype(np.int64))

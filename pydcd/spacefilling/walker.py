@@ -1,20 +1,26 @@
 """One design under optimisation: the Python side of the kernels."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from pydcd.common.types import Ints, Rng
 from pydcd.core.coupling import Coupling
+from pydcd.core.slices import Slices
 from pydcd.spacefilling.criteria import criterion_named
+from pydcd.spacefilling.kernels.lag import make_seats, take_seats
 from pydcd.spacefilling.kernels.loop import STALE_FALL, recompute, sweep
 from pydcd.spacefilling.state import Columns, Move, make_rules
 
+_CENTRING = 100.0  # in final heats: the error in the slices' mean responses, against the criterion
+_ROOM = 3  # free dimensions a column, below which centring fades
+_LEAST_CENTRING = 0.1  # to this share of itself
 _WORK_PER_CALL = 2e7  # pair terms: some hundredths of a second, so that Ctrl-C is prompt
 
 
 class Walker:
-    """A D2 with its running criterion. Every move keeps the coupling.
+    """A D2 with its running criterion. Every move keeps it exact, or its lag within `max_lag`.
 
     `checkpoint` is called often with the moves made since its last call, and may raise to stop.
     """
@@ -27,11 +33,14 @@ class Walker:
         criterion: str,
         rng: Rng,
         checkpoint: Callable[[float], None] = lambda moves: None,
+        max_lag: float | None = None,
     ) -> None:
         self.runs, self.columns = d2.shape
         self._checkpoint = checkpoint
-        self._rules = make_rules(d1, coupling)
+        self._rules = make_rules(d1, coupling, max_lag is None)
         self._terms = criterion_named(criterion).empty(d1, coupling.levels, self.columns)
+        centring = _centring(coupling, self.runs, self.columns) * self._terms.heat[1]
+        self._seats = make_seats(Slices(d1, coupling), self.columns, max_lag, centring)
         self._d2 = Columns(*np.zeros((2, self.columns, self.runs), dtype=np.int64))
         runs, targets = np.zeros((2, self.runs + 2), dtype=np.int64)
         self._move = Move(runs, targets, np.zeros(self.runs, dtype=bool))
@@ -55,6 +64,7 @@ class Walker:
         self._d2.position[:] = d2.T
         np.put_along_axis(self._d2.occupant, self._d2.position, np.arange(self.runs), axis=1)
         self._terms.x[:] = self._terms.moved_x[:] = d2.T - (self.runs - 1) / 2
+        take_seats(self._seats, self._d2)
         self.refresh()
 
     def refresh(self) -> None:
@@ -75,8 +85,8 @@ class Walker:
                 STALE_FALL * self._peak,
             )
             self._total, spent = sweep(
-                self._rules, self._d2, self._move, self._terms, self._stream, columns,
-                self._total, floor, float(heat), contenders, float(budget),
+                self._rules, self._seats, self._d2, self._move, self._terms, self._stream,
+                columns, self._total, floor, float(heat), contenders, float(budget),
             )  # fmt: skip
             self._peak = max(self._peak, self._total)
             if self._total <= STALE_FALL * self._peak:
@@ -91,6 +101,12 @@ class Walker:
             total += recompute(self._terms, start, min(start + step, self.runs))
             self._checkpoint(0)
         return total
+
+
+def _centring(coupling: Coupling, runs: int, columns: int) -> float:
+    """Centred columns share the dimensions that the slices leave, and correlate if few are."""
+    taken = sum(math.prod(coupling.levels[j] - 1 for j in members) for members in coupling.sets)
+    return _CENTRING * min(max((runs - taken) / (_ROOM * columns), _LEAST_CENTRING), 1)
 
 
 def compile_kernels(criterion: str) -> None:

@@ -2,31 +2,43 @@
 
 import numpy as np
 
-from pydcd.common.arguments import whole_number
-from pydcd.common.errors import warn
+from pydcd.common.arguments import flag, whole_number
+from pydcd.common.errors import InputError
 from pydcd.common.interrupts import uninterrupted
 from pydcd.common.limits import check_cells
-from pydcd.common.types import Ints, Progress, Seed, Workers
-from pydcd.common.wording import listing
-from pydcd.core.coupling import Coupling, wants_best
+from pydcd.common.types import Progress, Seed, Workers
+from pydcd.common.wording import option
+from pydcd.core.coupling import Coupling, parse_coupling, wants_best
 from pydcd.core.factors import check_distinct_names, parse_factors
 from pydcd.core.model import Design
+from pydcd.core.parts import Parts
 from pydcd.core.quantities import parse_quantities
 from pydcd.core.requests import (
     CouplingLike,
+    Forbid,
     Qualitative,
     Quantitative,
+    Shares,
 )
+from pydcd.core.restrictions import parse_restrictions
+from pydcd.core.slices import Slices
+from pydcd.layout.existence import decide
+from pydcd.layout.orders import Sampler
 from pydcd.layout.rows import (
-    WEAK_ASSOCIATION,
-    association,
+    Proportions,
     default_runs,
+    free_default_runs,
     most_combinations,
-    unconfounded_runs,
+    spread_rows,
 )
-from pydcd.usecases.finishing import LABELS, finish, resolve_quantities
-from pydcd.usecases.options import DEFAULT_CRITERION, parse_options
+from pydcd.spacefilling.budget import size_objection
+from pydcd.usecases.finishing import Request
+from pydcd.usecases.offers import QUICK_BUDGET
+from pydcd.usecases.options import DEFAULT_CRITERION, LABELS, ROWS, parse_options
 from pydcd.usecases.planning import refusal, resolve_coupling
+from pydcd.usecases.weakness import warn_if_confounded, warn_if_uneven, warn_if_weak
+
+_LEAST_COVERAGE = 0.8  # of the combinations that the runs could cover: exactness is worth the rest
 
 
 def design(
@@ -35,6 +47,9 @@ def design(
     runs: int | None = None,
     *,
     coupling: CouplingLike = 2,
+    exact: bool = True,
+    shares: Shares | None = None,
+    forbid: Forbid | None = None,
     criterion: str | None = DEFAULT_CRITERION,
     effort: float = 1.0,
     jitter: bool = False,
@@ -52,11 +67,20 @@ def design(
         The quantities. A scale is ``(low, high)``, a `LogRange`, an `IntegerRange`, a SciPy
         distribution or a quantile function. A count gives x1, x2, ... on (0, 1).
     runs : int, optional
-        A multiple of `plan`'s smallest size. By default about ten for each factor and quantity.
+        By default about ten for each factor and quantity. For an exact design, a multiple of
+        `plan`'s smallest size.
     coupling : int, "sliced", "best" or list of tuples of str
         The sets of factors on whose level combinations the quantities form Latin hypercubes:
         all sets up to this size; the one set of all factors; each factor and as many pairs as
         can be found; or each factor and the sets listed.
+    exact : bool
+        False takes any factors and any run size. The design is then exact if a good one is found
+        quickly, and otherwise nearly coupled, with a `Design.lag` that says how nearly.
+    shares : mapping of str to weights, optional
+        Unequal use of levels, as ``{"set": {"train": 4, "test": 1}}``. Needs ``exact=False``.
+    forbid : list of mappings, optional
+        Level combinations that cannot be run, as ``[{"alloy": "C", "joint": "weld"}]``. A list of
+        labels stands for any of them. Needs ``exact=False``.
     criterion : {"maxpro", "maximin", "discrepancy", "correlation", None}
         What to optimise. None gives a random design.
     effort : float
@@ -93,52 +117,87 @@ def design(
     ...            {"load": (10, 50), "speed": (0, 1)}, runs=24, seed=1)
     >>> d.to_frame().groupby(["alloy", "shape"], observed=True).size().tolist()
     [4, 4, 4, 4, 4, 4]
+    >>> design([2, 2, 2], 3, 50, exact=False, seed=1).lag <= 1.5
+    True
     """
-    factors, requests = parse_factors(qualitative), parse_quantities(quantitative)
+    factors, scales = parse_factors(qualitative), parse_quantities(quantitative)
     names = [factor.name for factor in factors]
-    check_distinct_names([*names, *requests], "qualitative and quantitative")
+    check_distinct_names([*names, *scales], "qualitative and quantitative")
     options = parse_options(criterion, effort, jitter, seed, workers, progress)
-    if runs is not None:
-        runs = whole_number(runs, "runs")
-        check_cells(runs, len(factors) + len(requests))
-    coupled = resolve_coupling(coupling, factors, runs)
-    if error := refusal(factors, coupled, runs, len(requests)):
-        raise error
+    exact, restrictions = flag(exact, "exact"), parse_restrictions(shares, forbid, factors)
+    if exact and restrictions:
+        raise InputError(
+            f"{' and '.join(restrictions.arguments(factors))}: an exact design runs all coupled "
+            f"combinations equally often. Add {option('exact', False)}."
+        )
     if runs is None:
-        check_cells(10 * len(requests), len(factors) + len(requests), "quantitative")
-        runs = default_runs(coupled, len(requests))
-        check_cells(runs, len(factors) + len(requests))
-    criterion = options.criterion_for(coupled, runs, len(requests))
-    resolved = resolve_quantities(requests, runs, options)
-    if criterion is None:
-        sampler = most_combinations(coupled, runs)
+        check_cells(10 * len(scales), len(factors) + len(scales), "quantitative")
     else:
-        with uninterrupted():
-            from pydcd.spacefilling.choice import choose_rows
+        runs = whole_number(runs, "runs")
+        check_cells(runs, len(factors) + len(scales))
+    if exact:
+        coupled = resolve_coupling(coupling, factors, runs)
+        if error := refusal(factors, coupled, runs, len(scales)):
+            raise error
+        runs = runs or default_runs(coupled, len(scales))
+    else:
+        coupled = parse_coupling(2 if wants_best(coupling) else coupling, factors)
+        runs = runs or free_default_runs(coupled, len(scales))
+    check_cells(runs, len(factors) + len(scales))
+    asked = {"runs": runs, "coupling": "best" if wants_best(coupling) else coupled.argument(names)}
+    asked |= {} if exact else {"exact": False, **restrictions.arguments(factors)}
+    request = Request("design", asked, factors, scales, options, restrictions)
+    if exact:
+        parts = _exact(request, coupled, runs, _exact_rows(request, coupled, runs))
+        warn_if_confounded(parts)
+    else:
+        parts = _exact_or_near(request, coupled, runs)
+    warn_if_weak(parts)
+    return Design(parts)
 
-        sampler = choose_rows(coupled, runs, len(requests))
-    _warn_if_confounded(sampler.d1, coupled, names)
-    rng = options.generator(LABELS)
-    d1 = np.empty(sampler.d1.shape, dtype=np.int64, order="F")
-    for factor, count in enumerate(coupled.levels):
+
+def _exact_rows(request: Request, coupling: Coupling, runs: int) -> Sampler:
+    quantities = len(request.scales)
+    if request.options.criterion is None or size_objection(coupling, runs, quantities, True):
+        return most_combinations(coupling, runs)
+    with uninterrupted():
+        from pydcd.spacefilling.choice import choose_rows
+
+    return choose_rows(coupling, runs, quantities)
+
+
+def _exact(request: Request, coupling: Coupling, runs: int, sampler: Sampler) -> Parts:
+    criterion = request.options.criterion_for(coupling, runs, len(request.scales), exact=True)
+    rng, d1 = request.options.generator(LABELS), np.empty(sampler.d1.shape, np.int64, order="F")
+    for factor, count in enumerate(coupling.levels):
         d1[:, factor] = rng.permutation(count)[sampler.d1[:, factor]]
-    request = {
-        "runs": runs,
-        "coupling": "best" if wants_best(coupling) else coupled.argument(names),
-    }
-    return finish(sampler, d1, factors, resolved, criterion, options, "design", request)
+    return request.finish(sampler, d1, criterion)
 
 
-def _warn_if_confounded(d1: Ints, coupling: Coupling, names: list[str]) -> None:
-    found = {pair: v for pair, v in association(d1, coupling).items() if v > WEAK_ASSOCIATION}
-    if not found:
-        return
-    pairs = listing(
-        f"{names[a]} with {names[b]} ({'wholly' if v > 0.999 else f'{v:.2f}'})"
-        for (a, b), v in sorted(found.items(), key=lambda item: -item[1])
+def _exact_or_near(request: Request, coupling: Coupling, runs: int) -> Parts:
+    proportions = Proportions(coupling.levels, request.restrictions)
+    proportions.check(request.factors, runs)
+    exact, fits = None, not request.restrictions and runs % coupling.block == 0
+    if fits and decide(coupling, QUICK_BUDGET).exists:
+        if _is_well_spread(sampler := _exact_rows(request, coupling, runs)):
+            exact = _exact(request, coupling, runs, sampler)
+    rng = request.options.generator(ROWS)
+    parts = request.exact_or_near(
+        exact,
+        coupling,
+        runs,
+        lambda: rng.permutation(spread_rows(coupling, proportions, runs, rng)),
     )
-    larger = unconfounded_runs(coupling, len(d1) + 1)
-    warn(
-        f"At {len(d1)} runs some factors are confounded (Cramer's V in brackets): {pairs}. "
-        + (f"{larger} runs avoid this." if larger else "More runs lessen this.")
+    warn_if_uneven(parts, proportions.wanted)
+    return parts
+
+
+def _is_well_spread(sampler: Sampler) -> bool:
+    """Whether exact rows meet loose pairs and cover combinations about as well as free ones."""
+    coupling, slices = sampler.coupling, Slices(sampler.d1, sampler.coupling)
+    ranges = map(slices.size_range, coupling.loose_pairs)
+    most = min(slices.runs, coupling.full_factorial)
+    return (
+        all(high - low <= 1 for low, high in ranges)
+        and sampler.combinations >= _LEAST_COVERAGE * most
     )

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from pydcd.common.arguments import whole_number
+from pydcd.common.arguments import flag, whole_number
 from pydcd.common.errors import DesignError, ImpossibleDesignError, InputError, UndecidedDesignError
 from pydcd.common.limits import MAX_FACTORS, check_cells
 from pydcd.common.types import Ints, Progress, Seed, Workers
-from pydcd.common.wording import call, first_position, listing
+from pydcd.common.wording import call, first_position, listing, option
 from pydcd.core.coupling import Coupling, parse_coupling, unbalanced_set, wants_best
 from pydcd.core.factors import Factor, check_distinct_names, is_listlike
 from pydcd.core.model import Design
@@ -30,8 +30,10 @@ from pydcd.layout.orders import (
     match_rows,
     sampler_for,
 )
-from pydcd.usecases.finishing import finish, resolve_quantities
+from pydcd.usecases.finishing import Request
+from pydcd.usecases.offers import QUICK_BUDGET
 from pydcd.usecases.options import DEFAULT_CRITERION, parse_options
+from pydcd.usecases.weakness import warn_if_weak
 
 
 def from_oa(
@@ -40,6 +42,7 @@ def from_oa(
     *,
     columns: Sequence[str | int] | None = None,
     coupling: CouplingLike = 2,
+    exact: bool = True,
     criterion: str | None = DEFAULT_CRITERION,
     effort: float = 1.0,
     jitter: bool = False,
@@ -52,12 +55,13 @@ def from_oa(
     Parameters
     ----------
     array : array, DataFrame, path or R object
-        Of strength 2. Row names and block, run-order and response columns are left out.
+        Of strength 2, or with ``exact=False`` any table of factors. Row names and block,
+        run-order and response columns are left out.
         Pass the whole array even to use part of it: its spare columns speed the search.
     columns : list of str or int, optional
         The factors to keep, by name or by position among the array's factors, from 0.
         By default all.
-    quantitative, coupling, criterion, effort, jitter, seed, workers, progress
+    quantitative, coupling, exact, criterion, effort, jitter, seed, workers, progress
         As in `design`.
 
     Returns
@@ -84,22 +88,31 @@ def from_oa(
         [*(factor.name for factor in factors), *requests], "array and quantitative"
     )
     check_cells(table.runs, len(factors) + len(requests), "quantitative")
-    _check_orthogonal(d1, factors, table.source)
+    if exact := flag(exact, "exact"):
+        _check_orthogonal(d1, factors, table.source)
     coupled = parse_coupling(2 if wants_best(coupling) else coupling, factors)
-    resolved = resolve_quantities(requests, table.runs, options)
-    verdict = decide_rows(d1, coupled, spares)
-    if wants_best(coupling) and not verdict.exists:
+    verdict = decide_rows(d1, coupled, spares, 1.0 if exact else QUICK_BUDGET)
+    if exact and wants_best(coupling) and not verdict.exists:
         coupled, verdict = best_coupling_of_rows(d1, coupled.levels, spares)
-    if not verdict.exists:
-        raise _refusal(verdict, d1, factors, coupled, spares, table.named)
-    criterion = options.criterion_for(coupled, table.runs, len(requests))
-    sampler = sampler_for(d1, coupled, [match_rows(d1, verdict.sequence)], spares)
     names = [factor.name for factor in factors]
-    request = {
+    asked = {
         "columns": names,
         "coupling": "best" if wants_best(coupling) else coupled.argument(names),
     }
-    return finish(sampler, d1, factors, resolved, criterion, options, "from_oa", request)
+    request = Request(
+        "from_oa", asked | ({} if exact else {"exact": False}), factors, requests, options
+    )
+    parts = None
+    if verdict.exists:
+        criterion = options.criterion_for(coupled, table.runs, len(requests), exact=True)
+        sampler = sampler_for(d1, coupled, [match_rows(d1, verdict.sequence)], spares)
+        parts = request.finish(sampler, d1, criterion)
+    if not exact:
+        parts = request.exact_or_near(parts, coupled, table.runs, lambda: d1)
+    if parts is None:
+        raise _refusal(verdict, d1, factors, coupled, spares, table.named)
+    warn_if_weak(parts)
+    return Design(parts)
 
 
 def _read_factors(table: Table, columns: Any) -> tuple[tuple[Factor, ...], Ints, list[Ints]]:
@@ -151,13 +164,15 @@ def _check_orthogonal(d1: Ints, factors: Sequence[Factor], source: str) -> None:
             tally = listing(f"{x!r} x {n}" for x, n in zip(factor.labels, counts, strict=True))
             raise InputError(
                 f"{source}: not an orthogonal array: the levels of {factor.name!r} are not equally "
-                f"frequent ({tally}). Mend the column, or leave it out with columns."
+                f"frequent ({tally}). Use {option('exact', False)} to keep the table as it is, or "
+                "mend the column, or leave it out with columns."
             )
     if (pair := unbalanced_set(d1, 2)) is not None:
         first, second = (factors[position].name for position in pair)
         raise InputError(
             f"{source}: not an orthogonal array: {first!r} and {second!r} do not hold each pair of "
-            "levels equally often. Mend the array, or leave one of them out with columns."
+            f"levels equally often. Use {option('exact', False)} to keep the table as it is, or "
+            "mend it, or leave one of them out with columns."
         )
 
 
@@ -168,6 +183,7 @@ def _refusal(
     names = [factor.name for factor in factors]
     outcome = "cannot be coupled" if verdict.exists is False else "could not be coupled (undecided)"
     message = f"array: the factors {listing(names)} {outcome}: {verdict.reason}."
+    message += f"\nTo keep them all, nearly coupled: {call('from_oa', {'exact': False})}"
     alternatives: list[dict[str, Any]] = []
     if kept := largest_couplable(d1, coupling, spares):
         kept_names = [names[position] for position in kept]
@@ -175,8 +191,9 @@ def _refusal(
         alternatives.append({"columns": kept_names if named else positions})
         if coupling.order != 2:
             alternatives[0]["coupling"] = coupling.restricted(kept).argument(kept_names)
-        message += f"\nThe largest set found that can: {call('from_oa', alternatives[0])}"
+        message += (
+            "\nThe largest set found that can be coupled exactly: "
+            f"{call('from_oa', alternatives[0])}"
+        )
     error = ImpossibleDesignError if verdict.exists is False else UndecidedDesignError
-    return error(
-        f"{message}\nTo keep every factor in other runs, see what plan offers.", alternatives
-    )
+    return error(message, alternatives)

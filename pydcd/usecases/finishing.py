@@ -1,44 +1,88 @@
 """From a sampler to a finished design: the steps that the use cases share."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from pydcd.common.errors import warn
 from pydcd.common.interrupts import uninterrupted
+from pydcd.common.limits import check_near_size
 from pydcd.common.types import Floats, Ints
 from pydcd.core.coupling import Coupling
 from pydcd.core.factors import Factor
-from pydcd.core.model import Design
 from pydcd.core.parts import Parts, make_record
 from pydcd.core.quantities import Quantity, ScaleRequest, probabilities, resolve_quantity
-from pydcd.layout.orders import Sampler, group_size, share_partition
-from pydcd.usecases.options import Options
+from pydcd.core.restrictions import Restrictions
+from pydcd.layout.orders import NearSampler, Sampler
+from pydcd.usecases.options import COLUMNS, JITTER, SEARCH, Options
+from pydcd.usecases.weakness import correlation, is_weak
 
-COLUMNS, LABELS, JITTER, SEARCH = range(4)
-_JITTER_MARGIN = 1e-4  # keeps a value in its stratum through rounding
-_COMPARED_RUNS = 100_000  # larger designs have partitions to spare, and are slow to compare
+JITTER_MARGIN = 1e-4  # keeps a value in its stratum through rounding
 
 
-def resolve_quantities(
-    requests: Mapping[str, ScaleRequest], runs: int, options: Options
-) -> tuple[tuple[Quantity, ...], Floats | None]:
-    """The quantities at this run size, and the jitter if there is any."""
-    jitter, centres = None, probabilities(runs)
-    if options.jitter:
-        shape = (len(requests), runs)
-        jitter = options.generator(JITTER).uniform(_JITTER_MARGIN, 1 - _JITTER_MARGIN, shape).T
-    quantities = tuple(
-        resolve_quantity(
-            name, scale, centres if jitter is None else probabilities(runs, jitter[:, k])
+@dataclass(frozen=True)
+class Request:
+    """What `design` or `from_oa` was asked for. `asked` goes into the record."""
+
+    method: str
+    asked: Mapping[str, Any]
+    factors: tuple[Factor, ...]
+    scales: Mapping[str, ScaleRequest]
+    options: Options
+    restrictions: Restrictions = Restrictions()  # noqa: RUF009
+
+    def quantities(self, runs: int) -> tuple[tuple[Quantity, ...], Floats | None]:
+        """The quantities at this run size, and the jitter if there is any."""
+        jitter, centres = None, probabilities(runs)
+        if self.options.jitter:
+            shape, rng = (len(self.scales), runs), self.options.generator(JITTER)
+            jitter = rng.uniform(JITTER_MARGIN, 1 - JITTER_MARGIN, shape).T
+        quantities = tuple(
+            resolve_quantity(
+                name, scale, centres if jitter is None else probabilities(runs, jitter[:, k])
+            )
+            for k, (name, scale) in enumerate(self.scales.items())
         )
-        for k, (name, scale) in enumerate(requests.items())
-    )
-    return quantities, jitter
+        return quantities, jitter
+
+    def finish(self, sampler: Sampler | NearSampler, d1: Ints, criterion: str | None) -> Parts:
+        """Draw and optimise D2 for `d1`, which is the sampler's own up to labels."""
+        options, (quantities, jitter) = self.options, self.quantities(len(d1))
+        start = sampler.draw_columns(len(quantities), options.generator(COLUMNS))
+        d2, notes = improve(sampler, start, criterion, options)
+        searched = {"criterion": criterion, "effort": options.effort, "jitter": options.jitter}
+        record = make_record(self.method, {**self.asked, **searched}, options.seed, **notes)
+        parts = Parts(
+            d1,
+            d2,
+            self.factors,
+            quantities,
+            sampler.coupling,
+            jitter,
+            record,
+            None,
+            self.restrictions,
+        )
+        return parts if sampler.max_lag is None else parts.claiming_its_lag()
+
+    def exact_or_near(
+        self, exact: Parts | None, coupling: Coupling, runs: int, rows: Callable[[], Ints]
+    ) -> Parts:
+        """The exact design if it is good, and otherwise the better of it and a near one."""
+        if exact is not None and ("interrupted" in json.loads(exact.record) or not is_weak(exact)):
+            return exact
+        check_near_size(runs, len({*coupling.sets, *coupling.pairs}), len(self.scales))
+        criterion = self.options.criterion_for(coupling, runs, len(self.scales), exact=False)
+        d1 = rows()
+        near = self.finish(NearSampler(d1, coupling), d1, criterion)
+        return exact if exact is not None and correlation(exact) < correlation(near) else near
 
 
 def improve(
-    sampler: Sampler, start: Ints, criterion: str | None, options: Options, redraw: bool = False
-) -> tuple[Ints, dict[str, Any]]:
+    sampler: Sampler | NearSampler, start: Ints, criterion: str | None, options: Options,
+    redraw: bool = False,
+) -> tuple[Ints, dict[str, Any]]:  # fmt: skip
     """The optimised D2, and what the record should say of the search."""
     if criterion is None:
         return start, {}
@@ -53,40 +97,3 @@ def improve(
         return outcome.d2, {"trace": outcome.trace}
     warn("The search was interrupted. This is the best design so far; its seed will not repeat it.")
     return outcome.d2, {"trace": outcome.trace, "interrupted": True}
-
-
-def finish(
-    sampler: Sampler,
-    d1: Ints,
-    factors: tuple[Factor, ...],
-    resolved: tuple[tuple[Quantity, ...], Floats | None],
-    criterion: str | None,
-    options: Options,
-    method: str,
-    request: Mapping[str, Any],
-) -> Design:
-    """Draw and optimise D2 for `d1`, which is the sampler's own up to labels."""
-    quantities, jitter = resolved
-    start = sampler.draw_columns(len(quantities), options.generator(COLUMNS))
-    d2, notes = improve(sampler, start, criterion, options)
-    asked = {**request, "criterion": criterion, "effort": options.effort, "jitter": options.jitter}
-    record = make_record(method, asked, options.seed, **notes)
-    warn_if_locked(d2, sampler.coupling)
-    return Design(Parts(d1, d2, factors, quantities, sampler.coupling, jitter, record))
-
-
-def warn_if_locked(d2: Ints, coupling: Coupling) -> None:
-    """Say so when every quantity groups the runs alike, leaving most of the space empty."""
-    runs, columns = d2.shape
-    size = group_size(coupling, runs)
-    if columns < 2 or size is None or runs > _COMPARED_RUNS:
-        return
-    if all(share_partition(d2[:, 0], column, coupling) for column in d2.T[1:]):
-        full = coupling.full_factorial
-        better = (runs // full + 1) * full if full <= 4 * runs else 2 * runs
-        weaker = "" if coupling.order == 1 else ", or a weaker coupling,"
-        warn(
-            f"Every quantity splits the runs into the same {runs // size} groups, so the points "
-            f"fill few regions and an emulator may predict poorly. A design of {better:,} runs"
-            f"{weaker} gives them more freedom."
-        )

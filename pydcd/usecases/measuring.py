@@ -2,17 +2,35 @@
 
 from typing import Any
 
+import numpy as np
+
 from pydcd.common.errors import InputError
-from pydcd.common.rows import count_distinct, group
+from pydcd.common.rows import group
 from pydcd.common.types import Floats
-from pydcd.core.model import Design, parts_of, require_design
+from pydcd.core.model import Design, parts_of
+from pydcd.core.requests import Bounds, CouplingLike
+from pydcd.core.slices import Slices
 from pydcd.spacefilling import measures
+from pydcd.usecases.subjects import FactorColumns, Verifiable, read_subject
+from pydcd.verification.failures import ranks_of
 
 _MOST_PAIR_TERMS = 10**11  # some minutes of work
 
 
-def measure(design: Design) -> dict[str, Any]:
+def measure(
+    design: Verifiable,
+    *,
+    qualitative: FactorColumns | None = None,
+    bounds: Bounds | None = None,
+    coupling: CouplingLike | None = None,
+) -> dict[str, Any]:
     """Space-filling measures of a design's points in the unit cube.
+
+    Parameters
+    ----------
+    design, qualitative, bounds, coupling
+        As in `verify`, so another package's design can be scored. A quantity without bounds is
+        placed by its ranks, at the centres of its strata.
 
     Returns
     -------
@@ -25,11 +43,15 @@ def measure(design: Design) -> dict[str, Any]:
             The squared centred L2 discrepancy, as ``scipy.stats.qmc.discrepancy``.
         ``max_correlation``
             The largest absolute correlation between two quantities.
+        ``lag``
+            How nearly the design is coupled, as `Design.lag`.
         ``combinations``
             The number of different level combinations.
         ``worst_slice``
             A dict of the first five, each at its worst over the coupled sets' slices of two
             runs or more, with the quantities alone in ``maxpro``. Empty without such slices.
+        ``basis``
+            For a plain table only: whether each quantity was placed by "bounds" or "ranks".
 
         Smaller is better, except for ``mindist`` and ``combinations``.
 
@@ -44,25 +66,40 @@ def measure(design: Design) -> dict[str, Any]:
     >>> measure(design([3, 3, 3], 2, 27, seed=1))["combinations"]
     27
     """
-    design = require_design(design)
-    coupling, points = parts_of(design).coupling, parts_of(design).unit_points()
-    if design.runs * points.size > _MOST_PAIR_TERMS:
+    subject = read_subject(design, qualitative, bounds, coupling)
+    d1, coupled, runs = subject.d1, subject.coupling, len(subject.d1)
+    if runs**2 * len(subject.columns) > _MOST_PAIR_TERMS:
         raise InputError(
-            f"design: {design.runs:,} runs are too many to compare in pairs (runs squared times "
+            f"design: {runs:,} runs are too many to compare in pairs (runs squared times "
             f"quantities is limited to {_MOST_PAIR_TERMS:,}). Measure a smaller design."
         )
-    slices = [
-        _measures(points[runs], measures.maxpro(points[runs]))
-        for members in coupling.sets
-        if coupling.window(members) < design.runs
-        for runs in group(coupling.codes(design.d1, members)).reshape(coupling.window(members), -1)
-    ]
-    overall = _measures(points, measures.maxpro(points, design.d1, coupling.levels))
+    if runs < 2:
+        raise InputError("design: one run has no distances to measure. Give at least two.")
+    if isinstance(design, Design) and bounds is None:
+        points, basis = parts_of(design).unit_points(), {}
+    else:
+        points = np.column_stack([column.unit() for column in subject.columns])
+        basis = {
+            "basis": {c.name: "ranks" if c.scale is None else "bounds" for c in subject.columns}
+        }
+    slices, found = Slices(d1, coupled), []
+    for members in coupled.sets:
+        in_order = points[group(slices.numbers(members)[slices.classes])]
+        for part in np.split(in_order, np.cumsum(slices.sizes(members))[:-1]):
+            found += [_measures(part, measures.maxpro(part))] if len(part) > 1 else []
+    overall = _measures(points, measures.maxpro(points, d1, coupled.levels))
     worst = {
-        name: (min if name == "mindist" else max)(found[name] for found in slices)
-        for name in (overall if slices else ())
+        name: (min if name == "mindist" else max)(each[name] for each in found)
+        for name in (overall if found else ())
     }
-    return {**overall, "combinations": count_distinct(design.d1), "worst_slice": worst}
+    lag = slices.lag(*ranks_of(subject.columns))
+    return {
+        **overall,
+        "lag": lag,
+        "combinations": len(slices.distinct),
+        "worst_slice": worst,
+        **basis,
+    }
 
 
 def _measures(points: Floats, maxpro: float) -> dict[str, float]:

@@ -15,6 +15,7 @@ from pydcd.spacefilling.budget import size_objection
 from pydcd.spacefilling.criteria import CRITERIA
 
 _MOST_EFFORT = 1e6  # days of work: more is surely a slip
+COLUMNS, LABELS, JITTER, SEARCH, ROWS = range(5)  # the purposes of random streams
 
 
 class _Default(str):
@@ -39,9 +40,9 @@ class Options:
         """A stream per purpose, so that jitter, say, does not change D2."""
         return np.random.default_rng([self.seed, purpose])
 
-    def criterion_for(self, coupling: Coupling, runs: int, columns: int) -> str | None:
+    def criterion_for(self, coupling: Coupling, runs: int, columns: int, exact: bool) -> str | None:
         """The criterion, unless the design is too large for the default one."""
-        objection = self.criterion and size_objection(coupling, runs, columns)
+        objection = self.criterion and size_objection(coupling, runs, columns, exact)
         if not objection:
             return self.criterion and str(self.criterion)
         problem = f"{runs:,} runs of {columns:,} quantities are too many to optimise ({objection})"

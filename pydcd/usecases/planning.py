@@ -4,7 +4,7 @@ from functools import cached_property
 
 from pydcd.common.errors import DesignError, ImpossibleDesignError, UndecidedDesignError
 from pydcd.common.limits import MAX_CELLS
-from pydcd.common.wording import listing
+from pydcd.common.wording import call, listing, option
 from pydcd.core.coupling import Coupling, parse_coupling, wants_best
 from pydcd.core.factors import Factor, parse_factors
 from pydcd.core.requests import (
@@ -15,7 +15,7 @@ from pydcd.layout.existence import UNDECIDED, best_coupling, decide
 from pydcd.layout.rows import unconfounded_runs
 from pydcd.usecases.offers import QUICK_BUDGET, Alternative, listed, nearest_sizes, other_couplings
 
-_OFFERS = "These work, best first"
+_OFFERS = "Exact designs that work, best first"
 
 
 class Plan:
@@ -68,6 +68,7 @@ class Plan:
                 lines.append(f"Below {clean} runs, expect some factors to be confounded.")
             if block < full:
                 lines.append(f"The full factorial has {full:,} runs.")
+        lines.append(f"With {option('exact', False)}, any run size gets a nearly coupled design.")
         title = "With fewer runs" if self.exists else _OFFERS
         return "\n".join(lines) + listed(title, self.alternatives)
 
@@ -126,12 +127,14 @@ def refusal(
         Alternative(factors, other, runs and nearest_sizes(other, runs)[0], quantities)
         for other in other_couplings(asked, runs, bool(verdict.exists))
     ]
+    advice = {"exact": False} if runs is None else {"runs": runs, "exact": False}
+    nearly = f"\nTo keep this request, nearly coupled: {call('design', advice)}"
     if verdict.exists is False:
         message = f"qualitative and coupling: no design exists for {request}: {verdict.reason}."
     elif runs is None or not misfit:
         message = f"qualitative and coupling: it is undecided whether a design exists for {request}"
         return UndecidedDesignError(
-            f"{message}: {verdict.reason}.{listed(_OFFERS, offers)}", offers
+            f"{message}: {verdict.reason}.{nearly}{listed(_OFFERS, offers)}", offers
         )
     else:
         message = (
@@ -141,10 +144,11 @@ def refusal(
         if verdict.exists:
             sizes = nearest_sizes(asked, runs)
             nearer = [offer for offer in offers if abs(offer["runs"] - runs) < abs(sizes[0] - runs)]
+            spelled = " or ".join(map(str, sorted(sizes)))
             return ImpossibleDesignError(
-                f"{message} Use {' or '.join(map(str, sorted(sizes)))}."
+                f"{message}{nearly}\nFor an exact design, use {spelled} runs."
                 + listed("Nearer that size, with a weaker coupling", nearer),
                 [*(Alternative(factors, asked, size) for size in sizes), *nearer],
             )
-        message += " Whether a design exists at such a size is a longer question, for plan."
-    return ImpossibleDesignError(message + listed(_OFFERS, offers), offers)
+        nearly += "\nWhether this coupling exists at other sizes is a longer question, for plan."
+    return ImpossibleDesignError(message + nearly + listed(_OFFERS, offers), offers)

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pydcd.common.types import Ints, Label
+from pydcd.common.rows import tied_ranks
+from pydcd.common.types import Floats, Ints, Label
 from pydcd.common.wording import counted, first_position, listing
 from pydcd.core.coupling import Coupling, FactorSet
 from pydcd.core.factors import Factor
-from pydcd.core.windows import WindowCheck
+from pydcd.core.scales import Scale
+from pydcd.core.slices import LAG_TOLERANCE, Slices, spelled_lag
 
 LATIN_HYPERCUBE = "latin hypercube"
 _MOST_PER_CHECK = 10
@@ -23,7 +25,7 @@ class Failure:
     ----------
     condition : str
         "latin hypercube"; "a" or "b", Theorem 1's conditions on one and on two factors;
-        or "higher" for a larger set.
+        "higher" for a larger set; or "lag", "forbidden" or "runs" for a design's other claims.
     factors, levels : tuple
         The set and its level combination. Both are empty for the whole design.
     column : str or None
@@ -59,6 +61,25 @@ class Strata:
     first: Ints
     last: Ints
     basis: str
+    values: Floats | None = None  # None where the strata are the values
+    scale: Scale | None = None
+
+    def unit(self) -> Floats:
+        """The values in the unit interval: by their scale or, without one, by their ranks."""
+        if self.scale is not None and self.values is not None:
+            return self.scale.unit(self.values)
+        first, last = self.ranks()
+        return (first + last + 1) / (2 * len(first))
+
+    def ranks(self) -> tuple[Ints, Ints]:
+        """The first and last rank that each run shares with those tied with it."""
+        return tied_ranks(self.first if self.values is None else self.values)
+
+
+def ranks_of(columns: Sequence[Strata]) -> tuple[Ints, Ints]:
+    """Each column's `ranks`, side by side."""
+    first, last = zip(*(column.ranks() for column in columns), strict=True)
+    return np.column_stack(first), np.column_stack(last)
 
 
 def condition_of(members: Sequence[object]) -> str:
@@ -70,8 +91,8 @@ def find_failures(
     d1: Ints, factors: Sequence[Factor], columns: Sequence[Strata], coupling: Coupling
 ) -> Iterator[Failure]:
     """Every broken check, with up to ten level combinations for each."""
-    check = WindowCheck(d1, coupling)
-    suspects = [column for column in columns if not check.passes(column.first)]
+    check = Slices(d1, coupling)
+    suspects = [column for column in columns if not check.are_exact(column.first[:, None])[0]]
     if not suspects:
         return
     for column in suspects:
@@ -89,6 +110,23 @@ def find_failures(
         for column in suspects:
             if column.first.min() >= 0:
                 yield from _crowding(codes, chosen, column, coupling.window(members))
+
+
+def find_lag_failures(
+    slices: Slices, d1: Ints, factors: Sequence[Factor], columns: Sequence[Strata], max_lag: float
+) -> Iterator[Failure]:
+    """The slices that lag by more than this, each with the run at which it is furthest out."""
+    first, last = ranks_of(columns)
+    for members in slices.coupling.sets:
+        names = tuple(factors[j].name for j in members)
+        for k in np.flatnonzero(
+            slices.lags(members, first, last) > max_lag + LAG_TOLERANCE
+        ).tolist():
+            misses = slices.misses(members, first[:, [k]], last[:, [k]])[:, 0]
+            run = int(misses.argmax())
+            labels = tuple(factors[j].labels[d1[run, j]] for j in members)
+            problem = f"a lag of {spelled_lag(misses[run])} here, over {max_lag:.4g}"
+            yield Failure("lag", names, labels, columns[k].name, (run,), problem)
 
 
 def _imbalance(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,21 +12,26 @@ from pydcd.common.rows import invert
 from pydcd.common.types import Ints
 from pydcd.common.wording import counted, first_position, listing
 from pydcd.core.coupling import Coupling
-from pydcd.core.factors import Factor
+from pydcd.core.slices import Slices, spelled_lag
 from pydcd.verification.failures import (
     LATIN_HYPERCUBE,
     Strata,
     condition_of,
     find_failures,
+    find_lag_failures,
+    ranks_of,
 )
 from pydcd.verification.grids import Grid, finest_grids
-from pydcd.verification.guesses import Guesses
+from pydcd.verification.subject import Subject
 
 _CONDITIONS = {
     LATIN_HYPERCUBE: "Latin hypercube",
     "a": "Condition (a), single factors",
     "b": "Condition (b), pairs",
     "higher": "Larger sets",
+    "lag": "Lag",
+    "forbidden": "No forbidden combination",
+    "runs": "The design's runs",
 }
 _PRINTED_FAILURES = 10
 _PRINTED_GRID_WORK = 2_000_000
@@ -37,37 +43,61 @@ class Report:
     Attributes
     ----------
     ok : bool
-        Whether every requirement holds.
+        Whether the claim holds: a design's own, else `max_lag`, else exactness.
+    exact : bool
+        Whether the table meets Definition 1, whatever was claimed.
     failures : tuple of Failure
         What does not, with up to ten level combinations for each set and column.
     conditions : dict of str to bool
         Whether each kind of requirement holds: "latin hypercube" and, as far as the coupling
-        has them, Theorem 1's "a" and "b", and "higher".
+        has them, Theorem 1's "a" and "b", and "higher"; or else "lag".
     coupling : list of tuple of str
         The sets that were checked.
     basis : dict of str to str
         How each quantity was cut into strata: by its "levels", "bounds" or "ranks".
     """
 
-    def __init__(
-        self,
-        d1: Ints,
-        factors: Sequence[Factor],
-        columns: Sequence[Strata],
-        coupling: Coupling,
-        ignored: Sequence[str] = (),
-        guesses: Guesses | None = None,
-    ) -> None:
-        self._factors, self._columns, self._coupling = factors, columns, coupling
-        self._ignored, self._guesses = ignored, guesses
+    # Release 1's pickles lack these.
+    _d1: Ints | None = None
+    _max_lag: float | None = None
+
+    def __init__(self, subject: Subject) -> None:
+        d1, factors, columns = subject.d1, subject.factors, subject.columns
+        self._d1, self._factors, self._columns = d1, factors, columns
+        self._coupling = coupling = subject.coupling
+        self._ignored, self._guesses, self._max_lag = (
+            subject.ignored,
+            subject.guesses,
+            subject.max_lag,
+        )
         self._names = [factor.name for factor in factors]
-        self.failures = tuple(find_failures(d1, factors, columns, coupling))
+        if subject.max_lag is None:
+            failures = list(find_failures(d1, factors, columns, coupling))
+            kinds = [*map(condition_of, [(), *coupling.sets])]
+            self.exact = not failures
+        else:
+            failures = list(find_failures(d1, factors, columns, Coupling(coupling.levels, ())))
+            failures += find_lag_failures(
+                Slices(d1, coupling), d1, factors, columns, subject.max_lag
+            )
+            kinds = [LATIN_HYPERCUBE, "lag"]
+            self.exact = next(find_failures(d1, factors, columns, coupling), None) is None
+        self.failures = (*subject.departures, *failures)
         self.ok = not self.failures
-        broken = {failure.condition for failure in self.failures}
-        kinds = map(condition_of, [(), *coupling.sets])
-        self.conditions = {kind: kind not in broken for kind in kinds}
+        broken = dict.fromkeys((failure.condition for failure in self.failures), False)
+        self.conditions = dict.fromkeys(kinds, True) | broken
         self.coupling = coupling.named_sets(self._names)
         self.basis = {column.name: column.basis for column in columns}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"exact": state["ok"]} | state)
+
+    @cached_property
+    def lag(self) -> float:
+        """How far any slice is from its share of the lowest runs of any quantity, in runs."""
+        if self._d1 is None:
+            return math.nan
+        return Slices(self._d1, self._coupling).lag(*ranks_of(self._columns))
 
     @cached_property
     def b(self) -> Ints | None:
@@ -84,8 +114,10 @@ class Report:
 
         Within a block, consecutive groups of as many runs as a factor has levels resolve it.
         """
-        if not self.ok:
-            raise InputError("partition: the design is not valid. Mend its failures first.")
+        if not (self.ok and self.exact):
+            raise InputError(
+                "partition: only a valid, exact design has one. Mend its failures first."
+            )
         return invert(self._exact([column])[:, 0]).reshape(-1, self._coupling.block)
 
     def grids(self, dimension: int = 2, columns: Sequence[str | int] | None = None) -> list[Grid]:
@@ -105,10 +137,17 @@ class Report:
     def __repr__(self) -> str:
         runs = len(self._columns[0].first)
         factors = listing(f"{factor.name} ({factor.levels})" for factor in self._factors)
+        claim = self._coupling.describe(self._names)
+        if self._max_lag is not None:
+            sets = self._coupling.describe_sets(self._names)
+            claim = f"nearly coupled on {sets}, with a lag of at most {spelled_lag(self._max_lag)}"
         lines = [
-            f"{'Valid' if self.ok else 'NOT valid'} as {self._coupling.describe(self._names)}",
+            f"{'Valid' if self.ok else 'NOT valid'} as {claim}",
             f"  {counted(runs, 'run')}; factors {factors}",
         ]
+        if self._d1 is not None and self._coupling.sets:
+            sizes = Slices(self._d1, self._coupling).describe_sizes()
+            lines.append(f"  Lag {spelled_lag(self.lag)}; {sizes}")
         for basis in dict.fromkeys(self.basis.values()):
             names = listing(name for name, used in self.basis.items() if used == basis)
             lines.append(f"  Quantities judged by their {basis}: {names}")

@@ -8,8 +8,8 @@
 #' @param quantitative A named list with each quantity's scale, or the number of quantities on
 #'   (0, 1). A scale is `c(low, high)`, a [log_range()], an [integer_range()], or a quantile
 #'   function such as `function(p) qnorm(p, 10, 2)`.
-#' @param runs The run size: a multiple of the smallest that [dcd_plan()] gives. By default about
-#'   ten for each factor and quantity.
+#' @param runs The run size, by default about ten for each factor and quantity. For an exact design,
+#'   a multiple of the smallest that [dcd_plan()] gives.
 #' @param coupling The sets of factors at whose level combinations the quantities form Latin
 #'   hypercubes. A number couples all sets up to that size; `"sliced"` the one set of all factors;
 #'   `"best"` each factor and as many pairs as can be found; and a list of character vectors each
@@ -23,6 +23,13 @@
 #' @param workers The number of threads for restarts, or -1 for all cores. It does not change
 #'   the result.
 #' @param progress Whether to show a progress bar. By default, in interactive use.
+#' @param exact `FALSE` takes any factors and any run size. The design is then exact if a good one
+#'   is found quickly, and otherwise nearly coupled, with a lag that says how nearly.
+#' @param shares Unequal use of levels, as `list(set = c(train = 4, test = 1))`. Needs
+#'   `exact = FALSE`.
+#' @param forbid Level combinations that cannot be run, as
+#'   `list(list(alloy = "C", joint = "weld"))` or as the rows of a data frame. Several labels stand
+#'   for any of them. Needs `exact = FALSE`.
 #' @return A data frame of class `dcd`, with factors and then numeric columns. Its attribute
 #'   `"dcd"` records how it was made. After an interrupt, it is the best design so far.
 #' @section Conditions:
@@ -38,12 +45,16 @@
 #'   runs = 27, seed = 1
 #' )
 #' table(design$material, design$shape)
+#'
+#' # Any factors and any run size
+#' summary(dcd(c(2, 2, 2), 3, runs = 50, exact = FALSE))
 #' @export
 dcd <- function(qualitative, quantitative, runs = NULL, coupling = 2, criterion = "maxpro",
-                effort = 1, jitter = FALSE, seed = NULL, workers = 1, progress = NULL) {
+                effort = 1, jitter = FALSE, seed = NULL, workers = 1, progress = NULL,
+                exact = TRUE, shares = NULL, forbid = NULL) {
   ask("design", c(
     list(qualitative = qualitative, quantitative = quantitative, runs = runs),
-    list(coupling = coupling, jitter = jitter),
+    list(coupling = coupling, jitter = jitter, exact = exact, shares = shares, forbid = forbid),
     if (!missing(criterion)) list(criterion = criterion), # only a default gives way at large sizes
     search_options(effort, seed, workers, progress)
   ))
@@ -54,7 +65,8 @@ dcd <- function(qualitative, quantitative, runs = NULL, coupling = 2, criterion 
 #' Keeps the rows, order, names and labels of the array's factors, and adds quantities.
 #'
 #' @param array A matrix, a data frame, a `design` or `oa` object from DoE.base, or a file's path.
-#'   Block, run-order and response columns are left out.
+#'   With `exact = FALSE` it need not be orthogonal. Block, run-order and response columns are
+#'   left out.
 #' @param columns The factors to keep, by name or position. By default all. Pass the whole array
 #'   even to use part of it, since its spare columns speed the search.
 #' @inheritParams dcd
@@ -65,10 +77,11 @@ dcd <- function(qualitative, quantitative, runs = NULL, coupling = 2, criterion 
 #' dcd_from_oa(factorial, list(load = c(10, 50)), columns = c("alloy", "shape"))
 #' @export
 dcd_from_oa <- function(array, quantitative, columns = NULL, coupling = 2, criterion = "maxpro",
-                        effort = 1, jitter = FALSE, seed = NULL, workers = 1, progress = NULL) {
+                        effort = 1, jitter = FALSE, seed = NULL, workers = 1, progress = NULL,
+                        exact = TRUE) {
   ask("from_oa", c(
     list(array = array, quantitative = quantitative, columns = columns),
-    list(coupling = coupling, jitter = jitter),
+    list(coupling = coupling, jitter = jitter, exact = exact),
     if (!missing(criterion)) list(criterion = criterion),
     search_options(effort, seed, workers, progress)
   ))

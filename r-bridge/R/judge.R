@@ -9,7 +9,10 @@
 #' @param bounds A named list of scales, as in [dcd()]. By default the design's own. A quantity
 #'   without one is judged by its ranks.
 #' @param coupling As in [dcd()], except `"best"`. By default the design's own, else 2.
-#' @return A list of class `dcd_report`, with `ok`; `failures`, a data frame that names the
+#' @param max_lag Accept a Latin hypercube whose lag is at most this. By default a design's own
+#'   claim is checked, and a plain table must be exact.
+#' @return A list of class `dcd_report`, with `ok`, for whether the claim holds; `exact`; `lag`;
+#'   `failures`, a data frame that names the
 #'   factors, levels, column and rows of each; `conditions`; `coupling`; and `basis`, which says
 #'   how each quantity was cut into strata.
 #' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
@@ -19,26 +22,32 @@
 #' design$x2[1] <- 2
 #' dcd_verify(design)
 #' @export
-dcd_verify <- function(design, qualitative = NULL, bounds = NULL, coupling = NULL) {
+dcd_verify <- function(design, qualitative = NULL, bounds = NULL, coupling = NULL,
+                       max_lag = NULL) {
   arguments <- list(
-    design = design, qualitative = qualitative, bounds = bounds, coupling = coupling
+    design = design, qualitative = qualitative, bounds = bounds, coupling = coupling,
+    max_lag = max_lag
   )
   structure(ask("verify", arguments), class = "dcd_report")
 }
 
 #' Measure how well a design fills space
 #'
-#' @inheritParams dcd_optimize
+#' A quantity without bounds is placed by its ranks.
+#'
+#' @inheritParams dcd_verify
 #' @return A list, for the points in the unit cube: `maxpro`, as MaxPro's `MaxProMeasure` with
 #'   nominal factors; `phi`, Morris and Mitchell's criterion with power 15; `mindist`;
-#'   `discrepancy`, the squared centred L2 one; `max_correlation`; `combinations`, the number of
-#'   different level combinations; and `worst_slice`, the first five at their worst over the slices.
-#'   Smaller is better, except for `mindist` and `combinations`.
+#'   `discrepancy`, the squared centred L2 one; `max_correlation`; `lag`; `combinations`, the
+#'   number of different level combinations; and `worst_slice`, the first five at their worst over
+#'   the slices. Smaller is better, except for `mindist` and `combinations`.
 #' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
 #' dcd_measure(dcd(c(2, 3), 2, runs = 12, seed = 1))$maxpro
 #' @export
-dcd_measure <- function(design) {
-  ask("measure", list(design = design))
+dcd_measure <- function(design, qualitative = NULL, bounds = NULL, coupling = NULL) {
+  ask("measure", list(
+    design = design, qualitative = qualitative, bounds = bounds, coupling = coupling
+  ))
 }
 
 #' Find out whether a design exists, and at which run sizes

@@ -33,11 +33,13 @@ plot.dcd <- function(x, type = c("projection", "slices", "pairs", "trace"), quan
   if (type == "slices" || length(scene$axes) > 2) {
     on.exit(graphics::par(settings))
     if (type == "slices") draw_slices(scene, ...) else draw_pairs(scene, ...)
+    graphics::mtext(scene$caption, outer = TRUE, cex = 0.7)
   } else {
     on.exit(graphics::par(settings["mar"])) # the user's own layout goes on
-    graphics::par(mar = c(4, 4, 1, legend_lines(scene)))
+    graphics::par(mar = c(4, 4, 1 + caption_lines(scene), legend_lines(scene)))
     draw_panel(scene, scene$axes[[1]], scene$axes[[2]], fine = TRUE, ...)
     graphics::title(xlab = scene$axes[[1]]$name, ylab = scene$axes[[2]]$name)
+    graphics::mtext(scene$caption, line = 0.3, cex = 0.8)
     draw_legend(scene, graphics::grconvertX(1.01, "npc"), graphics::grconvertY(1, "npc"))
   }
   invisible(x)
@@ -48,7 +50,8 @@ draw_slices <- function(scene, ...) {
   if (scene$window > 144) fail("by: there would be over 144 panels. Name one factor.")
   across <- if (length(counts) == 2) counts[2] else ceiling(sqrt(counts))
   shape <- c(ceiling(scene$window / across), across)
-  graphics::par(mfrow = shape, mar = c(1.6, 1.6, 1.6, 0.4), oma = c(2, 2, 0, 0), mgp = c(2, 0.6, 0))
+  graphics::par(mfrow = shape, mar = c(1.6, 1.6, 1.6, 0.4), mgp = c(2, 0.6, 0))
+  graphics::par(oma = c(2, 2, caption_lines(scene), 0))
   cells <- rev(expand.grid(lapply(rev(counts), seq_len)))
   for (cell in seq_len(nrow(cells))) {
     chosen <- Reduce(`&`, Map(`==`, scene$codes, cells[cell, ]))
@@ -61,7 +64,8 @@ draw_slices <- function(scene, ...) {
 
 draw_pairs <- function(scene, ...) {
   count <- length(scene$axes) - 1
-  graphics::par(mfrow = c(count, count), mar = rep(1.1, 4), oma = c(3, 3, 0.5, 0.5))
+  graphics::par(mfrow = c(count, count), mar = rep(1.1, 4))
+  graphics::par(oma = c(3, 3, 0.5 + caption_lines(scene), 0.5))
   for (row in seq_len(count)) {
     for (column in seq_len(count)) {
       if (column > row) {
@@ -83,7 +87,9 @@ draw_panel <- function(scene, across, up, chosen = TRUE, fine = FALSE, sides = 1
   graphics::plot.window(range(across$edges), range(up$edges), log = logs, xaxs = "i", yaxs = "i")
   if (fine) graphics::abline(v = grid_lines(across, 1), h = grid_lines(up, 1), col = "grey92")
   window <- scene$window
-  graphics::abline(v = grid_lines(across, window), h = grid_lines(up, window), col = "grey60")
+  if (!nzchar(scene$caption)) {
+    graphics::abline(v = grid_lines(across, window), h = grid_lines(up, window), col = "grey60")
+  }
   graphics::box()
   for (side in sides) {
     shown <- list(across, up)[[side]]
@@ -123,6 +129,10 @@ legend_entries <- function(scene) {
     )
   })
   do.call(rbind, entries)
+}
+
+caption_lines <- function(scene) {
+  if (nzchar(scene$caption)) 2.5 else 0
 }
 
 legend_lines <- function(scene) {

@@ -32,7 +32,7 @@ print.summary.dcd <- function(x, ...) {
   print(x$report)
   if (!is.null(x$measures)) {
     worst <- unlist(x$measures$worst_slice)
-    overall <- unlist(x$measures[setdiff(names(x$measures), c("combinations", "worst_slice"))])
+    overall <- unlist(x$measures[c("maxpro", "phi", "mindist", "discrepancy", "max_correlation")])
     cat("\nLevel combinations: ", x$measures$combinations, "\n", sep = "")
     print(signif(rbind(overall = overall, `worst slice` = worst), 3))
   }

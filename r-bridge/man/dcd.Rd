@@ -14,7 +14,10 @@ dcd(
   jitter = FALSE,
   seed = NULL,
   workers = 1,
-  progress = NULL
+  progress = NULL,
+  exact = TRUE,
+  shares = NULL,
+  forbid = NULL
 )
 }
 \arguments{
@@ -25,8 +28,8 @@ counts, whose factors are named \code{z1}, \code{z2} and so on.}
 (0, 1). A scale is \code{c(low, high)}, a \code{\link[=log_range]{log_range()}}, an \code{\link[=integer_range]{integer_range()}}, or a quantile
 function such as \code{function(p) qnorm(p, 10, 2)}.}
 
-\item{runs}{The run size: a multiple of the smallest that \code{\link[=dcd_plan]{dcd_plan()}} gives. By default about
-ten for each factor and quantity.}
+\item{runs}{The run size, by default about ten for each factor and quantity. For an exact design,
+a multiple of the smallest that \code{\link[=dcd_plan]{dcd_plan()}} gives.}
 
 \item{coupling}{The sets of factors at whose level combinations the quantities form Latin
 hypercubes. A number couples all sets up to that size; \code{"sliced"} the one set of all factors;
@@ -47,6 +50,16 @@ from R's generator, so \code{\link[=set.seed]{set.seed()}} works.}
 the result.}
 
 \item{progress}{Whether to show a progress bar. By default, in interactive use.}
+
+\item{exact}{\code{FALSE} takes any factors and any run size. The design is then exact if a good one
+is found quickly, and otherwise nearly coupled, with a lag that says how nearly.}
+
+\item{shares}{Unequal use of levels, as \code{list(set = c(train = 4, test = 1))}. Needs
+\code{exact = FALSE}.}
+
+\item{forbid}{Level combinations that cannot be run, as
+\code{list(list(alloy = "C", joint = "weld"))} or as the rows of a data frame. Several labels stand
+for any of them. Needs \code{exact = FALSE}.}
 }
 \value{
 A data frame of class \code{dcd}, with factors and then numeric columns. Its attribute
@@ -71,6 +84,9 @@ design <- dcd(
   runs = 27, seed = 1
 )
 table(design$material, design$shape)
+
+# Any factors and any run size
+summary(dcd(c(2, 2, 2), 3, runs = 50, exact = FALSE))
 \dontshow{\}) # examplesIf}
 }
 \references{

@@ -14,12 +14,14 @@ dcd_from_oa(
   jitter = FALSE,
   seed = NULL,
   workers = 1,
-  progress = NULL
+  progress = NULL,
+  exact = TRUE
 )
 }
 \arguments{
 \item{array}{A matrix, a data frame, a \code{design} or \code{oa} object from DoE.base, or a file's path.
-Block, run-order and response columns are left out.}
+With \code{exact = FALSE} it need not be orthogonal. Block, run-order and response columns are
+left out.}
 
 \item{quantitative}{A named list with each quantity's scale, or the number of quantities on
 (0, 1). A scale is \code{c(low, high)}, a \code{\link[=log_range]{log_range()}}, an \code{\link[=integer_range]{integer_range()}}, or a quantile
@@ -47,6 +49,9 @@ from R's generator, so \code{\link[=set.seed]{set.seed()}} works.}
 the result.}
 
 \item{progress}{Whether to show a progress bar. By default, in interactive use.}
+
+\item{exact}{\code{FALSE} takes any factors and any run size. The design is then exact if a good one
+is found quickly, and otherwise nearly coupled, with a lag that says how nearly.}
 }
 \value{
 A data frame of class \code{dcd}, with factors and then numeric columns. Its attribute

@@ -4,20 +4,29 @@
 \alias{dcd_measure}
 \title{Measure how well a design fills space}
 \usage{
-dcd_measure(design)
+dcd_measure(design, qualitative = NULL, bounds = NULL, coupling = NULL)
 }
 \arguments{
-\item{design}{A design from \code{\link[=dcd]{dcd()}} or \code{\link[=dcd_from_oa]{dcd_from_oa()}}, in any row order, with its values intact.}
+\item{design}{A data frame, a matrix, a file's path, or a list of two matrices: the factors'
+levels and the Latin hypercube.}
+
+\item{qualitative}{The names of the factors' columns, or a named list of their labels. By
+default the design's own, else the columns whose values repeat.}
+
+\item{bounds}{A named list of scales, as in \code{\link[=dcd]{dcd()}}. By default the design's own. A quantity
+without one is judged by its ranks.}
+
+\item{coupling}{As in \code{\link[=dcd]{dcd()}}, except \code{"best"}. By default the design's own, else 2.}
 }
 \value{
 A list, for the points in the unit cube: \code{maxpro}, as MaxPro's \code{MaxProMeasure} with
 nominal factors; \code{phi}, Morris and Mitchell's criterion with power 15; \code{mindist};
-\code{discrepancy}, the squared centred L2 one; \code{max_correlation}; \code{combinations}, the number of
-different level combinations; and \code{worst_slice}, the first five at their worst over the slices.
-Smaller is better, except for \code{mindist} and \code{combinations}.
+\code{discrepancy}, the squared centred L2 one; \code{max_correlation}; \code{lag}; \code{combinations}, the
+number of different level combinations; and \code{worst_slice}, the first five at their worst over
+the slices. Smaller is better, except for \code{mindist} and \code{combinations}.
 }
 \description{
-Measure how well a design fills space
+A quantity without bounds is placed by its ranks.
 }
 \examples{
 \dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

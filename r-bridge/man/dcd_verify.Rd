@@ -4,7 +4,13 @@
 \alias{dcd_verify}
 \title{Verify a design}
 \usage{
-dcd_verify(design, qualitative = NULL, bounds = NULL, coupling = NULL)
+dcd_verify(
+  design,
+  qualitative = NULL,
+  bounds = NULL,
+  coupling = NULL,
+  max_lag = NULL
+)
 }
 \arguments{
 \item{design}{A data frame, a matrix, a file's path, or a list of two matrices: the factors'
@@ -17,9 +23,13 @@ default the design's own, else the columns whose values repeat.}
 without one is judged by its ranks.}
 
 \item{coupling}{As in \code{\link[=dcd]{dcd()}}, except \code{"best"}. By default the design's own, else 2.}
+
+\item{max_lag}{Accept a Latin hypercube whose lag is at most this. By default a design's own
+claim is checked, and a plain table must be exact.}
 }
 \value{
-A list of class \code{dcd_report}, with \code{ok}; \code{failures}, a data frame that names the
+A list of class \code{dcd_report}, with \code{ok}, for whether the claim holds; \code{exact}; \code{lag};
+\code{failures}, a data frame that names the
 factors, levels, column and rows of each; \code{conditions}; \code{coupling}; and \code{basis}, which says
 how each quantity was cut into strata.
 }

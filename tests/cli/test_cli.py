@@ -114,3 +114,17 @@ def test_bad_input(shell, options, cause):
     code, out, err = shell(f"design {options}")
     assert (code, out) == (2, "")
     assert cause in err
+
+
+def test_the_advice_of_a_refusal_gives_a_nearly_coupled_design(shell):
+    request = "design -q alloy=A,B,C -q joint=bolt,weld -q set=train,test -x 2"
+    advice = shell(f"{request} --runs 50")[2].split("pydcd design ...")[1].splitlines()[0]
+    assert advice == " --runs 50 --no-exact"
+    rules = "--share set=train:4,test:1 --forbid alloy=C,joint=weld"
+    code, _, err = shell(f"{request} {advice} {rules} -o d.csv")
+    frame = pd.read_csv("d.csv")
+    assert (code, (frame["set"] == "test").sum(), len(frame)) == (0, 10, 50)
+    assert frame.query("alloy == 'C' and joint == 'weld'").empty
+    assert "nearly coupled" in err
+    assert [shell(f"verify d.csv {flag}")[0] for flag in ("", "--max-lag 1.5")] == [1, 0]
+    assert shell("convert d.csv -x t=0:1 --columns alloy,joint --no-exact")[0] == 0

@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from definition import is_valid, meets_definition
+from definition import is_valid, meets_definition, naive_lag, up_to
 from scipy.spatial.distance import pdist
 from scipy.special import logsumexp
 from scipy.stats import qmc
@@ -53,6 +53,22 @@ def test_moves_keep_the_coupling_and_the_running_criterion(seed):
         assert meets_definition(start.d1, walker.d2, parts_of(start).coupling.sets)
         assert walker.value == pytest.approx(direct(criterion, start.d1, walker.d2), 1e-6, 1e-9)
         assert heat < 10 or (walker.d2 != start.d2).any()
+
+
+@pytest.mark.filterwarnings("ignore::pydcd.DesignWarning")
+@pytest.mark.parametrize("seed", range(16))
+def test_swaps_keep_the_bound_on_the_lag_and_use_it(seed):
+    rng, criterion = np.random.default_rng(seed), CRITERIA[seed % 4]
+    levels = rng.integers(2, 5, size=rng.integers(1, 5)).tolist()
+    start = pydcd.design(levels, 2, 37, exact=False, criterion=None, seed=seed)
+    bound, sets = start.lag + rng.uniform(0, 1), up_to(2, len(levels))
+    coupling = parts_of(start).coupling
+    walker, lags = Walker(start.d1, coupling, start.d2, criterion, rng, max_lag=bound), []
+    for heat in (1e3, 1e3, 1e3, 0.01):
+        walker.walk(3000, heat)
+        lags.append(naive_lag(start.d1, walker.d2, sets))
+        assert walker.value == pytest.approx(direct(criterion, start.d1, walker.d2), 1e-6, 1e-9)
+    assert bound - 0.3 < max(lags) <= bound
 
 
 @pytest.mark.parametrize("criterion", CRITERIA)

@@ -22,12 +22,14 @@ from pydcd.common.rows import count_distinct
 from pydcd.common.types import Ints, Rng
 from pydcd.core.coupling import Coupling
 from pydcd.layout.existence.decision import decide
+from pydcd.solver.beam import exact_order
 from pydcd.solver.free_rows import solve_sequence
 
 Method = Literal["spread", "polynomial", "single"]
 Moduli = tuple[int, ...]
 _SCORED_ROW_PAIRS = 40_000  # more judge a shift better in large designs, and take longer
 _SEARCHED_SHIFTS = 32  # of one factor; more matter only with very many levels
+_BLOCK_BUDGET = 0.5  # for a block without repeated rows: more combinations, against the wait
 _SOLVED_BLOCK_RUNS = 100  # beyond this the solver spends seconds and rarely finds one
 
 
@@ -91,8 +93,16 @@ def _first_block(coupling: Coupling) -> tuple[Ints, Moduli | None]:
     for moduli in options:
         if count_distinct(rows % np.array(moduli)) == len(rows):
             return rows, moduli
+    if len(rows) == coupling.full_factorial:
+        factorial = np.column_stack(np.unravel_index(np.arange(len(rows)), levels))
+        if (
+            found := exact_order(factorial, coupling, _BLOCK_BUDGET, np.random.default_rng(0)).rows
+        ) is not None:
+            return found, levels
     for moduli in options[:2] if len(rows) <= _SOLVED_BLOCK_RUNS else ():
-        if (found := solve_sequence(coupling, 0.5, distinct_modulo=moduli).rows) is not None:
+        if (
+            found := solve_sequence(coupling, _BLOCK_BUDGET, distinct_modulo=moduli).rows
+        ) is not None:
             return found, moduli
     return rows, None
 

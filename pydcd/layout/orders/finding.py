@@ -10,16 +10,19 @@ from pydcd.common.rows import count_distinct, group, invert, row_classes
 from pydcd.common.types import Ints
 from pydcd.common.wording import listing
 from pydcd.core.coupling import Coupling
-from pydcd.core.windows import WindowCheck
+from pydcd.core.slices import Slices
 from pydcd.layout.existence import UNDECIDED, Verdict, decide, extend, known_obstruction
 from pydcd.layout.orders.reordering import is_linear
 from pydcd.layout.orders.sampler import Sampler
+from pydcd.solver.beam import exact_order
 from pydcd.solver.fixed_rows import solve_order
 from pydcd.solver.formula import Answer
 
 _MOST_SORTS = 600  # more reach later pairs of spare columns, and slow every refusal
 _MOST_SPARE_ORDERS = 24  # more add partitions, and take further sorts
 _PART_SHARE = 0.2  # of the budget, for one part: a hard part is better solved with the whole
+_QUICKLY_SOLVED_RUNS = 64  # up to here the solver says yes or no sooner than the beam says yes
+_BEAM_SHARE = 0.25  # of the budget: more finds a few more orders, and delays every no
 _LEVELS_SHARE = 0.3  # of the budget, spent on the level counts before the rows are tried
 
 
@@ -48,6 +51,11 @@ def decide_rows(
         cost += answer.cost
         if answer.exists:
             return Verdict(True, "found by the exact solver, part by part", answer.rows, cost)
+    if len(d1) > _QUICKLY_SOLVED_RUNS:
+        answer = exact_order(d1, coupling, _BEAM_SHARE * budget, np.random.default_rng(0))
+        cost += answer.cost
+        if answer.exists:
+            return Verdict(True, "found by the beam search", answer.rows, cost)
     answer = solve_order(d1, coupling, budget, np.random.default_rng(0))
     reason = {
         None: UNDECIDED.reason,
@@ -79,10 +87,10 @@ def _counting_obstruction(d1: Ints, coupling: Coupling) -> str | None:
 
 def _sorted_orders(d1: Ints, coupling: Coupling, spares: Sequence[Ints]) -> Iterator[Ints]:
     """Valid orders among the given one and sorts by one spare (Construction 1) or two (Case 1)."""
-    check = WindowCheck(d1, coupling)
+    check = Slices(d1, coupling)
     keys = chain([(np.arange(len(d1)),)], permutations(spares, 1), permutations(spares, 2))
     for key in islice(keys, _MOST_SORTS):
-        if check.passes(invert(order := np.lexsort(key))):
+        if check.are_exact(invert(order := np.lexsort(key))[:, None])[0]:
             yield order
 
 

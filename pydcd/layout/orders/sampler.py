@@ -30,6 +30,8 @@ class Copies:
 class Sampler:
     """Draws columns of D2 for one D1 and coupling, over all the partitions that are known."""
 
+    max_lag = None  # its columns are exact
+
     def __init__(self, d1: Ints, coupling: Coupling, copies: Sequence[Copies]) -> None:
         self.d1, self.coupling, self._copies = d1, coupling, copies
         self._classes = row_classes(d1)

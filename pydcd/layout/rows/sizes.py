@@ -35,6 +35,13 @@ def default_runs(coupling: Coupling, quantities: int) -> int:
     return advisable_runs(coupling, runs + unit * (runs < least))
 
 
+def free_default_runs(coupling: Coupling, quantities: int) -> int:
+    """The default where any size will do: whole full factorials if near, and enough for effects."""
+    target = RUNS_PER_COLUMN * (len(coupling.levels) + quantities)
+    unit = coupling.full_factorial if coupling.full_factorial <= 2 * target else 1
+    return _round_up(max(round(target / unit) * unit, 2 * sum(coupling.levels)), unit)
+
+
 def advisable_runs(coupling: Coupling, least: int) -> int:
     """`unconfounded_runs`, or failing that a size at which the factors are nearly orthogonal."""
     if runs := unconfounded_runs(coupling, least):

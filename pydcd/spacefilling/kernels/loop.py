@@ -4,6 +4,7 @@ import math
 
 from pydcd.common.jit import Stream, below, entry, inner, random_bits
 from pydcd.common.types import Ints
+from pydcd.spacefilling.kernels.lag import Seats, centring_change, reseat
 from pydcd.spacefilling.kernels.moves import propose
 from pydcd.spacefilling.kernels.terms import (
     Terms,
@@ -57,8 +58,8 @@ def recompute(terms: Terms, start: int, stop: int) -> float:
 
 @entry
 def sweep(
-    rules: Rules, d2: Columns, move: Move, terms: Terms, stream: Stream, columns: Ints,
-    total: float, floor: float, heat: float, contenders: int, budget: float,
+    rules: Rules, seats: Seats, d2: Columns, move: Move, terms: Terms, stream: Stream,
+    columns: Ints, total: float, floor: float, heat: float, contenders: int, budget: float,
 ) -> tuple[float, float]:  # fmt: skip
     """Make moves at one temperature until the budget is spent or the total is below `floor`.
 
@@ -72,15 +73,18 @@ def sweep(
         for _ in range(contenders - 1):
             rival = below(stream, runs)
             run = rival if terms.sums[rival] > terms.sums[run] else run
-        count = propose(rules, d2, move, stream, move_type, column, run)
+        count = propose(rules, seats, d2, move, stream, move_type, column, run)
         spent += 0.5 * count if count else _WASTED_PROPOSAL
         if count == 0:
             continue
         limit = -total * (_TIE + heat * math.log((random_bits(stream) + 0.5) / 2**32))
         if count == 2:
-            change = swap_change(terms, column, move.runs[0], move.runs[1])
+            a, b = move.runs[0], move.runs[1]
+            limit -= total * centring_change(seats, d2, column, a, b)
+            change = swap_change(terms, column, a, b)
             if not change < limit:
                 continue
+            reseat(seats, d2, column, a, b)
             _stage(terms, move, column, count)
         else:
             _stage(terms, move, column, count)

@@ -3,8 +3,10 @@
 import numpy as np
 
 from pydcd.common.jit import ONE, ZERO, Stream, below, inner
+from pydcd.spacefilling.kernels.lag import Seats, keeps_lag
 from pydcd.spacefilling.state import (
     CYCLE_SWITCH,
+    FREE_SWAP,
     NEAR_SWAP,
     TWIN_SWAP,
     WINDOW_SWAP,
@@ -12,6 +14,8 @@ from pydcd.spacefilling.state import (
     Move,
     Rules,
 )
+
+_PARTNERS_TRIED = 4  # a check of the lag costs far less than scoring the swap
 
 
 @inner
@@ -36,8 +40,9 @@ def _add_swap(d2: Columns, move: Move, column: int, count: int, a: int, b: int) 
 
 @inner
 def propose(
-    rules: Rules, d2: Columns, move: Move, stream: Stream, move_type: int, column: int, run: int
-) -> int:
+    rules: Rules, seats: Seats, d2: Columns, move: Move, stream: Stream,
+    move_type: int, column: int, run: int,
+) -> int:  # fmt: skip
     """Fill `move` with a legal move of this type that involves `run`."""
     kind, length = rules.moves[move_type, 0], rules.moves[move_type, 1]
     enclosing, position = rules.moves[move_type, 2], d2.position[column, run]
@@ -48,6 +53,15 @@ def propose(
         twin = rules.twins[first + below(stream, others)]
         twin = rules.twins[first + others] if twin == run else twin
         return _add_swap(d2, move, column, ZERO, run, twin)
+    if kind >= FREE_SWAP:
+        for _ in range(_PARTNERS_TRIED):
+            there = _partner(seats, stream, column, run, position, length)
+            if 0 <= there < d2.position.shape[1]:
+                other = d2.occupant[column, there]
+                low, high = (run, other) if position < there else (other, run)
+                if keeps_lag(seats, column, low, high, min(position, there), max(position, there)):
+                    return _add_swap(d2, move, column, ZERO, run, other)
+        return 0
     here, count = _start(position, length), ZERO
     if kind == NEAR_SWAP:
         there = _other(stream, here, length, position, ONE)
@@ -63,6 +77,18 @@ def propose(
     else:
         count = _level_chain(rules, d2, move, stream, column, run, move_type)
     return count if count and _keeps_coupling(rules, d2, move, column, count) else 0
+
+
+@inner
+def _partner(seats: Seats, stream: Stream, column: int, run: int, position: int, reach: int) -> int:
+    """A position within `reach` or, with none, that of a neighbour in one of the run's slices."""
+    way = 2 * below(stream, 2) - 1
+    if reach:
+        return position + way * (1 + below(stream, 1 + below(stream, reach)))
+    seat = seats.seat[column, run, below(stream, seats.slices.shape[1])] + way
+    if below(stream, 2) and 0 <= seats.held[column, seat] < seats.slices.shape[0]:
+        seat += way
+    return np.int64(seats.held[column, seat])  # type: ignore[return-value]
 
 
 @inner

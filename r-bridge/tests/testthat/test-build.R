@@ -106,3 +106,25 @@ test_that("a plan's alternatives build", {
   }
   expect_identical(dcd_plan(c(2, 3, 4))$smallest, 24)
 })
+
+test_that("any request gets a nearly coupled design, with shares and forbidden combinations", {
+  factors <- list(alloy = c("A", "B", "C"), joint = c("bolt", "weld"), set = c("train", "test"))
+  expect_error(dcd(factors, 2, 50), "dcd(..., runs = 50, exact = FALSE)", fixed = TRUE)
+  build <- function(forbid) {
+    shares <- list(set = c(test = 1, train = 4))
+    dcd(factors, 2, 50, exact = FALSE, shares = shares, forbid = forbid, seed = 1)
+  }
+  design <- build(list(list(alloy = "C", joint = "weld")))
+  expect_equal(as.vector(table(design$set)), c(40, 10))
+  expect_false(any(design$alloy == "C" & design$joint == "weld"))
+  expect_identical(build(data.frame(alloy = "C", joint = "weld")), design)
+  expect_identical(build(list(c(alloy = "C", joint = "weld"))), design)
+  expect_output(print(design), "nearly coupled")
+  report <- dcd_verify(design)
+  expect_true(report$ok && !report$exact && report$lag <= 1.5)
+  plain <- data.frame(as.list(design))
+  expect_false(dcd_verify(plain)$ok)
+  expect_true(dcd_verify(plain, max_lag = 1.5)$ok)
+  expect_equal(dcd_measure(plain)$lag, dcd_measure(design)$lag)
+  expect_equal(dcd_from_oa(plain[1:3], 1, exact = FALSE)$alloy, design$alloy)
+})

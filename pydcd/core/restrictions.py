@@ -1,0 +1,106 @@
+"""Unequal shares of levels, and level combinations that cannot be run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pydcd.common.arguments import finite_number
+from pydcd.common.errors import InputError
+from pydcd.common.types import Ints, Label
+from pydcd.common.wording import brief, listing, option
+from pydcd.core.factors import Factor, is_listlike
+
+Rule = tuple[tuple[int, tuple[int, ...]], ...]  # factors, each with the levels that the rule names
+
+
+@dataclass(frozen=True)
+class Restrictions:
+    """Shares and forbidden combinations, by position."""
+
+    shares: tuple[tuple[int, tuple[float, ...]], ...] = ()
+    forbidden: tuple[Rule, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.shares or self.forbidden)
+
+    def forbids(self, rows: Ints) -> NDArray[np.bool_]:
+        """For each row, whether a rule forbids it."""
+        found = np.zeros(len(rows), dtype=bool)
+        for rule in self.forbidden:
+            found |= np.all([np.isin(rows[:, j], levels) for j, levels in rule], axis=0)
+        return found
+
+    def arguments(self, factors: Sequence[Factor]) -> dict[str, Any]:
+        """The values of `shares` and `forbid` that ask for these, in a form that JSON keeps."""
+        shares = {factors[j].name: list(weights) for j, weights in self.shares}
+        forbid = [named_rule(rule, factors) for rule in self.forbidden]
+        return {key: value for key, value in (("shares", shares), ("forbid", forbid)) if value}
+
+
+def named_rule(rule: Rule, factors: Sequence[Factor]) -> dict[str, Label | list[Label]]:
+    """A rule as the user would write it."""
+    labels = {factors[j].name: [factors[j].labels[level] for level in levels] for j, levels in rule}
+    return {name: found[0] if len(found) == 1 else found for name, found in labels.items()}
+
+
+def parse_restrictions(shares: Any, forbid: Any, factors: Sequence[Factor]) -> Restrictions:
+    """Resolve the `shares` and `forbid` arguments."""
+    if shares is not None and not isinstance(shares, Mapping):
+        raise InputError(
+            f"shares: {brief(shares)} names no factor. Give each level a weight, as in "
+            f"{option('shares', {'set': {'train': 4, 'test': 1}})}."
+        )
+    rules = [] if forbid is None else [forbid] if isinstance(forbid, Mapping) else forbid
+    if not is_listlike(rules) or not all(isinstance(rule, Mapping) and rule for rule in rules):
+        raise InputError(
+            f"forbid: {brief(forbid)} is not a list of level combinations. Name each one's "
+            f"factors, as in {option('forbid', [{'alloy': 'C', 'joint': 'weld'}])}."
+        )
+    return Restrictions(
+        tuple(sorted(_shares(name, weights, factors) for name, weights in (shares or {}).items())),
+        tuple(dict.fromkeys(_rule(rule, factors) for rule in rules)),
+    )
+
+
+def _shares(name: object, weights: Any, factors: Sequence[Factor]) -> tuple[int, tuple[float, ...]]:
+    factor = factors[position := _position(name, factors, "shares")]
+    if isinstance(weights, Mapping):
+        by_level = {factor.level_of(label, "shares"): w for label, w in weights.items()}
+        weights = [by_level[level] for level in sorted(by_level)]
+    if not is_listlike(weights) or len(weights) != factor.levels:
+        raise InputError(
+            f"shares: {name!r} needs one weight for each of its levels "
+            f"({listing(map(repr, factor.labels), 20)}). Give them all."
+        )
+    found = tuple(finite_number(weight, f"shares: {name!r}") for weight in weights)
+    if min(found) <= 0:
+        label = factor.labels[found.index(min(found))]
+        raise InputError(
+            f"shares: a weight of {min(found):g} leaves {name}={label!r} no run. "
+            "Give a positive weight, or drop the level."
+        )
+    return position, found
+
+
+def _rule(rule: Mapping[Any, Any], factors: Sequence[Factor]) -> Rule:
+    found = []
+    for name, entry in rule.items():
+        factor = factors[position := _position(name, factors, "forbid")]
+        labels = entry if is_listlike(entry) or isinstance(entry, set | frozenset) else [entry]
+        if not len(labels):
+            raise InputError(f"forbid: a rule names no level of {name!r}. Name one, or more.")
+        found.append((position, tuple(sorted({factor.level_of(x, "forbid") for x in labels}))))
+    return tuple(sorted(found))
+
+
+def _position(name: object, factors: Sequence[Factor], argument: str) -> int:
+    names = [factor.name for factor in factors]
+    if name not in names:
+        raise InputError(
+            f"{argument}: {brief(name)} is not a qualitative factor. "
+            f"Choose from {listing(map(repr, names), 20) or 'none: there is no factor'}."
+        )
+    return names.index(str(name))

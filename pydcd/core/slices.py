@@ -1,0 +1,148 @@
+"""The one check of a coupling: the slices' sizes, and how far they lag along each quantity."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pydcd.common.rows import group, narrow, representatives, row_classes
+from pydcd.common.types import Floats, Ints
+from pydcd.core.coupling import Coupling, FactorSet
+
+LAG_TOLERANCE = 1e-9  # a lag is a fraction of the run size, and a claim is its nearest float
+_MANTISSA_BITS = 52
+_BATCH_CELLS = 1 << 16  # columns are taken together up to this size, which fits the cache
+
+
+class Slices:
+    """One D1's slices: its runs at each level combination of each coupled set."""
+
+    def __init__(self, d1: Ints, coupling: Coupling) -> None:
+        self.coupling, self.runs = coupling, len(d1)
+        self.classes = row_classes(d1)
+        self.distinct = d1[representatives(self.classes)]
+
+    def numbers(self, members: FactorSet) -> Ints:
+        """Each distinct row's slice of one set, numbered from 0 over those that have runs."""
+        return row_classes(self.distinct[:, members])
+
+    def sizes(self, members: FactorSet) -> Ints:
+        """The number of runs in each slice of one set that has any."""
+        return np.bincount(self.numbers(members), self._twins).astype(np.int64)
+
+    def size_range(self, members: FactorSet) -> tuple[int, int]:
+        """The fewest and the most runs in a slice of one set."""
+        sizes = self.sizes(members)
+        return int(sizes.min()) * (len(sizes) == self.coupling.window(members)), int(sizes.max())
+
+    def describe_sizes(self) -> str:
+        """The slices' sizes in words."""
+        ranges: dict[str, list[int]] = {}
+        for members in self.coupling.sets:
+            kind = {1: "level", 2: "pair of levels"}.get(len(members), "larger combination")
+            ranges.setdefault(kind, []).extend(self.size_range(members))
+        spans = {k: " to ".join(map(str, sorted({min(r), max(r)}))) for k, r in ranges.items()}
+        return "runs " + ", ".join(f"per {kind} {span}" for kind, span in spans.items())
+
+    def lag(self, first: Ints, last: Ints | None = None) -> float:
+        """The largest lag of these columns of ranks.
+
+        Tied runs share the ranks `first` to `last`, and are counted all together or not at all.
+        """
+        return max(
+            (float(self.lags(m, first, last).max()) for m in self.coupling.sets), default=0.0
+        )
+
+    def lags(self, members: FactorSet, first: Ints, last: Ints | None = None) -> Floats:
+        """Each column's lag on one set."""
+        step = max(1, _BATCH_CELLS // self.runs)
+        batches = (slice(start, start + step) for start in range(0, first.shape[1], step))
+        return np.concatenate(
+            [
+                self.misses(members, first[:, b], None if last is None else last[:, b]).max(axis=0)
+                for b in batches
+            ]
+        )
+
+    def misses(self, members: FactorSet, first: Ints, last: Ints | None = None) -> Floats:
+        """How far its slice is from its share just before or after each run, in each column."""
+        numbers, runs = self.numbers(members)[self.classes], self.runs
+        sizes = np.bincount(numbers)
+        sorted_numbers = numbers[group(numbers)][:, None]
+        size, before = (
+            sizes[sorted_numbers],
+            np.arange(runs)[:, None] - (np.cumsum(sizes) - sizes)[sorted_numbers],
+        )
+        order = np.argsort(numbers[:, None] * runs + first, axis=0)
+        low = np.take_along_axis(first, order, axis=0)
+        high = low if last is None else np.take_along_axis(last, order, axis=0)
+        found = np.empty(first.shape)
+        miss = np.maximum(low * size - before * runs, (before + 1) * runs - (high + 1) * size)
+        np.put_along_axis(found, order, miss / runs, axis=0)
+        return found
+
+    def are_exact(self, d2: Ints) -> NDArray[np.bool_]:
+        """For each column, whether it is a permutation, with equal slices and a lag below 1.
+
+        That is so when each window holds every combination once, which is much quicker to see.
+        """
+        found = np.zeros(d2.shape[1], dtype=bool)
+        step = max(1, _BATCH_CELLS // self.runs)
+        for start in range(0, len(found), step) if self.runs % self.coupling.block == 0 else ():
+            found[start : start + step] = self._fill_windows(d2.T[start : start + step])
+        return found
+
+    def _fill_windows(self, columns: Ints) -> NDArray[np.bool_]:
+        count, runs = columns.shape
+        passed: NDArray[np.bool_] = (columns.min(axis=1) >= 0) & (columns.max(axis=1) < runs)
+        marks = np.zeros((count, runs), dtype=self._marks.dtype)
+        for line, column in zip(
+            np.flatnonzero(passed), columns[passed] if count > 1 else columns, strict=False
+        ):
+            marks[line][column] = self._marks
+        passed &= marks.all(axis=1)
+        classes = marks.astype(np.intp).ravel() - 1
+        for window, bits, full in self._words:
+            sums = bits[classes].reshape(-1, window) @ np.ones(window)
+            passed &= (sums == full).reshape(count, -1).all(axis=1)
+        for members in self.coupling.sets:
+            if (window := self.coupling.window(members)) > _MANTISSA_BITS:
+                codes = self.coupling.codes(self.distinct, members)[classes]
+                seen = np.zeros(len(codes), dtype=bool)
+                seen[codes.reshape(-1, window) + np.arange(0, len(codes), window)[:, None]] = True
+                passed &= seen.reshape(count, -1).all(axis=1)
+        return passed
+
+    @cached_property
+    def _twins(self) -> Ints:
+        return np.bincount(self.classes)
+
+    @cached_property
+    def _marks(self) -> Ints:
+        return narrow(self.classes + 1)  # 0 marks a position that no run took
+
+    @cached_property
+    def _words(self) -> list[tuple[int, Floats, float]]:
+        """A bit for each combination of a short window: m powers of two sum to m set bits only
+        when all differ. Several sets share a float, and BLAS does the sums.
+        """
+        words, coupling = [], self.coupling
+        for window in coupling.windows:
+            sets = [members for members in coupling.sets if coupling.window(members) == window]
+            per_word = _MANTISSA_BITS // window
+            for start in range(0, len(sets), per_word) if per_word else ():
+                packed = sets[start : start + per_word]
+                bits = np.zeros(len(self.distinct))
+                for place, members in enumerate(packed):
+                    bits += 2.0 ** (coupling.codes(self.distinct, members) + place * window)
+                words.append((window, bits, 2.0 ** (len(packed) * window) - 1))
+        return words
+
+
+def spelled_lag(lag: float) -> str:
+    """A lag to two decimals, rounded up so that it holds as a bound, and below 1 if it is."""
+    digits = 2
+    while (rounded := math.ceil(lag * 10**digits - LAG_TOLERANCE) / 10**digits) >= 1 > lag:
+        digits += 1
+    return f"{rounded:.{digits}f}"

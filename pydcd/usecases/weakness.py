@@ -1,0 +1,130 @@
+"""Judging a finished design, and warning of what would matter before runs are spent on it."""
+
+import json
+import math
+
+import numpy as np
+
+from pydcd.common.errors import warn
+from pydcd.common.types import Floats, Ints
+from pydcd.common.wording import listing, option
+from pydcd.core.parts import Parts
+from pydcd.layout.orders import group_size, share_partition
+from pydcd.layout.rows import WEAK_ASSOCIATION, association, unconfounded_runs
+from pydcd.spacefilling.measures import max_correlation
+
+_JUDGED_RUNS = 100_000  # larger designs have freedom to spare, and are slow to judge
+_JUDGED_COLUMNS = 200  # likewise: the first ones stand for the rest
+_HARMLESS_CORRELATION = 0.3  # it inflates a slope's variance by a tenth
+_RANDOM_DESIGNS = 20  # a design is weak if all but one of these are less correlated
+_RANKED_EFFECTS = 500  # with more, only their number is compared with the runs
+
+
+def correlation(parts: Parts) -> float:
+    """The largest correlation between two quantities' ranks."""
+    return max_correlation(parts.d2[:, :_JUDGED_COLUMNS].astype(float)) if parts.runs > 1 else 0.0
+
+
+def is_weak(parts: Parts) -> bool:
+    """Whether the coupling ties the quantities together."""
+    return _shared_groups(parts) is not None or _random_correlation_if_lower(parts) is not None
+
+
+def warn_if_weak(parts: Parts) -> None:
+    """Say how the quantities are tied together, and what would free them."""
+    options, coupling, runs = json.loads(parts.record)["options"], parts.coupling, parts.runs
+    full = coupling.full_factorial
+    remedies = [f"{(runs // full + 1) * full if full <= 4 * runs else 2 * runs:,} runs"]
+    remedies += ["a weaker coupling"] * (coupling.order not in (0, 1))
+    if parts.max_lag is None and len(coupling.levels) > 2 and options.get("exact", True):
+        remedies.insert(0, f"{option('exact', False)}, which keeps the run size")
+    remedy = f"They get more freedom with {', or '.join(remedies)}."
+    if groups := _shared_groups(parts):
+        warn(
+            f"Every quantity splits the runs into the same {groups} groups, so the points fill few "
+            f"regions and an emulator may predict poorly. {remedy}"
+        )
+    elif options["criterion"] and (usual := _random_correlation_if_lower(parts)):
+        warn(
+            f"Two quantities have a correlation of {correlation(parts):.2f}, where a random Latin "
+            f"hypercube of this size has about {usual:.2f}, so an emulator may predict poorly. "
+            f"{remedy}"
+        )
+
+
+def warn_if_confounded(parts: Parts) -> None:
+    """Name the pairs of factors that an exact design leaves hard to tell apart."""
+    coupling, names = parts.coupling, parts.factor_names
+    found = {pair: v for pair, v in association(parts.d1, coupling).items() if v > WEAK_ASSOCIATION}
+    if not found:
+        return
+    pairs = listing(
+        f"{names[a]} with {names[b]} ({'wholly' if math.isclose(v, 1) else f'{v:.2f}'})"
+        for (a, b), v in sorted(found.items(), key=lambda item: -item[1])
+    )
+    larger = unconfounded_runs(coupling, parts.runs + 1)
+    warn(
+        f"At {parts.runs} runs some factors are confounded (Cramer's V in brackets): {pairs}. "
+        + (f"{larger} runs avoid this." if larger else "More runs lessen this.")
+    )
+
+
+def warn_if_uneven(parts: Parts, shares: list[Floats]) -> None:
+    """Say where chosen rows miss the levels' `shares`, or cannot tell their effects apart."""
+    unused, uneven = [], []
+    for factor, column, share in zip(parts.factors, parts.d1.T, shares, strict=True):
+        counts = np.bincount(column, minlength=factor.levels)
+        unused += [f"{factor.name}={factor.labels[level]}" for level in np.flatnonzero(counts == 0)]
+        if np.abs(counts - share * parts.runs).max() > 1 + 1e-6:
+            uneven.append(f"{factor.name} ({listing(map('{}: {}'.format, factor.labels, counts))})")
+    effects = 1 + sum(factor.levels - 1 for factor in parts.factors)
+    if unused:
+        warn(
+            f"At {parts.runs} runs some levels get no run: {listing(unused)}. Add runs to try them."
+        )
+    elif effects > parts.runs or _effects_rank(parts.d1, effects) < effects:
+        remedy = f"More than {max(effects, parts.runs)} runs are needed for that"
+        warn(
+            f"These {parts.runs} runs cannot tell the effects of all levels apart. {remedy}"
+            + (
+                ", and perhaps fewer forbidden combinations."
+                if parts.restrictions.forbidden
+                else "."
+            )
+        )
+    if uneven and parts.restrictions.forbidden:
+        warn(
+            "To leave every allowed combination some runs, these factors' levels do not get their "
+            f"shares: {listing(uneven)}."
+        )
+
+
+def _effects_rank(d1: Ints, effects: int) -> int:
+    if effects > _RANKED_EFFECTS or d1.shape[1] < 2:
+        return effects
+    rows = np.unique(d1, axis=0)
+    marks = np.hstack([column[:, None] == np.unique(column) for column in rows.T]).astype(
+        np.float32
+    )
+    return int(np.linalg.matrix_rank((marks.T @ marks).astype(float), hermitian=True))
+
+
+def _shared_groups(parts: Parts) -> int | None:
+    """The number of groups, if every quantity cuts the runs into the same ones."""
+    size, (first, *others) = group_size(parts.coupling, parts.runs), parts.d2.T[:_JUDGED_COLUMNS]
+    if parts.max_lag is not None or size is None or not others or parts.runs > _JUDGED_RUNS:
+        return None
+    return (
+        parts.runs // size
+        if all(share_partition(first, c, parts.coupling) for c in others)
+        else None
+    )
+
+
+def _random_correlation_if_lower(parts: Parts) -> float | None:
+    """The usual largest correlation of a random hypercube, if the design's is clearly above it."""
+    if parts.runs > _JUDGED_RUNS or (own := correlation(parts)) <= _HARMLESS_CORRELATION:
+        return None
+    rng, ranks = np.random.default_rng(0), parts.d2[:, :_JUDGED_COLUMNS].astype(float)
+    found = sorted(max_correlation(rng.permuted(ranks, axis=0)) for _ in range(_RANDOM_DESIGNS))
+    return found[len(found) // 2] if own > found[-2] + 1e-9 else None

@@ -1,0 +1,24 @@
+"""A design or a table as integer arrays, with what is claimed of it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pydcd.common.types import Ints
+from pydcd.core.coupling import Coupling
+from pydcd.core.factors import Factor
+from pydcd.verification.failures import Failure, Strata
+from pydcd.verification.guesses import Guesses
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What `verify` judges and `measure` scores."""
+
+    d1: Ints
+    factors: Sequence[Factor]
+    columns: Sequence[Strata]
+    coupling: Coupling
+    max_lag: float | None = None  # None claims exactness
+    ignored: Sequence[str] = ()
+    guesses: Guesses | None = None
+    departures: Sequence[Failure] = ()  # from the design that the table should hold
