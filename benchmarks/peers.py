@@ -1,5 +1,6 @@
 """Other packages' designs, each at its defaults, as points in the unit cube."""
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -41,6 +42,40 @@ def maximin_slhd(slices: int, runs: int, quantities: int, seed: int) -> Floats:
         SLHD::maximinSLHD(t = slices, m = each, k = quantities)$StandDesign[, -1]
     }"""
     return np.array(_r(code, slices, runs // slices, quantities, seed))
+
+
+def maxpro_augment(
+    d1: Ints, points: Floats, levels: Sequence[int], count: int, seed: int
+) -> Floats:
+    """MaxProAugment from 10,000 candidates: all the runs, quantities first, levels from 0."""
+    code = """function(old, runs, levels, count, seed) {
+        set.seed(seed)
+        old <- matrix(old, runs)
+        candidates <- MaxPro::CandPoints(10000, ncol(old) - length(levels), l_nom = levels)
+        MaxPro::MaxProAugment(old, candidates, count, p_nom = length(levels), l_nom = levels)$Design
+    }"""
+    old = np.hstack([points, d1 + 1]).T.ravel().tolist()
+    found = np.array(_r(code, old, len(d1), list(levels), count, seed))
+    found[:, points.shape[1] :] -= 1
+    return found
+
+
+def maxpro_run_order(d1: Ints, points: Floats) -> Floats:
+    """MaxProRunOrder: the runs, quantities first."""
+    code = """function(design, runs, factors) {
+        MaxPro::MaxProRunOrder(matrix(design, runs), p_nom = factors)$Design[, -1]
+    }"""
+    return np.array(_r(code, np.hstack([points, d1]).T.ravel().tolist(), *d1.shape))
+
+
+def sfdesign(criterion: str, runs: int, quantities: int, seed: int) -> Floats:
+    """SFDesign's maxproLHD, or its maximinLHD with power 15."""
+    code = """function(criterion, n, p, seed) {
+        set.seed(seed)
+        if (criterion == "maxpro") return(SFDesign::maxproLHD(n, p)$design)
+        SFDesign::maximinLHD(n, p, power = 15)$design
+    }"""
+    return np.array(_r(code, criterion, runs, quantities, seed))
 
 
 def scipy_optimised(runs: int, quantities: int, seed: int) -> Floats:

@@ -14,12 +14,14 @@ from pydcd.common.errors import (
 )
 from pydcd.common.version import __version__
 from pydcd.core.model import Design
-from pydcd.core.scales import IntegerRange, LogRange
+from pydcd.core.scales import IntegerRange, LogRange, Values
 from pydcd.files.reading import load
+from pydcd.usecases.augmenting import augment
 from pydcd.usecases.build import design
 from pydcd.usecases.convert import from_oa
 from pydcd.usecases.measuring import measure
 from pydcd.usecases.optimise import optimize
+from pydcd.usecases.ordering import run_order
 from pydcd.usecases.planning import Plan, plan
 from pydcd.usecases.verifying import verify
 from pydcd.verification.report import Report
@@ -35,8 +37,10 @@ __all__ = [
     "Plan",
     "Report",
     "UndecidedDesignError",
+    "Values",
     "__version__",
     "arrays",
+    "augment",
     "constructions",
     "design",
     "from_oa",
@@ -46,5 +50,6 @@ __all__ = [
     "plan",
     "plots",
     "r",
+    "run_order",
     "verify",
 ]

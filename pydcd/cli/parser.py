@@ -12,8 +12,8 @@ exit codes:
   0 success               2 bad input            4 undecided
   1 failed verification   3 no design exists   130 interrupted"""
 _SCALES = (
-    "NAME=LOW:HIGH, NAME=LOW:HIGH:log, NAME=LOW:HIGH:int, or a SciPy distribution such as "
-    "'NAME=norm(10,2)'"
+    "NAME=LOW:HIGH, NAME=LOW:HIGH:log, NAME=LOW:HIGH:int, NAME=LOW:HIGH:STEP, NAME=1,2,5 for "
+    "listed values, or a SciPy distribution such as 'NAME=norm(10,2)'"
 )
 
 
@@ -63,6 +63,21 @@ def make_parser() -> argparse.ArgumentParser:
     )
     _add_building(convert)
 
+    augment = command(
+        "augment",
+        "add runs to a design or to any table of runs",
+        "design.json --runs 25 --failed 4,17 -o more.json --new-runs next.csv",
+    )
+    _add_file(augment)
+    _add_factors(augment)
+    augment.add_argument("-n", "--runs", required=True, help="how many runs to add")
+    augment.add_argument("--failed", metavar="4,17", help="runs that failed, counted from 1")
+    augment.add_argument(
+        "--new-runs", metavar="FILE", help="write the new runs alone, as CSV; - for standard output"
+    )
+    _add_building(augment, anew=False)
+    _add_restrictions(augment)
+
     verify = command("verify", "check a design in a file", "runs.csv -x temperature=300:450")
     _add_file(verify)
     verify.add_argument(
@@ -98,7 +113,6 @@ def _add_factors(parser: argparse.ArgumentParser) -> None:
         "-q",
         "--qualitative",
         action="append",
-        required=True,
         metavar="FACTOR",
         help="a factor, as NAME=LABEL,LABEL or NAME=COUNT or COUNT; repeat for each. "
         "Put a label with a comma in double quotes",
@@ -135,26 +149,32 @@ def _add_restrictions(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_building(parser: argparse.ArgumentParser) -> None:
+def _add_building(parser: argparse.ArgumentParser, anew: bool = True) -> None:
     add = parser.add_argument
     add(
         "-x",
         "--quantitative",
         action="append",
-        required=True,
+        required=anew,
         metavar="QUANTITY",
         help=f"a quantity, as {_SCALES}; repeat for each. A COUNT gives that many on 0:1",
     )
     _add_coupling(parser)
-    add(
-        "--no-exact",
-        dest="exact",
-        action="store_false",
-        help="take any factors, run size or table: the design is nearly coupled if need be",
-    )
+    if anew:
+        add(
+            "--no-exact",
+            dest="exact",
+            action="store_false",
+            help="take any factors, run size or table: the design is nearly coupled if need be",
+        )
     add("--criterion", choices=[*CRITERIA, "none"], help="what to optimise (default: maxpro)")
     add("--effort", default="1", help="scales the length of the search (default: 1)")
     add("--jitter", action="store_true", help="place values at random within their strata")
+    add(
+        "--run-order",
+        action="store_true",
+        help="order the runs so that any beginning is a good design",
+    )
     add("--seed", help="makes the design repeatable (default: drawn and shown)")
     add("--workers", default="1", help="threads for the restarts; -1 for all cores (default: 1)")
     add(

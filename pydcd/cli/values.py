@@ -3,13 +3,16 @@
 import csv
 import re
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
+from pydcd.common.arguments import finite_number
 from pydcd.common.errors import InputError
 from pydcd.common.interrupts import uninterrupted
+from pydcd.common.limits import MAX_VALUES
 from pydcd.core.factors import check_distinct_names
 from pydcd.core.quantities import blaming
-from pydcd.core.scales import IntegerRange, LogRange, Range
+from pydcd.core.scales import IntegerRange, LogRange, Range, Values
 
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _RANGES: dict[str, Any] = {"": Range, "log": LogRange, "int": IntegerRange}
@@ -37,10 +40,10 @@ def names(text: str) -> list[str]:
         ) from None
 
 
-def factors(entries: Sequence[str]) -> dict[str, Any]:
+def factors(entries: Sequence[str] | None) -> dict[str, Any]:
     """Each -q as a name with its labels or level count."""
     found: list[tuple[str, Any]] = []
-    for position, entry in enumerate(entries, 1):
+    for position, entry in enumerate(entries or (), 1):
         name, named, levels = entry.partition("=")
         if not named:
             if not _WHOLE.fullmatch(entry):
@@ -107,13 +110,30 @@ def quantities(entries: Sequence[str]) -> dict[str, Any] | int:
 def _scale(text: str) -> Any:
     if call := re.fullmatch(r"(\w+)\((.*)\)", text):
         return _distribution(call[1], names(call[2]))
-    bounds = re.fullmatch(r"([^:]+):([^:]+)(?::(log|int))?", text)
-    if bounds is None:
+    if "," in text and ":" not in text:
+        return Values([number(item) for item in names(text)])
+    bounds = re.fullmatch(r"([^:]+):([^:]+)(?::([^:]+))?", text)
+    if bounds is not None and not isinstance(number(bounds[3] or ""), str):
+        return _in_steps(*bounds.groups())
+    if bounds is None or (bounds[3] or "") not in _RANGES:
         raise InputError(
-            f"{text!r} is not a scale. Write LOW:HIGH, LOW:HIGH:log, LOW:HIGH:int, or a SciPy "
-            "distribution such as norm(10,2)."
+            f"{text!r} is not a scale. Write LOW:HIGH, LOW:HIGH:log, LOW:HIGH:int, LOW:HIGH:STEP, "
+            "a list such as 1,2,5, or a SciPy distribution such as norm(10,2)."
         )
     return _RANGES[bounds[3] or ""](number(bounds[1]), number(bounds[2]))
+
+
+def _in_steps(*texts: str) -> Values:
+    """In decimal arithmetic, so that the values are the ones that would be typed."""
+    low, high, step = (
+        Fraction(str(finite_number(number(text), "a bound or step"))) for text in texts
+    )
+    if step <= 0 or not 1 <= (steps := (high - low) // step) < MAX_VALUES:
+        raise InputError(
+            f"steps of {texts[2]} from {texts[0]} to {texts[1]} do not give 2 to {MAX_VALUES:,} "
+            "values. Write LOW:HIGH:STEP."
+        )
+    return Values([float(low + k * step) for k in range(steps + 1)])
 
 
 def _distribution(name: str, parameters: list[str]) -> Any:

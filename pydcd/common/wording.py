@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 Language = Literal["python", "r", "shell"]
 _language: ContextVar[Language] = ContextVar("language", default="python")
-_R_FUNCTIONS = {"design": "dcd", "from_oa": "dcd_from_oa"}
+_R_FUNCTIONS = {"design": "dcd", "from_oa": "dcd_from_oa", "verify": "dcd_verify"}
 
 
 @contextmanager

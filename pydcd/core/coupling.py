@@ -49,7 +49,7 @@ class Coupling:
     @classmethod
     def sliced(cls, levels: Sequence[int]) -> "Coupling":
         """The one set of all factors."""
-        return cls.of(levels, [range(len(levels))])
+        return cls.of(levels, [range(len(levels))] if levels else [])
 
     def adding(self, sets: Iterable[Iterable[int]]) -> "Coupling":
         """This coupling with more sets."""
@@ -111,7 +111,7 @@ class Coupling:
     @cached_property
     def order(self) -> int | None:
         """The order, if the sets are all those up to some size."""
-        largest = len(self.sets[-1])
+        largest = len(self.sets[-1]) if self.sets else 0
         complete = sum(math.comb(len(self.levels), size) for size in range(1, largest + 1))
         return largest if len(self.sets) == complete else None
 
@@ -122,13 +122,15 @@ class Coupling:
     def argument(self, names: Sequence[str]) -> int | str | list[tuple[str, ...]]:
         """The value of the `coupling` argument that asks for this coupling."""
         if self.order is not None:
-            return self.order
+            return self.order or 2  # without factors, any order means no sets
         if len(self.sets) == 1:
             return "sliced"
         return [members for members in self.named_sets(names) if len(members) > 1]
 
     def describe(self, names: Sequence[str]) -> str:
         """Name the kind of exact design, and say which sets are coupled."""
+        if not self.sets:
+            return "a Latin hypercube"
         argument = self.argument(names)
         kinds = {"sliced": "sliced", 1: "marginally coupled", 2: "doubly coupled"}
         kind = (

@@ -80,11 +80,6 @@ def parse_factors(qualitative: Any) -> tuple[Factor, ...]:
             f"qualitative: {brief(qualitative)} does not describe factors. Give each factor's "
             "name with its labels, or a list of level counts such as [3, 3, 3]."
         )
-    if not entries:
-        raise InputError(
-            "qualitative: there is no factor. Name at least one; for quantities alone, "
-            "use a plain Latin hypercube such as scipy.stats.qmc.LatinHypercube."
-        )
     if len(entries) > MAX_FACTORS:
         raise InputError(f"qualitative: {len(entries):,} factors. Give at most {MAX_FACTORS}.")
     return tuple(make_factor(name, entry) for name, entry in entries)

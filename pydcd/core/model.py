@@ -46,7 +46,7 @@ class Design:
 
     @property
     def d2(self) -> Ints:
-        """The Latin hypercube on 0..runs-1, of shape (runs, quantities). Read-only."""
+        """Each run's rank from 0 in each quantity, of shape (runs, quantities). Read-only."""
         return self._parts.d2
 
     @property
@@ -82,6 +82,11 @@ class Design:
         slice has its share to within this many runs.
         """
         return self._parts.lag
+
+    @property
+    def batch(self) -> Ints:
+        """Each run's batch: 1 for the first runs, and one more for each call of `augment`."""
+        return self._parts.batch.copy()
 
     @property
     def record(self) -> dict[str, Any]:
@@ -156,6 +161,7 @@ class Design:
             self._parts.quantities,
             self._parts.coupling,
             self._parts.restrictions,
+            self._parts.history,
         )
 
 

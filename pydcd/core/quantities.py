@@ -1,6 +1,7 @@
 """Quantitative factors: from the user's argument to one value per stratum."""
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -13,7 +14,14 @@ from pydcd.common.limits import MAX_QUANTITIES
 from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import brief
 from pydcd.core.factors import check_name, is_listlike
-from pydcd.core.scales import IntegerRange, QuantileFunction, Quantiles, Range, Scale
+from pydcd.core.scales import (
+    Discrete,
+    QuantileFunction,
+    Quantiles,
+    Range,
+    Scale,
+    Values,
+)
 
 ScaleRequest: TypeAlias = Scale | QuantileFunction
 UNIT_RANGE = Range(0.0, 1.0)
@@ -89,9 +97,25 @@ def stratum_values(scale: Scale, points: Floats) -> Floats | Ints:
     """The value in the user's units for each stratum."""
     if isinstance(scale, Quantiles):
         return np.array(scale.points)
-    if isinstance(scale, IntegerRange):
-        return scale.centres(len(points))  # jitter would unbalance the counts
+    if isinstance(scale, Discrete):
+        return scale.at(scale.central_steps(len(points)))  # jitter would unbalance the counts
     return scale.values(points)
+
+
+def unit_values(scale: Scale, points: Floats, values: Floats | Ints) -> Floats:
+    """Where ascending values lie in the unit interval. Equal values lie together."""
+    if isinstance(scale, Discrete):
+        return scale.unit(values.astype(float))
+    if isinstance(scale, Range) or len(distinct := np.unique(values)) == len(values):
+        return points
+    kinds = np.searchsorted(distinct, values)
+    return np.asarray(np.bincount(kinds, points) / np.bincount(kinds))[kinds]
+
+
+def possible_points(scales: Iterable[ScaleRequest]) -> float:
+    """The number of different points that these quantities can take."""
+    counts = [scale.count if isinstance(scale, Discrete) else 0 for scale in scales]
+    return math.prod(counts) or math.inf
 
 
 def _loses_strata(scale: Range, points: Floats) -> bool:
@@ -101,7 +125,7 @@ def _loses_strata(scale: Range, points: Floats) -> bool:
 
 
 def _parse_scale(entry: Any) -> ScaleRequest:
-    if isinstance(entry, Range | IntegerRange | Quantiles | QuantileFunction):
+    if isinstance(entry, Scale | QuantileFunction):
         return entry
     for method in ("ppf", "icdf", "inv_cdf"):
         if callable(function := getattr(entry, method, None)):
@@ -110,9 +134,12 @@ def _parse_scale(entry: Any) -> ScaleRequest:
         return QuantileFunction(entry, _describe(getattr(entry, "__self__", entry)))
     if is_listlike(entry) and len(entry) == 2 and not isinstance(entry, range):
         return Range(*entry)
+    if is_listlike(entry) and len(entry) >= 2:
+        return Values(entry)
     raise InputError(
         f"{brief(entry)} is not a scale. Give each quantity its own pair of bounds (in R, within "
-        "list()), log range, integer range, or distribution with a quantile function."
+        "list()), list of values, log range, integer range, or distribution with a quantile "
+        "function."
     )
 
 

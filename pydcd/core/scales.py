@@ -5,17 +5,22 @@ the run-size strata that each value could stand for; the two differ only for dis
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pydcd.common.arguments import finite_number, whole_number
 from pydcd.common.errors import InputError
+from pydcd.common.limits import MAX_VALUES
 from pydcd.common.types import Floats, Ints
+from pydcd.common.wording import brief, listing
+from pydcd.core.factors import is_listlike, repeated
 
 _EDGE_TOLERANCE = 1e-9
+_BISECTIONS = 45
 _LARGEST_EXACT_INTEGER = 2**53
 
 
@@ -86,8 +91,46 @@ class LogRange(Range):
         return (np.log(values) - low) / (high - low)
 
 
+class Discrete:
+    """A quantity whose values are numbered from 0, and each get an equal share of probability."""
+
+    low: float
+    high: float
+
+    @property
+    def count(self) -> int:
+        """The number of values."""
+        raise NotImplementedError
+
+    def at(self, steps: Ints) -> Floats | Ints:
+        """The values with these numbers."""
+        raise NotImplementedError
+
+    def steps(self, values: Floats) -> Ints:
+        """Each value's number; -1 for any other."""
+        raise NotImplementedError
+
+    def central_steps(self, runs: int) -> Ints:
+        """The number of the value at the centre of each stratum, in exact arithmetic."""
+        return np.asarray(self._exact(2 * np.arange(runs) + 1) * self.count // (2 * runs), np.int64)
+
+    def cells(self, values: Floats, runs: int | None = None) -> tuple[Ints, Ints]:
+        """The first and last stratum that each value overlaps; -1 for other numbers."""
+        runs, steps = runs or len(values), self.steps(values)
+        first = np.asarray(self._exact(steps) * runs // self.count, dtype=np.int64)
+        last = np.asarray((self._exact(steps + 1) * runs - 1) // self.count, dtype=np.int64)
+        return np.where(steps < 0, -1, first), np.where(steps < 0, -1, last)
+
+    def unit(self, values: Floats) -> Floats:
+        """Values on the scale of the unit interval, from 0 at the lowest to 1 at the highest."""
+        return (values - self.low) / (self.high - self.low)
+
+    def _exact(self, numbers: Ints) -> Any:
+        return numbers.astype(object) if self.count > 2**32 else numbers
+
+
 @dataclass(frozen=True)
-class IntegerRange:
+class IntegerRange(Discrete):
     """A quantity that takes the whole numbers from `low` to `high`, both included.
 
     With fewer values than runs, the values' counts differ by at most one.
@@ -111,26 +154,62 @@ class IntegerRange:
     def __str__(self) -> str:
         return f"integers {self.low} to {self.high}"
 
-    def centres(self, runs: int) -> Ints:
-        """The value at the centre of each stratum, in exact arithmetic."""
-        steps = self._exact(2 * np.arange(runs) + 1) * (self.high - self.low + 1) // (2 * runs)
-        return np.asarray(self.low + steps, dtype=np.int64)
+    @property
+    def count(self) -> int:
+        return self.high - self.low + 1
 
-    def cells(self, values: Floats) -> tuple[Ints, Ints]:
-        """The first and last stratum that each value overlaps; -1 for other numbers."""
-        runs, count = len(values), self.high - self.low + 1
+    def at(self, steps: Ints) -> Ints:
+        return self.low + steps
+
+    def steps(self, values: Floats) -> Ints:
         inside = (values >= self.low) & (values <= self.high) & (values == np.round(values))
-        steps = self._exact(np.where(inside, values, self.low).astype(np.int64) - self.low)
-        first = np.asarray(steps * runs // count, dtype=np.int64)
-        last = np.asarray(((steps + 1) * runs - 1) // count, dtype=np.int64)
-        return np.where(inside, first, -1), np.where(inside, last, -1)
+        return np.where(inside, np.where(inside, values, 0).astype(np.int64) - self.low, -1)
 
-    def unit(self, values: Floats) -> Floats:
-        """Values on the scale of the unit interval, from 0 at the lowest to 1 at the highest."""
-        return (values - self.low) / (self.high - self.low)
 
-    def _exact(self, numbers: Ints) -> Any:
-        return numbers.astype(object) if self.high - self.low > 2**32 else numbers
+@dataclass(frozen=True, init=False)
+class Values(Discrete):
+    """A quantity that takes listed numbers, which may be unevenly spaced.
+
+    Each is used equally often, as far as the run size allows. A plain sequence of three or more
+    numbers means the same; two numbers mean a range, so list two values with this class.
+
+    Examples
+    --------
+    >>> Values([10, 1, 2.5])
+    Values(values=(1.0, 2.5, 10.0))
+    """
+
+    values: tuple[float, ...]
+
+    def __init__(self, values: "Sequence[float] | NDArray[Any]") -> None:
+        if not is_listlike(values) or not 2 <= len(values) <= MAX_VALUES:
+            raise InputError(
+                f"{brief(values)} does not list 2 to {MAX_VALUES:,} numbers. Give such a list."
+            )
+        listed = sorted(finite_number(value, "a listed value") for value in values)
+        if repeats := repeated(listed):
+            raise InputError(f"the value {repeats[0]:g} is listed twice. List each once.")
+        Range(listed[0], listed[-1])  # refuses a span that overflows
+        whole = all(x.is_integer() and abs(x) <= _LARGEST_EXACT_INTEGER for x in listed)
+        found = tuple(map(int, listed)) if whole else tuple(listed)
+        vars(self).update(values=found, low=found[0], high=found[-1])
+
+    def __str__(self) -> str:
+        return f"values {listing(f'{value:g}' for value in self.values)}"
+
+    @property
+    def count(self) -> int:
+        return len(self.values)
+
+    def at(self, steps: Ints) -> Floats | Ints:
+        return np.array(self.values)[steps]
+
+    def steps(self, values: Floats) -> Ints:
+        listed = np.array(self.values, dtype=float)
+        nearest = np.searchsorted(listed[:-1] / 2 + listed[1:] / 2, values)
+        # 0.3 in a file stands for the 0.30000000000000004 that a sequence in steps gives.
+        slack = _EDGE_TOLERANCE * np.maximum(np.abs(listed[nearest]), np.diff(listed).min())
+        return np.where(np.abs(values - listed[nearest]) <= slack, nearest, -1)
 
 
 @dataclass(frozen=True)
@@ -146,7 +225,7 @@ class QuantileFunction:
         inner = np.arange(1, runs) / runs
         probes = np.arange(1, 256) / 256
         grid = np.concatenate([probabilities, inner, probes])
-        found = self._evaluate(grid)
+        found = self.values(grid)
         if not np.isfinite(found).all():
             at = int(np.argmin(np.isfinite(found)))
             raise InputError(
@@ -168,7 +247,18 @@ class QuantileFunction:
             self.description, tuple(found[:runs].tolist()), (low, *edges.tolist(), high)
         )
 
-    def _evaluate(self, grid: Floats) -> Floats:
+    def probabilities(self, values: Floats) -> tuple[Floats, Floats]:
+        """The least and the greatest probability that each value stands for, by bisection."""
+        low, high = np.zeros((2, len(values))), np.ones((2, len(values)))
+        for _ in range(_BISECTIONS):
+            middle = (low + high) / 2
+            found = self.values(middle.ravel()).reshape(middle.shape)
+            below = np.array([found[0] < values, found[1] <= values])
+            low, high = np.where(below, middle, low), np.where(below, high, middle)
+        return (low[0] + high[0]) / 2, (low[1] + high[1]) / 2
+
+    def values(self, grid: Floats) -> Floats:
+        """The quantiles at these probabilities."""
         try:
             with np.errstate(all="ignore"):
                 try:
@@ -184,7 +274,7 @@ class QuantileFunction:
         """The end of the support, which many quantile functions leave undefined."""
         sign = 1 if probability else -1
         try:
-            end = float(self._evaluate(np.array([probability]))[0])
+            end = float(self.values(np.array([probability]))[0])
         except InputError:
             end = math.nan
         return end if sign * end >= sign * extreme else sign * math.inf
@@ -224,7 +314,7 @@ class Quantiles:
         return np.where(inside, first, -1), np.where(inside, last, -1)
 
 
-Scale: TypeAlias = Range | IntegerRange | Quantiles
+Scale: TypeAlias = Range | IntegerRange | Values | Quantiles
 
 
 def _check_order(low: float, high: float) -> None:

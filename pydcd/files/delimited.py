@@ -37,12 +37,12 @@ def split_text(text: str, source: str) -> Grid:
     return Grid(source, rows, {",": ".", ";": ","}.get(delimiter or ""))
 
 
-def csv_pieces(design: Design) -> Iterator[str]:
-    """A design's table as CSV, with floats that read back exactly."""
+def csv_pieces(design: Design, first: int = 0) -> Iterator[str]:
+    """A design's table from its `first` run as CSV, with floats that read back exactly."""
     yield ",".join(map(_cell, [*design.qualitative, *design.quantitative])) + "\n"
     labels = [[_cell(str(label)) for label in known] for known in design.qualitative.values()]
     values = parts_of(design).user_values()
-    for start in range(0, design.runs, _WRITTEN_ROWS):
+    for start in range(first, design.runs, _WRITTEN_ROWS):
         rows = slice(start, start + _WRITTEN_ROWS)
         columns = [
             [cells[code] for code in codes.tolist()]

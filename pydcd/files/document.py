@@ -14,11 +14,12 @@ from pydcd.common.version import __version__
 from pydcd.common.wording import brief
 from pydcd.core.coupling import Coupling, parse_coupling
 from pydcd.core.factors import Factor, check_distinct_names, check_name, parse_factors
+from pydcd.core.history import History
 from pydcd.core.model import Design, parts_of
 from pydcd.core.parts import Parts, UnverifiedError
 from pydcd.core.quantities import Quantity
 from pydcd.core.restrictions import parse_restrictions
-from pydcd.core.scales import IntegerRange, LogRange, Quantiles, Range, Scale
+from pydcd.core.scales import IntegerRange, LogRange, Quantiles, Range, Scale, Values
 
 FORMAT, VERSION = "pydcd-design", 2
 _RANGES: dict[str, type[Range | IntegerRange]] = {
@@ -33,9 +34,12 @@ def to_document(design: Design) -> str:
     """The design as JSON text, with one line for each column."""
     parts = parts_of(design)
     jitter, later = parts.jitter, _version_2_fields(parts)
+    listed = any(isinstance(quantity.scale, Values) for quantity in parts.quantities)
     fields = {
         "format": FORMAT,
-        "version": 2 if later else 1,  # the oldest that holds it, for older readers
+        "version": 2
+        if later or listed or not parts.factors
+        else 1,  # the oldest that holds it, for older readers
         "factors": [{"name": name, "labels": x} for name, x in design.qualitative.items()],
         "quantities": [
             {"name": name, **_scale_fields(s)} for name, s in design.quantitative.items()
@@ -53,7 +57,7 @@ def to_document(design: Design) -> str:
 
     lines = [
         f'  "{key}": [\n    ' + ",\n    ".join(map(spell, value)) + "\n  ]"
-        if isinstance(value, list)
+        if isinstance(value, list) and value
         else f'  "{key}": {spell(value)}'
         for key, value in fields.items()
     ]
@@ -87,13 +91,17 @@ def from_document(text: str, source: str) -> Design:
         raise InputError(f"{source}: damaged design: {error} {_MEND}") from None
     except KeyError as error:
         raise InputError(f"{source}: damaged design: {error} is missing. {_MEND}") from None
-    except (TypeError, ValueError, OverflowError) as error:
+    except (TypeError, ValueError, OverflowError, IndexError) as error:
         raise InputError(f"{source}: damaged design: {error}. {_MEND}") from None
 
 
 def _version_2_fields(parts: Parts) -> dict[str, Any]:
     found = parts.restrictions.arguments(parts.factors)
-    return found if parts.max_lag is None else {"max_lag": parts.max_lag, **found}
+    if parts.max_lag is not None:
+        found["max_lag"] = parts.max_lag
+    if (history := parts.history) is not None:
+        found["history"] = {key: array.T.tolist() for key, array in vars(history).items()}
+    return found
 
 
 def _design(fields: dict[str, Any]) -> Design:
@@ -104,14 +112,12 @@ def _design(fields: dict[str, Any]) -> Design:
     if not all(isinstance(entry["labels"], list) for entry in fields["factors"]):
         raise InputError("a factor's labels are not a list.")
     factors = parse_factors({entry["name"]: entry["labels"] for entry in fields["factors"]})
-    d1 = _matrix(fields, "d1", int, len(factors))
-    runs = len(d1)
+    d2 = _matrix(fields, "d2", int, len(fields["quantities"]))
+    runs = len(d2)
+    d1 = _levels(fields, "d1", factors, runs)
     quantities = tuple(
         Quantity(entry["name"], _scale(entry, runs)) for entry in fields["quantities"]
     )
-    d2 = _matrix(fields, "d2", int, len(quantities), runs)
-    if d1.min() < 0 or (d1.max(axis=0) >= [factor.levels for factor in factors]).any():
-        raise InputError("d1 holds a level that has no label.")
     jitter = None
     if fields["jitter"] is not None:
         jitter = _matrix(fields, "jitter", float, len(quantities), runs)
@@ -125,18 +131,44 @@ def _design(fields: dict[str, Any]) -> Design:
         return Design(parts)
     max_lag = finite_number(fields["max_lag"], "max_lag") if "max_lag" in fields else None
     restrictions = parse_restrictions(fields.get("shares"), fields.get("forbid"), factors)
-    return Design(replace(parts, max_lag=max_lag, restrictions=restrictions))
+    history = _history(fields["history"], parts) if "history" in fields else None
+    return Design(replace(parts, max_lag=max_lag, restrictions=restrictions, history=history))
 
 
-def _matrix(fields: dict[str, Any], key: str, kind: type, count: int, runs: int = 0) -> Any:
+def _history(fields: dict[str, Any], parts: Parts) -> History:
+    count, failed = len(parts.quantities), len(fields["failed_values"][0])
+    values, points = (
+        _matrix(fields, key, float, count, parts.runs) for key in ("values", "probabilities")
+    )
+    if (np.diff(values, axis=0) < 0).any() or points.min() < 0 or points.max() > 1:
+        raise InputError("the history's values do not ascend, or its probabilities pass 0 or 1.")
+    if any(q.scale.cells(x)[0].min() < 0 for q, x in zip(parts.quantities, values.T, strict=True)):
+        raise InputError("a value lies outside its scale.")
+    batch = _matrix({"batch": [fields["batch"]]}, "batch", int, 1, parts.runs)[:, 0]
+    failed_d1 = _levels(fields, "failed_d1", parts.factors, failed)
+    return History(
+        values, points, batch, failed_d1, _matrix(fields, "failed_values", float, count, failed)
+    )
+
+
+def _levels(fields: dict[str, Any], key: str, factors: tuple[Factor, ...], runs: int) -> Any:
+    rows = _matrix(fields, key, int, len(factors), runs)
+    if (rows < 0).any() or (rows >= [factor.levels for factor in factors]).any():
+        raise InputError(f"{key} holds a level that has no label.")
+    return rows
+
+
+def _matrix(
+    fields: dict[str, Any], key: str, kind: type, count: int, runs: int | None = None
+) -> Any:
     columns = fields[key]
-    if not isinstance(columns, list) or not 0 < len(columns) == count:
+    if not isinstance(columns, list) or len(columns) != count:
         raise InputError(f"{key} does not hold {count} columns.")
-    runs = runs or len(columns[0])
+    runs = max(len(columns[0]), 1) if runs is None else runs
     check_cells(runs, count, key)
-    if any(len(column) != runs or set(map(type, column)) != {kind} for column in columns):
+    if any(len(column) != runs or set(map(type, column)) - {kind} for column in columns):
         raise InputError(f"a column of {key} is not {runs} numbers of type {kind.__name__}.")
-    return np.array(columns, dtype=np.int64 if kind is int else float).T
+    return np.array(columns, dtype=np.int64 if kind is int else float).reshape(count, runs).T
 
 
 def _coupling(sets: Any, factors: tuple[Factor, ...]) -> Coupling:
@@ -152,6 +184,8 @@ def _scale_fields(scale: Scale) -> dict[str, Any]:
         edges = [edge if math.isfinite(edge) else None for edge in scale.edges]
         table = {"description": scale.description, "points": scale.points, "edges": edges}
         return {"scale": "quantiles", **table}
+    if isinstance(scale, Values):
+        return {"scale": "values", "values": scale.values}
     kind = next(name for name, known in _RANGES.items() if type(scale) is known)
     return {"scale": kind, "low": scale.low, "high": scale.high}
 
@@ -159,6 +193,8 @@ def _scale_fields(scale: Scale) -> dict[str, Any]:
 def _scale(entry: dict[str, Any], runs: int) -> Scale:
     if entry["scale"] in _RANGES:
         return _RANGES[entry["scale"]](entry["low"], entry["high"])
+    if entry["scale"] == "values":
+        return Values(entry["values"])
     if entry["scale"] != "quantiles":
         raise InputError(f"{brief(entry['scale'])} is not a kind of scale.")
     low, *inner, high = entry["edges"]

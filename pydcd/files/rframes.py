@@ -1,7 +1,6 @@
 """Designs as R data frames, and R's frames and matrices as tables."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +29,7 @@ def design_frame(design: Design, names: Sequence[str] | None = None) -> RValue:
         "coupling": [list(members) for members in design.coupling],
         "headline": parts_of(design).headline(),
         "columns": names,
+        **({} if parts_of(design).history is None else {"batch": design.batch}),
         "document": to_document(design),
     }
     columns = dict(zip(names, [*factors, *parts_of(design).user_values()], strict=True))
@@ -108,7 +108,7 @@ def design_in(table: Table) -> Design:
         )
     runs = np.empty(design.runs, dtype=np.int64)
     runs[found_order] = made_order
-    return Design(replace(parts_of(design), d1=design.d1[runs], d2=design.d2[runs]))
+    return Design(parts_of(design).in_order(runs))
 
 
 def _carried_design(

@@ -127,6 +127,20 @@ class Table:
         factor = make_factor(name or column.name, labels, self.source)
         return factor, np.array([code[cell] for cell in cells], dtype=np.int64)
 
+    def levels(self, factor: Factor, argument: str) -> Ints:
+        """The column of a known factor, as its level codes."""
+        column = self.column(factor.name, argument)
+        self._refuse_holes(column)
+        cells = column.cells.tolist()
+        code = {text: factor.find(text) for text in set(map(str, cells))}
+        if None in code.values():
+            run = next(run for run, cell in enumerate(cells) if code[str(cell)] is None)
+            raise InputError(
+                f"{self.locate(run, column)}: {cells[run]} is not among the labels "
+                f"{listing(factor.labels)}. Mend the cell, or add the label to qualitative."
+            )
+        return np.array([code[str(cell)] for cell in cells], dtype=np.int64)
+
     def values(self, column: Column) -> Floats:
         """A column as finite numbers."""
         self._refuse_holes(column)

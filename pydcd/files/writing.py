@@ -44,12 +44,17 @@ def check_destination(path: str | os.PathLike[str]) -> Path:
 
 
 def write_design(design: Design, path: str | os.PathLike[str]) -> None:
-    """Write in the format that the suffix names. An existing file survives a failure."""
+    """Write in the format that the suffix names."""
+    write_file(path, lambda stream: _WRITERS[Path(path).suffix.lower()](design, stream))
+
+
+def write_file(path: str | os.PathLike[str], write: Callable[[BinaryIO], object]) -> None:
+    """Write by way of a draft, so that an existing file survives a failure."""
     target = check_destination(path)
     draft = target.with_name(f".pydcd-{secrets.token_hex(8)}.tmp")
     try:
         with draft.open("xb") as stream:
-            _WRITERS[Path(path).suffix.lower()](design, stream)
+            write(stream)
             stream.flush()
             os.fsync(stream.fileno())
         if target.exists():

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 Names = str | Sequence[str] | None
 _MARKERS = "os^DvPX*<>ph"
+_OLD_OPACITY = 0.35
 _MOST_GRID_LINES = 64
 _MOST_PANELS = 144
 _MOST_PAIRED = 8
@@ -163,6 +164,7 @@ def _panel(
             up.values[chosen],
             s=max(2, size * min(1, 150 / max(shown, 1))),
             color=scene.colours[levels[0]],
+            alpha=np.where(scene.is_old[chosen], _OLD_OPACITY, 1) if chosen.any() else None,
             marker=_marker(levels[-1]),
             edgecolors="white",
             linewidths=0.4 if shown < 500 else 0,

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pydcd.common.errors import InputError
 from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import brief, listing
 from pydcd.core.factors import Factor, check_distinct_names, is_listlike
 from pydcd.core.model import Design, parts_of, require_design
-from pydcd.core.scales import IntegerRange, LogRange, Quantiles
+from pydcd.core.scales import IntegerRange, LogRange, Quantiles, Values
 from pydcd.core.slices import spelled_lag
 
 # Okabe and Ito's colour-blind-safe palette, with its palest colours last.
@@ -40,6 +41,7 @@ class Scene:
     factors: list[Factor]
     codes: Ints  # [factor, run]
     caption: str  # for a nearly coupled design, whose slices have no strata of their own
+    is_old: NDArray[np.bool_]  # [run]: of an earlier batch, and drawn faintly
 
     @classmethod
     def of(cls, design: Design, quantities: Any = None, by: Any = None, most: int = 2) -> "Scene":
@@ -47,7 +49,12 @@ class Scene:
         design = require_design(design)
         pair = next((members for members in design.coupling if len(members) == 2), None)
         default = pair or list(design.qualitative)[:1]
-        marking = _positions(default if by is None else by, list(design.qualitative), "by", 2)
+        wanted = default if by is None else by
+        marking = (
+            _positions(wanted, list(design.qualitative), "by", 2)
+            if by is not None or default
+            else []
+        )
         known = list(design.quantitative)
         shown = _positions(
             known[:most] if quantities is None else quantities, known, "quantities", most
@@ -55,10 +62,13 @@ class Scene:
         values = parts_of(design).user_values()
         axes = [_axis(design, k, values[k]) for k in shown]
         factors = [parts_of(design).factors[j] for j in marking]
+        levels = design.d1[:, marking].T
+        if not factors:  # one mark serves all runs
+            factors, levels = [Factor("", ("run",))], np.zeros((1, design.runs), dtype=np.int64)
         if len(axes) == 1:  # the slices go up the side
             codes = parts_of(design).coupling.codes(design.d1, marking)
             axes.append(_slice_axis(factors, codes))
-        return cls(axes, factors, design.d1[:, marking].T, "" if design.exact else _caption(design))
+        return cls(axes, factors, levels, _caption(design), ~parts_of(design).is_new)
 
     @property
     def window(self) -> int:
@@ -93,8 +103,17 @@ def trace_of(design: Design) -> Trace:
 
 
 def _caption(design: Design) -> str:
-    sizes = parts_of(design).slices.describe_sizes()
-    return f"Nearly coupled, with lag {spelled_lag(design.lag)}\n{sizes}"
+    parts, lines = parts_of(design), []
+    if parts.factors and not design.exact:
+        lines = [
+            f"Nearly coupled, with lag {spelled_lag(design.lag)}",
+            parts.slices.describe_sizes(),
+        ]
+    if parts.history is not None:
+        lines[:1] = [
+            "; ".join([*lines[:1], f"{parts.is_new.sum():,} new runs, and old ones faint"])
+        ]
+    return "\n".join(lines)
 
 
 def _positions(wanted: Any, known: list[str], argument: str, most: int) -> list[int]:
@@ -121,12 +140,24 @@ def _axis(design: Design, k: int, values: Floats | Ints) -> Axis:
         return Axis(
             name, values, edges, False, tuple(ticks.tolist()), tuple(f"{t:.0f}" for t in ticks)
         )
+    if isinstance(scale, Values):
+        listed = np.array(scale.values, dtype=float)
+        padded = np.concatenate(
+            [[2 * listed[0] - listed[1]], listed, [2 * listed[-1] - listed[-2]]]
+        )
+        edges = np.interp(
+            fractions * scale.count, range(scale.count + 1), (padded[:-1] + padded[1:]) / 2
+        )
+        ticks = listed if scale.count <= 8 else listed[:0]
+        return Axis(
+            name, values, edges, False, tuple(ticks.tolist()), tuple(f"{t:g}" for t in ticks)
+        )
     if not isinstance(scale, Quantiles):
         return Axis(name, values, scale.values(fractions), isinstance(scale, LogRange))
     # A distribution's strata are even, and finite, on the probability scale only.
     points = parts_of(design).stratum_points(k)
     marked = np.unique(np.linspace(0.05, 0.95, 5) * design.runs // 1).astype(int)
-    labels = tuple(f"{scale.points[stratum]:.4g}" for stratum in marked)
+    labels = tuple(f"{value:.4g}" for value in parts_of(design).ranked_values(k)[marked])
     return Axis(
         name, points[design.d2[:, k]], fractions, False, tuple(points[marked].tolist()), labels
     )

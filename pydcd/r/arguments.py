@@ -10,7 +10,7 @@ from pydcd.common.errors import InputError
 from pydcd.common.types import Floats
 from pydcd.core.factors import check_distinct_names
 from pydcd.core.quantities import blaming
-from pydcd.core.scales import IntegerRange, LogRange, QuantileFunction
+from pydcd.core.scales import IntegerRange, LogRange, QuantileFunction, Values
 from pydcd.files.rds import RValue, deserialise
 from pydcd.files.rframes import design_in, table_from_r_value
 
@@ -21,7 +21,7 @@ def read_arguments(task: str, request: RValue, functions: Functions) -> dict[str
     """Keyword arguments from a named R list."""
     arguments = {}
     for name, value in zip(request.attribute("names").items, request.items, strict=True):
-        if name == "design" and task not in ("verify", "measure"):
+        if name == "design" and task not in ("verify", "measure", "augment"):
             found: Any = design_in(table_from_r_value(value, name))
         elif name in ("design", "array"):
             found = _tables(value, name)
@@ -32,7 +32,8 @@ def read_arguments(task: str, request: RValue, functions: Functions) -> dict[str
         else:
             found = _plain(value, name, functions)
         # R has no scalars, so one level count is a list of one.
-        arguments[name] = _listed(found) if name == "qualitative" and found is not None else found
+        needed = found is not None or task in ("design", "plan")
+        arguments[name] = _listed(found) if name == "qualitative" and needed else found
     return arguments
 
 
@@ -59,7 +60,7 @@ def _by_name(value: RValue, argument: str) -> Any:
 
 
 def _listed(value: Any) -> Any:
-    return value if isinstance(value, list | dict) else [value]
+    return value if isinstance(value, list | dict) else [] if value is None else [value]
 
 
 def _tables(value: RValue, argument: str) -> Any:
@@ -106,6 +107,8 @@ def _scalar(item: Any) -> Any:
 
 def _scale(value: RValue, functions: Functions) -> Any:
     (kind,) = value.element("kind").items
+    if kind == "values":
+        return Values(_listed(_plain(value.element("values"), "values", ())))
     if kind != "quantile":
         low, high = (_plain(value.element(end), end, ()) for end in ("low", "high"))
         return (LogRange if kind == "log" else IntegerRange)(low, high)

@@ -21,11 +21,13 @@ from pydcd.files.rframes import design_frame, design_in, r_frame, r_levels
 from pydcd.files.table import Table
 from pydcd.plots.scene import Scene, trace_of
 from pydcd.r.arguments import read_arguments
+from pydcd.usecases.augmenting import augment
 from pydcd.usecases.build import design
 from pydcd.usecases.convert import from_oa
 from pydcd.usecases.measuring import measure
 from pydcd.usecases.offers import without_default_size
 from pydcd.usecases.optimise import optimize
+from pydcd.usecases.ordering import ordered
 from pydcd.usecases.planning import plan
 from pydcd.usecases.verifying import verify
 
@@ -109,6 +111,11 @@ def _measure(design: Any, **arguments: Any) -> dict[str, Any]:
     return {key: value for key, value in measure(design_in(design)).items() if key != "lag"}
 
 
+def _run_order(design: Design) -> dict[str, Any]:
+    found, order = ordered(design)
+    return {"design": design_frame(found), "order": order + 1}
+
+
 def _plan(**arguments: Any) -> dict[str, Any]:
     found = plan(**arguments)
     return {
@@ -130,6 +137,7 @@ def _scene(design: Design, **arguments: Any) -> dict[str, Any]:
         "colours": scene.colours,
         "window": scene.window,
         "caption": scene.caption,
+        "is_old": scene.is_old,
     }
 
 
@@ -149,6 +157,8 @@ _TASKS: dict[str, Callable[..., Any]] = {
     "design": design,
     "from_oa": from_oa,
     "optimize": optimize,
+    "augment": augment,
+    "run_order": _run_order,
     "measure": _measure,
     "verify": _verify,
     "plan": _plan,

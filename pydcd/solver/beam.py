@@ -17,6 +17,8 @@ _WORK_PER_CALL = 1e8  # some hundredths of a second, so that Ctrl-C is prompt
 _NOISE = 0.3  # varies the columns, and blurs the choice between good steps
 _MEMORY = 0.7  # how much of a beginning's past cost counts beside its present one
 _DECORRELATION = 50.0  # the weight of covariance with earlier columns, against that of the lag
+# Past these, costs are scaled to keep the weights above in proportion.
+_TUNED_LAG, _TUNED_SETS = 2.5, 36
 _EXACT_WIDTHS = (16, 32, 64, *[128] * 4, *[256] * 8, *[512] * 12)  # many tries beat one wide one
 _WORK_AT_FULL_BUDGET = 6e9  # as long as the solver takes
 
@@ -64,7 +66,8 @@ class BeamSearch:
         features = self._features(earlier)
         problem = Problem(
             self._numbers, self._sizes, features, rng.integers(2**62 // runs, size=rows), forced,
-            queue[admitted:], math.floor(max_lag * runs + LAG_TOLERANCE), _NOISE, _MEMORY,
+            queue[admitted:], math.floor(max_lag * runs + LAG_TOLERANCE),
+            _TUNED_LAG / max(max_lag, _TUNED_LAG) / runs, _NOISE, _MEMORY,
         )  # fmt: skip
         beam = Beam(
             misses=np.zeros((2, len(self._sizes), width), dtype=np.int32),
@@ -99,7 +102,8 @@ class BeamSearch:
         columns = np.zeros((0, runs)) if earlier is None else (2 * earlier.T + 1) / runs - 1
         means = [np.bincount(classes, column) / np.bincount(classes) for column in columns]
         features = np.reshape(means, (len(means), len(self._numbers))).T
-        return np.ascontiguousarray(features * math.sqrt(_DECORRELATION / runs), dtype=np.float32)
+        weight = _DECORRELATION * max(1, self._numbers.shape[1] / _TUNED_SETS) / runs
+        return np.ascontiguousarray(features * math.sqrt(weight), dtype=np.float32)
 
 
 def exact_order(rows: Ints, coupling: Coupling, budget: float, rng: Rng) -> Answer:

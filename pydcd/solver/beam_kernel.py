@@ -24,6 +24,7 @@ class Problem(NamedTuple):
     forced: Ints  # [position]: the row that must take it, or -1
     waiting: Ints  # rows that become candidates later, one at each position
     bound: int
+    unit: float  # of a miss, in costs
     noise: float
     memory: float
 
@@ -56,7 +57,7 @@ def _cost(miss: np.int32, unit: np.float32, bound: np.int32) -> np.float32:
 def _price_slices(problem: Problem, beam: Beam, now: int) -> None:
     """What each beginning costs after a step that feeds no slice, and what feeding one changes."""
     runs, bound = np.int32(len(problem.forced)), np.int32(problem.bound)
-    unit, base = np.float32(1) / np.float32(runs), beam.base
+    unit, base = np.float32(problem.unit), beam.base
     for w in range(len(base)):
         base[w] = (
             min(beam.costs[w] * np.float32(problem.memory), _NEVER)

@@ -8,6 +8,7 @@ import numpy as np
 from pydcd.common.types import Ints, Rng
 from pydcd.layout.orders import NearSampler, Sampler
 from pydcd.spacefilling.criteria import criterion_named
+from pydcd.spacefilling.space import Space
 from pydcd.spacefilling.walker import Walker
 
 _STAGES = 40  # temperatures: more follow the cooling curve more closely, and lengthen the trace
@@ -15,6 +16,9 @@ _POLISH_SHARE = 0.04  # of the moves, taken from annealing for a last greedy des
 _SCOUTING_SHARE = 0.3  # of the moves, taken from annealing to try other partitions
 _SCOUTED_CELLS = 2_000  # above this, a trial partition costs more than it gains
 _SCOUTING_MOVES_PER_RUN = 30  # longer trials judge a partition better, but fewer are tried
+_SEPARATING_MOVES_PER_CELL = 2_000  # more remove the last repeats of a nearly full grid
+_SEPARATING_WORK = 5e8  # and this bounds the wait, to about a second an attempt
+_SEPARATING_ATTEMPTS = 4
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,7 @@ class Task:
     moves: float
     seed: int
     redraw: bool = False  # search from new columns, with `start` only as the design to beat
+    space: Space | None = None
 
 
 @dataclass
@@ -36,6 +41,7 @@ class Outcome:
     d2: Ints
     value: float = np.inf
     trace: list[tuple[int, float]] = field(default_factory=list)
+    repeats: float = np.inf
 
 
 def anneal(
@@ -50,8 +56,8 @@ def anneal(
     criterion = criterion_named(task.criterion)
 
     def keep_best() -> None:
-        if walker.value < outcome.value:
-            outcome.d2, outcome.value = walker.d2, walker.value
+        if (walker.repeats, walker.value) < (outcome.repeats, outcome.value):
+            outcome.d2, outcome.value, outcome.repeats = walker.d2, walker.value, walker.repeats
 
     def note() -> None:
         keep_best()
@@ -62,15 +68,16 @@ def anneal(
             keep_best()
         checkpoint(moves)
 
-    max_lag = None
-    if isinstance(sampler, NearSampler):
-        max_lag = max(sampler.max_lag, sampler.slices.lag(task.start))
-    walker = Walker(sampler.d1, sampler.coupling, task.start, task.criterion, rng, after, max_lag)
+    space = task.space or Space.of_centres(sampler.d1, columns)
+    walker = Walker(
+        sampler.d1, sampler.coupling, task.start, task.criterion, rng, after, sampler.max_lag, space
+    )
     note()
-    if task.redraw:
+    if task.redraw and not space.can_repeat:
         drawn = sampler.draw_columns(columns, rng)
-        if isinstance(sampler, Sampler) or sampler.slices.lag(drawn) <= (max_lag or 0):
+        if isinstance(sampler, Sampler) or sampler.slices.lag(drawn) <= sampler.max_lag:
             walker.place(drawn)
+    runs -= space.fixed
     per_cell = task.moves / (runs * columns)
     # Large designs and small budgets cannot afford to wander, so they stay cool and aim at the
     # most crowded runs.
@@ -80,7 +87,7 @@ def anneal(
     if not criterion.has_crowded_runs:
         contenders = 1
     has_partitions = len(sampler.coupling.levels) > 2 and 1 < columns <= _SCOUTED_CELLS / runs
-    if isinstance(sampler, Sampler) and has_partitions:
+    if isinstance(sampler, Sampler) and has_partitions and not space.can_repeat:
         _scout(walker, sampler, _SCOUTING_SHARE * task.moves, first, last, contenders, rng)
     stage = (task.moves * (1 - _POLISH_SHARE) - walker.moves) / _STAGES
     for heat in np.geomspace(first, last, _STAGES):
@@ -89,6 +96,29 @@ def anneal(
     walker.walk(task.moves * _POLISH_SHARE, 0, contenders)
     note()
     return outcome
+
+
+def without_repeats(sampler: Sampler | NearSampler, start: Ints, space: Space, rng: Rng) -> Ints:
+    """A D2 in which as few runs are repeated as a short search can manage, whatever the effort."""
+    best, fewest, runs = start, np.inf, len(start)
+    moves = min(_SEPARATING_MOVES_PER_CELL * start.size, _SEPARATING_WORK / runs) / _STAGES
+    for attempt in range(_SEPARATING_ATTEMPTS):
+        # An exact design's partitions can make repeats unavoidable, so others are tried.
+        d2 = (
+            sampler.draw_columns(start.shape[1], rng)
+            if attempt and sampler.max_lag is None
+            else best
+        )
+        walker = Walker(
+            sampler.d1, sampler.coupling, d2, "maxpro", rng, max_lag=sampler.max_lag, space=space
+        )
+        for _ in range(_STAGES):
+            if walker.repeats < fewest:
+                best, fewest = walker.d2, walker.repeats
+            if not fewest:
+                return best
+            walker.walk(moves, np.inf, 1)
+    return best
 
 
 def _scout(

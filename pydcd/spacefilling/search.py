@@ -13,6 +13,7 @@ from pydcd.layout.orders import NearSampler, Sampler
 from pydcd.spacefilling.annealing import Outcome, Task, anneal
 from pydcd.spacefilling.budget import restarts, total_moves
 from pydcd.spacefilling.progress import tracking
+from pydcd.spacefilling.space import Space
 from pydcd.spacefilling.walker import compile_kernels
 
 _POLL_SECONDS = 0.05  # how soon Ctrl-C and progress are seen, against wake-ups
@@ -27,6 +28,7 @@ def search(
     workers: Workers,
     progress: Progress,
     redraw: bool,
+    space: Space,
 ) -> tuple[Outcome, bool]:
     """The best outcome, never worse than `start`, and whether Ctrl-C cut the search short.
 
@@ -34,10 +36,12 @@ def search(
     """
     runs, columns = start.shape
     count = restarts(runs, columns, effort)
-    moves = total_moves(sampler.coupling, runs, columns, effort, sampler.max_lag is None)
+    moves = total_moves(
+        sampler.coupling, runs, columns, effort, sampler.max_lag is None, space.fixed
+    )
     seeds = rng.integers(2**63, size=count).tolist()
     tasks = [
-        Task(sampler, start, criterion, moves / count, seed, redraw or number > 0)
+        Task(sampler, start, criterion, moves / count, seed, redraw or number > 0, space)
         for number, seed in enumerate(seeds)
     ]
     outcomes, interrupted = [Outcome(start) for _ in tasks], False
@@ -52,7 +56,7 @@ def search(
                     anneal(task, outcome, advance)
     except KeyboardInterrupt:
         interrupted = True
-    return min(outcomes, key=lambda outcome: outcome.value), interrupted
+    return min(outcomes, key=lambda outcome: (outcome.repeats, outcome.value)), interrupted
 
 
 def _on_executor(

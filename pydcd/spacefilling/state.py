@@ -31,6 +31,7 @@ class Rules(NamedTuple):
     other_levels: Ints  # [factor, run]: the class of the row without this factor
     moves: Ints  # [move type]: kind, window length, enclosing length, factor
     mix: Ints  # move types, each as often as it should be drawn
+    fixed: int  # the first runs, which never move
 
 
 class Move(NamedTuple):
@@ -48,9 +49,10 @@ class Columns(NamedTuple):
     occupant: Ints  # [column, position]
 
 
-def make_rules(d1: Ints, coupling: Coupling, exact: bool) -> Rules:
+def make_rules(d1: Ints, coupling: Coupling, exact: bool, fixed: int) -> Rules:
     """What may move: whole windows in an exact design, and otherwise pairs of runs."""
     runs, classes = len(d1), row_classes(d1)
+    classes[:fixed] = classes.max() + 1 + np.arange(fixed)  # nobody's twins
     counts = np.bincount(classes)
     moves = [(TWIN_SWAP, 0, 0, 0)] if counts.max() > 1 else []
     others, sets = np.zeros((0, runs), dtype=np.int64), coupling.sets if exact else ()
@@ -60,7 +62,12 @@ def make_rules(d1: Ints, coupling: Coupling, exact: bool) -> Rules:
             others = np.array([row_classes(np.delete(d1, j, axis=1)) for j in range(d1.shape[1])])
     else:
         moves.append(
-            (FREE_SWAP, min(runs, _REACH_IN_LEVELS * max(coupling.levels, default=runs)), 0, 0)
+            (
+                FREE_SWAP,
+                min(runs, _REACH_IN_LEVELS * max(coupling.levels, default=2 + runs // 40)),
+                0,
+                0,
+            )
         )
         moves += [(SLICE_SWAP, 0, 0, 0)] * (len(coupling.sets) > 1)
     return Rules(
@@ -74,6 +81,7 @@ def make_rules(d1: Ints, coupling: Coupling, exact: bool) -> Rules:
         other_levels=others,
         moves=np.array(moves),
         mix=_mix(np.array(moves)),
+        fixed=fixed,
     )
 
 

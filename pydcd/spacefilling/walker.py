@@ -11,6 +11,8 @@ from pydcd.core.slices import Slices
 from pydcd.spacefilling.criteria import criterion_named
 from pydcd.spacefilling.kernels.lag import make_seats, take_seats
 from pydcd.spacefilling.kernels.loop import STALE_FALL, recompute, sweep
+from pydcd.spacefilling.kernels.repeats import count_repeats, make_repeats
+from pydcd.spacefilling.space import Space
 from pydcd.spacefilling.state import Columns, Move, make_rules
 
 _CENTRING = 100.0  # in final heats: the error in the slices' mean responses, against the criterion
@@ -34,11 +36,14 @@ class Walker:
         rng: Rng,
         checkpoint: Callable[[float], None] = lambda moves: None,
         max_lag: float | None = None,
+        space: Space | None = None,
     ) -> None:
         self.runs, self.columns = d2.shape
         self._checkpoint = checkpoint
-        self._rules = make_rules(d1, coupling, max_lag is None)
-        self._terms = criterion_named(criterion).empty(d1, coupling.levels, self.columns)
+        self._space = space = space or Space.of_centres(d1, self.columns)
+        self._repeats = make_repeats(d1, space)
+        self._rules = make_rules(d1, coupling, max_lag is None, space.fixed)
+        self._terms = criterion_named(criterion).empty(d1, coupling.levels, space)
         centring = _centring(coupling, self.runs, self.columns) * self._terms.heat[1]
         self._seats = make_seats(Slices(d1, coupling), self.columns, max_lag, centring)
         self._d2 = Columns(*np.zeros((2, self.columns, self.runs), dtype=np.int64))
@@ -59,11 +64,21 @@ class Walker:
         """The criterion as `measure` defines it; for correlation, the root mean square."""
         return self._terms.value(self._total)
 
+    @property
+    def repeats(self) -> int:
+        """The pairs of equal runs, beyond those that the number of possible runs forces."""
+        return int(self._repeats.excess[0])
+
     def place(self, d2: Ints) -> None:
         """Start from another D2."""
         self._d2.position[:] = d2.T
         np.put_along_axis(self._d2.occupant, self._d2.position, np.arange(self.runs), axis=1)
-        self._terms.x[:] = self._terms.moved_x[:] = d2.T - (self.runs - 1) / 2
+        failed = np.tile(np.arange(self.runs, self._terms.x.shape[1]), (self.columns, 1))
+        positions = np.hstack([d2.T, failed])
+        self._terms.x[:] = self._terms.moved_x[:] = np.take_along_axis(
+            self._terms.grid, positions, 1
+        )
+        count_repeats(self._repeats, self._space, positions)
         take_seats(self._seats, self._d2)
         self.refresh()
 
@@ -85,8 +100,8 @@ class Walker:
                 STALE_FALL * self._peak,
             )
             self._total, spent = sweep(
-                self._rules, self._seats, self._d2, self._move, self._terms, self._stream,
-                columns, self._total, floor, float(heat), contenders, float(budget),
+                self._rules, self._seats, self._repeats, self._d2, self._move, self._terms,
+                self._stream, columns, self._total, floor, float(heat), contenders, float(budget),
             )  # fmt: skip
             self._peak = max(self._peak, self._total)
             if self._total <= STALE_FALL * self._peak:
@@ -95,10 +110,10 @@ class Walker:
             self._checkpoint(spent)
 
     def _sum_of_terms(self) -> float:
-        total = 0.0
+        total, points = 0.0, self._terms.x.shape[1]
         step = max(1, int(_WORK_PER_CALL / (self.runs * self.columns)))
-        for start in range(0, self.runs, step):
-            total += recompute(self._terms, start, min(start + step, self.runs))
+        for start in range(0, points, step):
+            total += recompute(self._terms, start, min(start + step, points))
             self._checkpoint(0)
         return total
 

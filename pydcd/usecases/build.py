@@ -5,14 +5,14 @@ import numpy as np
 from pydcd.common.arguments import flag, whole_number
 from pydcd.common.errors import InputError
 from pydcd.common.interrupts import uninterrupted
-from pydcd.common.limits import check_cells
+from pydcd.common.limits import MAX_CELLS, check_cells
 from pydcd.common.types import Progress, Seed, Workers
 from pydcd.common.wording import option
 from pydcd.core.coupling import Coupling, parse_coupling, wants_best
 from pydcd.core.factors import check_distinct_names, parse_factors
 from pydcd.core.model import Design
 from pydcd.core.parts import Parts
-from pydcd.core.quantities import parse_quantities
+from pydcd.core.quantities import parse_quantities, possible_points
 from pydcd.core.requests import (
     CouplingLike,
     Forbid,
@@ -23,7 +23,7 @@ from pydcd.core.requests import (
 from pydcd.core.restrictions import parse_restrictions
 from pydcd.core.slices import Slices
 from pydcd.layout.existence import decide
-from pydcd.layout.orders import Sampler
+from pydcd.layout.orders import NearSampler, Sampler
 from pydcd.layout.rows import (
     Proportions,
     default_runs,
@@ -62,10 +62,11 @@ def design(
     Parameters
     ----------
     qualitative : mapping of str to labels or level count, or list of level counts
-        The factors. Those in a list are named z1, z2, ...
+        The factors. Those in a list are named z1, z2, ... Without any, as ``[]``, the design is an
+        optimised Latin hypercube.
     quantitative : mapping of str to scale, or int
-        The quantities. A scale is ``(low, high)``, a `LogRange`, an `IntegerRange`, a SciPy
-        distribution or a quantile function. A count gives x1, x2, ... on (0, 1).
+        The quantities. A scale is ``(low, high)``, a `LogRange`, an `IntegerRange`, `Values`, a
+        SciPy distribution or a quantile function. A count gives x1, x2, ... on (0, 1).
     runs : int, optional
         By default about ten for each factor and quantity. For an exact design, a multiple of
         `plan`'s smallest size.
@@ -135,19 +136,27 @@ def design(
     else:
         runs = whole_number(runs, "runs")
         check_cells(runs, len(factors) + len(scales))
-    if exact:
+    points = possible_points(scales.values())  # a default size repeats no run
+    if exact and factors:
         coupled = resolve_coupling(coupling, factors, runs)
         if error := refusal(factors, coupled, runs, len(scales)):
             raise error
-        runs = runs or default_runs(coupled, len(scales))
+        runs = runs or int(
+            min(default_runs(coupled, len(scales)), points * min(coupled.full_factorial, MAX_CELLS))
+        )
     else:
         coupled = parse_coupling(2 if wants_best(coupling) else coupling, factors)
-        runs = runs or free_default_runs(coupled, len(scales))
+        allowed = min(Proportions(coupled.levels, restrictions).allowed, MAX_CELLS) or 1
+        runs = runs or int(min(free_default_runs(coupled, len(scales)), points * allowed))
     check_cells(runs, len(factors) + len(scales))
     asked = {"runs": runs, "coupling": "best" if wants_best(coupling) else coupled.argument(names)}
     asked |= {} if exact else {"exact": False, **restrictions.arguments(factors)}
     request = Request("design", asked, factors, scales, options, restrictions)
-    if exact:
+    if not factors:
+        d1 = np.zeros((runs, 0), dtype=np.int64)
+        criterion = options.criterion_for(coupled, runs, len(scales), exact=True)
+        parts = request.finish(NearSampler(d1, coupled), d1, criterion)
+    elif exact:
         parts = _exact(request, coupled, runs, _exact_rows(request, coupled, runs))
         warn_if_confounded(parts)
     else:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from pydcd.common.errors import warn
@@ -15,8 +15,10 @@ from pydcd.core.parts import Parts, make_record
 from pydcd.core.quantities import Quantity, ScaleRequest, probabilities, resolve_quantity
 from pydcd.core.restrictions import Restrictions
 from pydcd.layout.orders import NearSampler, Sampler
+from pydcd.spacefilling.budget import size_objection
+from pydcd.spacefilling.space import Space
 from pydcd.usecases.options import COLUMNS, JITTER, SEARCH, Options
-from pydcd.usecases.weakness import correlation, is_weak
+from pydcd.usecases.weakness import correlation, is_weak, repeated_runs
 
 JITTER_MARGIN = 1e-4  # keeps a value in its stratum through rounding
 
@@ -50,20 +52,11 @@ class Request:
         """Draw and optimise D2 for `d1`, which is the sampler's own up to labels."""
         options, (quantities, jitter) = self.options, self.quantities(len(d1))
         start = sampler.draw_columns(len(quantities), options.generator(COLUMNS))
-        d2, notes = improve(sampler, start, criterion, options)
+        parts = Parts(d1, start, self.factors, quantities, sampler.coupling, jitter)
+        d2, notes = improve(sampler, parts, criterion, options)
         searched = {"criterion": criterion, "effort": options.effort, "jitter": options.jitter}
         record = make_record(self.method, {**self.asked, **searched}, options.seed, **notes)
-        parts = Parts(
-            d1,
-            d2,
-            self.factors,
-            quantities,
-            sampler.coupling,
-            jitter,
-            record,
-            None,
-            self.restrictions,
-        )
+        parts = replace(parts, d2=d2, record=record, restrictions=self.restrictions)
         return parts if sampler.max_lag is None else parts.claiming_its_lag()
 
     def exact_or_near(
@@ -76,22 +69,37 @@ class Request:
         criterion = self.options.criterion_for(coupling, runs, len(self.scales), exact=False)
         d1 = rows()
         near = self.finish(NearSampler(d1, coupling), d1, criterion)
-        return exact if exact is not None and correlation(exact) < correlation(near) else near
+        return (
+            near
+            if exact is None
+            else min(near, exact, key=lambda p: (repeated_runs(p), correlation(p)))
+        )
 
 
 def improve(
-    sampler: Sampler | NearSampler, start: Ints, criterion: str | None, options: Options,
+    sampler: Sampler | NearSampler, parts: Parts, criterion: str | None, options: Options,
     redraw: bool = False,
 ) -> tuple[Ints, dict[str, Any]]:  # fmt: skip
-    """The optimised D2, and what the record should say of the search."""
-    if criterion is None:
+    """The optimised D2 for parts whose old runs come first, and what the record should say."""
+    start, rng = parts.d2, options.generator(SEARCH)
+    if parts.is_new.sum() < 2 or size_objection(
+        parts.coupling, parts.runs, len(parts.quantities), sampler.max_lag is None
+    ):
+        return start, {}
+    space = Space.of(parts)
+    if criterion is None and not space.can_repeat:
         return start, {}
     with uninterrupted():
+        from pydcd.spacefilling.annealing import without_repeats
         from pydcd.spacefilling.search import search
 
+    if space.can_repeat:
+        start = without_repeats(sampler, start, space, rng)
+    if criterion is None:
+        return start, {}
     outcome, interrupted = search(
-        sampler, start, criterion, options.effort, options.generator(SEARCH),
-        options.workers, options.progress, redraw,
+        sampler, start, criterion, options.effort, rng,
+        options.workers, options.progress, redraw, space,
     )  # fmt: skip
     if not interrupted:
         return outcome.d2, {"trace": outcome.trace}

@@ -90,7 +90,7 @@ def nearest_sizes(coupling: Coupling, runs: int) -> list[int]:
 def other_couplings(asked: Coupling, runs: int | None, exists: bool) -> list[Coupling]:
     """Couplings that are known to have a design, best first. `exists` says that `asked` has."""
     found = []
-    for coupling in dict.fromkeys(_other_couplings(asked, runs, exists)):
+    for coupling in dict.fromkeys(_other_couplings(asked, runs, exists) if asked.sets else ()):
         with suppress(InputError):  # past the size limit
             check_cells(coupling.block, len(coupling.levels) + 1)
             found += [coupling] if coupling != asked else []

@@ -8,12 +8,12 @@ from pydcd.common.errors import InputError
 from pydcd.common.rows import invert
 from pydcd.common.types import Progress, Seed, Workers
 from pydcd.core.model import Design, parts_of
-from pydcd.core.parts import make_record
+from pydcd.core.parts import make_record, summary_of
 from pydcd.layout.orders import NearSampler, overlap, sampler_for
 from pydcd.spacefilling.criteria import criterion_named
 from pydcd.usecases.finishing import improve
 from pydcd.usecases.options import parse_options
-from pydcd.usecases.weakness import warn_if_weak
+from pydcd.usecases.weakness import repeated_runs, warn_if_weak
 
 _SAMPLED_COLUMNS = 16  # more start the search with more partitions, and take longer to compare
 _NEEDLESS_OVERLAP = 0.2  # above random columns', at which a fresh start beats keeping these
@@ -30,7 +30,8 @@ def optimize(
 ) -> Design:
     """A design with the same D1, coupling and sets of values, and a D2 that is no worse.
 
-    An exact design stays exact, and the lag of a nearly coupled one does not rise.
+    An exact design stays exact, and the lag of a nearly coupled one does not rise. After
+    `augment`, only the newest runs change.
 
     Parameters
     ----------
@@ -51,27 +52,26 @@ def optimize(
     options = parse_options(criterion, effort, False, seed, workers, progress)
     coupling, sample = parts.coupling, design.d2.T[:_SAMPLED_COLUMNS]
     chosen = options.criterion_for(coupling, design.runs, len(parts.quantities), design.exact)
-    if design.exact:
+    if design.exact and parts.factors and parts.history is None:
         sampler = sampler_for(design.d1, coupling, [invert(column) for column in sample])
         # Columns that share a partition needlessly are a trap for the search, so it starts afresh.
         shared = np.mean([overlap(sample[0], column, coupling) for column in sample[1:]] or [0])
         redraw = bool(shared > sampler.mean_overlap + _NEEDLESS_OVERLAP)
-        d2, notes = improve(sampler, design.d2, chosen, options, redraw)
+        d2, notes = improve(sampler, parts, chosen, options, redraw)
     else:
-        d2, notes = improve(
-            NearSampler(design.d1, coupling, design.lag), design.d2, chosen, options
-        )
+        order = np.argsort(parts.is_new, kind="stable")
+        old_first, old = parts.in_order(order), design.d2[~parts.is_new]
+        near = NearSampler(old_first.d1, coupling, design.lag, old if len(old) else None)
+        d2, notes = improve(near, old_first, chosen, options)
+        d2 = d2[invert(order)]
     improved = replace(parts, d2=d2)
     if chosen is not None and parts.jitter is not None:
         score = criterion_named(chosen).of_points
         before, after = (score(p.unit_points(), p.d1, coupling.levels) for p in (parts, improved))
-        if after > before:  # the search sees stratum centres, and jitter can undo a small gain
+        # The search sees stratum centres, and jitter can undo a small gain.
+        if after > before and repeated_runs(improved) >= repeated_runs(parts):
             improved = parts
-    start = {
-        key: value
-        for key, value in design.record.items()
-        if key not in ("trace", "start", "coupled", "slices")
-    }
+    start = summary_of(parts.record)
     asked = {"criterion": chosen, "effort": options.effort}
     record = make_record("optimize", asked, options.seed, start=start, **notes)
     improved = replace(improved, record=record).claiming_its_lag()

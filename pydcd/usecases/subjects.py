@@ -20,7 +20,7 @@ from pydcd.core.requests import (
     SupportsArray,
     TableLike,
 )
-from pydcd.core.scales import QuantileFunction
+from pydcd.core.scales import QuantileFunction, Range
 from pydcd.files.reading import as_table
 from pydcd.files.roles import factor_columns, is_bookkeeping
 from pydcd.files.table import Column, Table
@@ -50,31 +50,37 @@ def read_subject(
         own, subject = table.design, _of_table(table, qualitative, bounds, coupling)
     if max_lag is None and own is not None and subject.coupling == parts_of(own).coupling:
         max_lag = parts_of(own).max_lag
-    return replace(subject, max_lag=max_lag)
+    latin = own is None or max_lag is None or parts_of(own).history is None
+    return replace(subject, max_lag=max_lag, latin=latin)
 
 
 def _of_design(design: Design, qualitative: Any, bounds: Any, coupling: Any) -> Subject:
     _refuse_qualitative(qualitative, "a Design")
     scales = _parse_bounds(bounds, list(design.quantitative))
-    values = parts_of(design).user_values() if scales else []
-    columns = [
-        _strata(name, values[k].astype(float), scales[name])
-        if name in scales
-        else Strata(name, design.d2[:, k], design.d2[:, k], "levels")
-        for k, name in enumerate(design.quantitative)
-    ]
+    parts = parts_of(design)
+    if parts.history is not None:  # its ranks need not be strata
+        scales = {**design.quantitative, **scales}
+    columns = []
+    for k, (name, ranks) in enumerate(zip(design.quantitative, design.d2.T, strict=True)):
+        plain = name not in scales and isinstance(parts.quantities[k].scale, Range)
+        values = None if plain else parts.ranked_values(k)[ranks].astype(float)
+        if name in scales and values is not None:
+            columns.append(_strata(name, values, scales[name]))
+        else:
+            columns.append(Strata(name, ranks, ranks, "levels", values))
     checked = _coupling(coupling, parts_of(design).factors, design)
     return Subject(design.d1, parts_of(design).factors, columns, checked)
 
 
 def _of_pair(d1: Any, d2: Any, qualitative: Any, bounds: Any, coupling: Any) -> Subject:
     _refuse_qualitative(qualitative, "a pair")
-    left, right = as_table(_as_matrix(d1), "d1"), as_table(_as_matrix(d2), "d2")
-    if left.runs != right.runs:
+    right = as_table(_as_matrix(d2), "d2")
+    left = None if getattr(d1, "shape", None) == (right.runs, 0) else as_table(_as_matrix(d1), "d1")
+    if left is not None and left.runs != right.runs:
         raise InputError(
             f"design: d1 has {left.runs} rows and d2 has {right.runs}. Give both a row per run."
         )
-    factors, codes = _encode(left, left.columns, {})
+    factors, codes = _encode(left or right, left.columns if left else (), {})
     names = right.names if right.named else [f"x{k + 1}" for k in range(len(right.columns))]
     scales = _parse_bounds(bounds, names)
     values = np.column_stack([right.values(column) for column in right.columns])
@@ -113,11 +119,10 @@ def _of_table(table: Table, qualitative: Any, bounds: Any, coupling: Any) -> Sub
             for column in rest
             if column.name in bounded or (column.is_numeric and not is_bookkeeping(column, table))
         ]
-    if not chosen or not measured:
-        kind, way = ("quantity", "bounds") if chosen else ("qualitative factor", "qualitative")
+    if not measured:
         raise InputError(
-            f"{table.source}: found no {kind} among {listing(map(repr, table.names))}. "
-            f"A design has both kinds; name its columns in {way}."
+            f"{table.source}: found no quantity among {listing(map(repr, table.names))}. "
+            "A design has at least one; name its columns in bounds."
         )
     factors, codes = _encode(table, chosen, declared)
     scales: dict[str, ScaleRequest] = {} if own is None else dict(own.quantitative)
@@ -138,19 +143,13 @@ def _encode(
 ) -> tuple[list[Factor], Ints]:
     factors, codes = [], []
     for number, column in enumerate(columns, 1):
-        factor, levels = table.encode(column, None if table.named else f"z{number}")
-        if (wanted := declared.get(column.name)) is not None:
-            place = {str(label): level for level, label in enumerate(wanted.labels)}
-            levels = np.array([place.get(str(label), -1) for label in factor.labels])[levels]
-            if levels.min() < 0:
-                run = int(levels.argmin())
-                raise InputError(
-                    f"{table.locate(run, column)}: {column.cells[run]} is not among the labels "
-                    f"{listing(wanted.labels)}. Mend the cell, or add the label to qualitative."
-                )
-        factors.append(wanted or factor)
+        if (factor := declared.get(column.name)) is None:
+            factor, levels = table.encode(column, None if table.named else f"z{number}")
+        else:
+            levels = table.levels(factor, "qualitative")
+        factors.append(factor)
         codes.append(levels)
-    return factors, np.column_stack(codes)
+    return factors, np.array(codes, dtype=np.int64).reshape(-1, table.runs).T
 
 
 def _coupling(coupling: Any, factors: Sequence[Factor], own: Design | None) -> Coupling:

@@ -6,9 +6,13 @@ import math
 import numpy as np
 
 from pydcd.common.errors import warn
+from pydcd.common.limits import MAX_CELLS
+from pydcd.common.rows import count_distinct
 from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import listing, option
 from pydcd.core.parts import Parts
+from pydcd.core.quantities import possible_points
+from pydcd.core.scales import Range
 from pydcd.layout.orders import group_size, share_partition
 from pydcd.layout.rows import WEAK_ASSOCIATION, association, unconfounded_runs
 from pydcd.spacefilling.measures import max_correlation
@@ -21,18 +25,51 @@ _RANKED_EFFECTS = 500  # with more, only their number is compared with the runs
 
 
 def correlation(parts: Parts) -> float:
-    """The largest correlation between two quantities' ranks."""
-    return max_correlation(parts.d2[:, :_JUDGED_COLUMNS].astype(float)) if parts.runs > 1 else 0.0
+    """The largest correlation between two quantities, in the unit cube."""
+    return max_correlation(_points(parts)) if parts.runs > 1 else 0.0
+
+
+def repeated_runs(parts: Parts) -> int:
+    """The number of runs that repeat another in every factor and quantity."""
+    if parts.history is None and any(isinstance(q.scale, Range) for q in parts.quantities):
+        return 0
+    codes = [np.unique(values, return_inverse=True)[1] for values in parts.user_values()]
+    rows = np.column_stack([parts.d1, *codes])
+    old = rows[~parts.is_new]  # what has been run twice is past warning of
+    return int(parts.is_new.sum()) - count_distinct(rows) + (count_distinct(old) if len(old) else 0)
+
+
+def _points(parts: Parts) -> Floats:
+    columns = enumerate(parts.d2.T[:_JUDGED_COLUMNS])
+    return np.column_stack([parts.ranked_points(k)[ranks] for k, ranks in columns])
+
+
+def _possible_runs(parts: Parts) -> float:
+    return min(parts.coupling.full_factorial, MAX_CELLS) * possible_points(
+        q.scale for q in parts.quantities
+    )
 
 
 def is_weak(parts: Parts) -> bool:
-    """Whether the coupling ties the quantities together."""
+    """Whether the coupling ties the quantities together, or repeats runs needlessly."""
+    if repeated_runs(parts) > max(parts.runs - _possible_runs(parts), 0):
+        return True
     return _shared_groups(parts) is not None or _random_correlation_if_lower(parts) is not None
 
 
 def warn_if_weak(parts: Parts) -> None:
     """Say how the quantities are tied together, and what would free them."""
     options, coupling, runs = json.loads(parts.record)["options"], parts.coupling, parts.runs
+    if repeats := repeated_runs(parts):
+        possible = _possible_runs(parts)
+        warn(
+            f"{repeats:,} of the {runs:,} runs repeat another, which tells nothing new of a "
+            "deterministic simulator. "
+            + (f"Only {possible:,} different runs exist: ask" if possible < runs else "Ask")
+            + " for fewer runs, or give a quantity more values."
+        )
+    if not parts.factors or parts.history is not None:
+        return  # there is no coupling to blame
     full = coupling.full_factorial
     remedies = [f"{(runs // full + 1) * full if full <= 4 * runs else 2 * runs:,} runs"]
     remedies += ["a weaker coupling"] * (coupling.order not in (0, 1))
@@ -125,6 +162,6 @@ def _random_correlation_if_lower(parts: Parts) -> float | None:
     """The usual largest correlation of a random hypercube, if the design's is clearly above it."""
     if parts.runs > _JUDGED_RUNS or (own := correlation(parts)) <= _HARMLESS_CORRELATION:
         return None
-    rng, ranks = np.random.default_rng(0), parts.d2[:, :_JUDGED_COLUMNS].astype(float)
+    rng, ranks = np.random.default_rng(0), _points(parts)
     found = sorted(max_correlation(rng.permuted(ranks, axis=0)) for _ in range(_RANDOM_DESIGNS))
     return found[len(found) // 2] if own > found[-2] + 1e-9 else None

@@ -14,6 +14,7 @@ from pydcd.core.scales import Scale
 from pydcd.core.slices import LAG_TOLERANCE, Slices, spelled_lag
 
 LATIN_HYPERCUBE = "latin hypercube"
+OUTSIDE = "outside the range"
 _MOST_PER_CHECK = 10
 
 
@@ -97,7 +98,7 @@ def find_failures(
         return
     for column in suspects:
         if (outside := np.flatnonzero(column.first < 0)).size:
-            yield _failure([], (), column.name, outside, "outside the range")
+            yield _failure([], (), column.name, outside, OUTSIDE)
         elif column.basis == "ranks" and (ties := np.flatnonzero(column.first < column.last)).size:
             problem = "tied values; give bounds if the quantity is discrete"
             yield _failure([], (), column.name, ties, problem)

@@ -15,6 +15,7 @@ from pydcd.core.coupling import Coupling
 from pydcd.core.slices import Slices, spelled_lag
 from pydcd.verification.failures import (
     LATIN_HYPERCUBE,
+    OUTSIDE,
     Strata,
     condition_of,
     find_failures,
@@ -60,6 +61,7 @@ class Report:
     # Release 1's pickles lack these.
     _d1: Ints | None = None
     _max_lag: float | None = None
+    _not_latin: Sequence[str | None] = ()
 
     def __init__(self, subject: Subject) -> None:
         d1, factors, columns = subject.d1, subject.factors, subject.columns
@@ -80,7 +82,12 @@ class Report:
             failures += find_lag_failures(
                 Slices(d1, coupling), d1, factors, columns, subject.max_lag
             )
-            kinds = [LATIN_HYPERCUBE, "lag"]
+            if not subject.latin:
+                self._not_latin = list(
+                    dict.fromkeys(f.column for f in failures if f.condition != "lag")
+                )
+                failures = [f for f in failures if f.condition == "lag" or f.problem == OUTSIDE]
+            kinds = [LATIN_HYPERCUBE, "lag"][not subject.latin :]
             self.exact = next(find_failures(d1, factors, columns, coupling), None) is None
         self.failures = (*subject.departures, *failures)
         self.ok = not self.failures
@@ -138,12 +145,14 @@ class Report:
         runs = len(self._columns[0].first)
         factors = listing(f"{factor.name} ({factor.levels})" for factor in self._factors)
         claim = self._coupling.describe(self._names)
-        if self._max_lag is not None:
+        if not self._factors and self._not_latin:
+            claim = "a design with added runs"
+        elif self._factors and self._max_lag is not None:
             sets = self._coupling.describe_sets(self._names)
             claim = f"nearly coupled on {sets}, with a lag of at most {spelled_lag(self._max_lag)}"
         lines = [
             f"{'Valid' if self.ok else 'NOT valid'} as {claim}",
-            f"  {counted(runs, 'run')}; factors {factors}",
+            f"  {counted(runs, 'run')}; factors {factors or 'none'}",
         ]
         if self._d1 is not None and self._coupling.sets:
             sizes = Slices(self._d1, self._coupling).describe_sizes()
@@ -151,6 +160,10 @@ class Report:
         for basis in dict.fromkeys(self.basis.values()):
             names = listing(name for name, used in self.basis.items() if used == basis)
             lines.append(f"  Quantities judged by their {basis}: {names}")
+        if self._not_latin:
+            lines.append(
+                f"  Not Latin, which added runs do not promise: {listing(self._not_latin)}"
+            )
         if self._ignored:
             lines.append(f"  Left out: {listing(name or '(unnamed)' for name in self._ignored)}")
         for kind, holds in self.conditions.items():
@@ -178,7 +191,7 @@ class Report:
 
     @cached_property
     def _collapsed(self) -> Ints | None:
-        if self._d2 is None or len(set(self._coupling.levels)) > 1:
+        if self._d2 is None or len(set(self._coupling.levels)) != 1:
             return None
         return self._d2 // self._coupling.levels[0]
 

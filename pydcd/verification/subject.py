@@ -21,4 +21,5 @@ class Subject:
     max_lag: float | None = None  # None claims exactness
     ignored: Sequence[str] = ()
     guesses: Guesses | None = None
+    latin: bool = True  # whether a Latin hypercube is claimed, which added runs cannot always keep
     departures: Sequence[Failure] = ()  # from the design that the table should hold

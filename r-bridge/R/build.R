@@ -4,10 +4,10 @@
 #' at each level of each factor, and at each pair of levels of each two factors.
 #'
 #' @param qualitative A named list with each factor's labels or level count, or a vector of level
-#'   counts, whose factors are named `z1`, `z2` and so on.
+#'   counts, whose factors are named `z1`, `z2` and so on. `list()` gives a plain Latin hypercube.
 #' @param quantitative A named list with each quantity's scale, or the number of quantities on
-#'   (0, 1). A scale is `c(low, high)`, a [log_range()], an [integer_range()], or a quantile
-#'   function such as `function(p) qnorm(p, 10, 2)`.
+#'   (0, 1). A scale is `c(low, high)`, a [log_range()], an [integer_range()], [dcd_values()], or
+#'   a quantile function such as `function(p) qnorm(p, 10, 2)`.
 #' @param runs The run size, by default about ten for each factor and quantity. For an exact design,
 #'   a multiple of the smallest that [dcd_plan()] gives.
 #' @param coupling The sets of factors at whose level combinations the quantities form Latin
@@ -91,6 +91,7 @@ dcd_from_oa <- function(array, quantitative, columns = NULL, coupling = 2, crite
 #'
 #' Rearranges the quantities among the runs, keeping the factors and the coupling. The result is
 #' never worse on the criterion. Columns that were added, such as responses, are not carried over.
+#' After [dcd_augment()] only the newest runs change, and the others keep those columns.
 #'
 #' @param design A design from [dcd()] or [dcd_from_oa()], in any row order, with its values intact.
 #' @param criterion `"maxpro"`, `"maximin"`, `"discrepancy"` or `"correlation"`.
@@ -101,8 +102,17 @@ dcd_from_oa <- function(array, quantitative, columns = NULL, coupling = 2, crite
 #' @export
 dcd_optimize <- function(design, criterion = "maxpro", effort = 1, seed = NULL, workers = 1,
                          progress = NULL) {
-  ask("optimize", c(
+  better <- ask("optimize", c(
     list(design = design, criterion = criterion),
     search_options(effort, seed, workers, progress)
   ))
+  batch <- attr(better, "dcd")$batch
+  if (is.null(batch)) {
+    if (length(added <- added_columns(design, better))) {
+      text <- paste0("The runs have changed, so these columns are left out: ", toString(added), ".")
+      warning(warningCondition(text, class = "dcd_warning"))
+    }
+    return(better)
+  }
+  with_added_columns(better, design, ifelse(batch < max(batch), seq_along(batch), NA))
 }

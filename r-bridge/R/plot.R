@@ -101,7 +101,7 @@ draw_panel <- function(scene, across, up, chosen = TRUE, fine = FALSE, sides = 1
   }
   graphics::points(
     across$values[chosen], up$values[chosen],
-    col = scene$colours[scene$codes[[1]]][chosen],
+    col = paste0(scene$colours[scene$codes[[1]]], ifelse(scene$is_old, "59", ""))[chosen],
     pch = symbol_of(scene$codes[[length(scene$codes)]])[chosen], xpd = NA, ...
   )
 }

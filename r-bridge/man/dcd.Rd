@@ -22,11 +22,11 @@ dcd(
 }
 \arguments{
 \item{qualitative}{A named list with each factor's labels or level count, or a vector of level
-counts, whose factors are named \code{z1}, \code{z2} and so on.}
+counts, whose factors are named \code{z1}, \code{z2} and so on. \code{list()} gives a plain Latin hypercube.}
 
 \item{quantitative}{A named list with each quantity's scale, or the number of quantities on
-(0, 1). A scale is \code{c(low, high)}, a \code{\link[=log_range]{log_range()}}, an \code{\link[=integer_range]{integer_range()}}, or a quantile
-function such as \code{function(p) qnorm(p, 10, 2)}.}
+(0, 1). A scale is \code{c(low, high)}, a \code{\link[=log_range]{log_range()}}, an \code{\link[=integer_range]{integer_range()}}, \code{\link[=dcd_values]{dcd_values()}}, or
+a quantile function such as \code{function(p) qnorm(p, 10, 2)}.}
 
 \item{runs}{The run size, by default about ten for each factor and quantity. For an exact design,
 a multiple of the smallest that \code{\link[=dcd_plan]{dcd_plan()}} gives.}

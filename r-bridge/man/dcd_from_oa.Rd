@@ -24,8 +24,8 @@ With \code{exact = FALSE} it need not be orthogonal. Block, run-order and respon
 left out.}
 
 \item{quantitative}{A named list with each quantity's scale, or the number of quantities on
-(0, 1). A scale is \code{c(low, high)}, a \code{\link[=log_range]{log_range()}}, an \code{\link[=integer_range]{integer_range()}}, or a quantile
-function such as \code{function(p) qnorm(p, 10, 2)}.}
+(0, 1). A scale is \code{c(low, high)}, a \code{\link[=log_range]{log_range()}}, an \code{\link[=integer_range]{integer_range()}}, \code{\link[=dcd_values]{dcd_values()}}, or
+a quantile function such as \code{function(p) qnorm(p, 10, 2)}.}
 
 \item{columns}{The factors to keep, by name or position. By default all. Pass the whole array
 even to use part of it, since its spare columns speed the search.}

@@ -8,7 +8,7 @@ dcd_plan(qualitative, coupling = 2)
 }
 \arguments{
 \item{qualitative}{A named list with each factor's labels or level count, or a vector of level
-counts, whose factors are named \code{z1}, \code{z2} and so on.}
+counts, whose factors are named \code{z1}, \code{z2} and so on. \code{list()} gives a plain Latin hypercube.}
 
 \item{coupling}{The sets of factors at whose level combinations the quantities form Latin
 hypercubes. A number couples all sets up to that size; \code{"sliced"} the one set of all factors;

@@ -3,14 +3,19 @@
 \name{log_range}
 \alias{log_range}
 \alias{integer_range}
+\alias{dcd_values}
 \title{Scales for quantities}
 \usage{
 log_range(low, high)
 
 integer_range(low, high)
+
+dcd_values(...)
 }
 \arguments{
 \item{low, high}{The bounds.}
+
+\item{...}{The numbers, as one vector or one by one.}
 }
 \value{
 A scale for the \code{quantitative} argument of \code{\link[=dcd]{dcd()}} or the \code{bounds} of \code{\link[=dcd_verify]{dcd_verify()}}.
@@ -18,6 +23,8 @@ A scale for the \code{quantitative} argument of \code{\link[=dcd]{dcd()}} or the
 \description{
 \code{log_range()} spreads a positive quantity evenly on the log scale. \code{integer_range()} takes the
 whole numbers between its bounds, both included, as equally often as the run size allows.
+\code{dcd_values()} does so for listed numbers. A vector of three or more numbers, such as \code{1:30},
+means the same; two numbers mean a range, so list two values with \code{dcd_values()}.
 }
 \examples{
 list(tolerance = log_range(1e-6, 1e-2), layers = integer_range(1, 8))

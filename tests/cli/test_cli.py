@@ -128,3 +128,25 @@ def test_the_advice_of_a_refusal_gives_a_nearly_coupled_design(shell):
     assert "nearly coupled" in err
     assert [shell(f"verify d.csv {flag}")[0] for flag in ("", "--max-lag 1.5")] == [1, 0]
     assert shell("convert d.csv -x t=0:1 --columns alloy,joint --no-exact")[0] == 0
+
+
+def test_listed_values_steps_and_no_factor(shell):
+    code, out, _ = shell("design -x p=1,2,3,5,10 -x d=10:20:0.1 -x two=1,4 --runs 101 --run-order")
+    frame = pd.read_csv(io.StringIO(out), dtype=str)
+    assert (code, set(frame["p"]), set(frame["two"])) == (0, {"1", "2", "3", "5", "10"}, {"1", "4"})
+    assert set(frame["d"]) == {f"{k // 10}.{k % 10}" for k in range(100, 201)}
+    assert shell("design -x d=1:2:0")[0] == shell("design -x d=1:2:5")[0] == 2
+
+
+def test_augment(shell):
+    shell(f"{EXAMPLE} -o first.json")
+    assert shell("augment first.json -n 5 --failed 1,27 -o both.json --new-runs next.csv")[0] == 0
+    first, both = (pydcd.load(name).to_frame() for name in ("first.json", "both.json"))
+    assert both[:25].to_numpy().tolist() == first[1:26].to_numpy().tolist()
+    new = pd.read_csv("next.csv", converters={"temperature": float})
+    assert new.to_numpy().tolist() == both[25:].to_numpy().tolist()
+    first.assign(y=1.5).to_csv("results.csv", index=False)
+    request = "augment results.csv -n 4 " + EXAMPLE[len("design ") :].split(" --runs")[0]
+    code, out, err = shell(f"{request} --new-runs -")
+    assert (code, len(out.splitlines()), "also holds y" in err) == (0, 5, True)
+    assert "would be lost" in shell(f"{request} -o results.csv --force")[2]

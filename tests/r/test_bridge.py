@@ -132,3 +132,10 @@ def test_what_is_missing_is_named_with_its_remedy(r, tmp_path):
     assert "apt-get install" in run(sys.executable, "-c", attempt, env={"PATH": str(tmp_path)})
     without_rpy2 = "import sys; sys.modules['rpy2'] = None\n"
     assert "pip install 'rpy2" in run(sys.executable, "-c", without_rpy2 + attempt, env=os.environ)
+
+
+def test_maxpro_itself_scores_discrete_values_alike(r):
+    need_r("MaxPro")
+    design = pydcd.design([2], {"a": [0, 0.1, 1], "b": (0, 1)}, 12, criterion=None, seed=1)
+    code = "function(d) MaxPro::MaxProMeasure(data.matrix(d)[, c(2, 3, 1)], p_nom = 1)"
+    assert pydcd.measure(design)["maxpro"] == pytest.approx(r(code)(pydcd.r.to_r(design))[0])

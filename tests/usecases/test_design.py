@@ -97,7 +97,6 @@ def test_too_many_factors_cite_the_bound():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"qualitative": {}}, "qualitative: there is no factor"),
         ({"quantitative": 0}, "quantitative: there is no quantity"),
         ({"qualitative": [1, 2]}, "fewer than two levels"),
         ({"qualitative": [True, 2]}, "whole number"),
@@ -131,3 +130,22 @@ def test_too_many_factors_cite_the_bound():
 def test_bad_input_names_the_argument_and_cause(change, cause):
     with pytest.raises(pydcd.InputError, match=cause):
         pydcd.design(**{"qualitative": [2, 2], "quantitative": 1, "runs": 8, **change})
+
+
+@pytest.mark.parametrize("criterion", ["maxpro", "maximin", "discrepancy", "correlation"])
+def test_without_factors_it_is_an_optimised_latin_hypercube(criterion, tmp_path):
+    design = pydcd.design([], 3, 31, criterion=criterion, effort=0.2, seed=1)
+    key = {"maximin": "phi", "correlation": "max_correlation"}.get(criterion, criterion)
+    random_ones = (pydcd.design([], 3, 31, criterion=None, seed=seed) for seed in range(10))
+    assert pydcd.measure(design)[key] < min(pydcd.measure(other)[key] for other in random_ones)
+    assert (np.sort(design.d2, axis=0).T == np.arange(31)).all()
+    assert (design.exact, design.lag, design.d1.shape) == (True, 0, (31, 0))
+    for suffix in ("csv", "xlsx", "rds", "json"):
+        design.save(path := tmp_path / f"d.{suffix}")
+        assert "Valid as a Latin hypercube" in repr(pydcd.verify(path))
+    assert pydcd.load(path) == design
+    assert pydcd.verify((design.d1, design.d2)).ok
+    assert pydcd.run_order(pydcd.augment(pydcd.optimize(design, effort=0.1), 4)).runs == 35
+    for draw in (pydcd.plots.projection, pydcd.plots.pairs, pydcd.plots.slices):
+        assert draw(design).axes
+    assert "Exists" in repr(pydcd.plan([]))

@@ -45,6 +45,10 @@ UNDECIDED = Verdict(None, "no construction applies, and the exact search spent i
 @lru_cache(maxsize=1024)
 def decide(coupling: Coupling, budget: float = 1.0) -> Verdict:
     """Decide at the smallest run size, which settles every run size."""
+    if not coupling.levels:
+        return Verdict(
+            True, "without factors, any Latin hypercube will do", np.zeros((1, 0), dtype=np.int64)
+        )
     if reason := known_obstruction(coupling):
         return Verdict(False, reason)
     check_cells(coupling.block, len(coupling.levels) + 1, "qualitative and coupling")

@@ -1,7 +1,7 @@
 """Which orders of given rows meet the coupling? `decide_rows` finds one; a `Sampler` draws many."""
 
 from pydcd.layout.orders.finding import decide_rows, sampler_for
-from pydcd.layout.orders.near import NearSampler, lag_to_aim_at
+from pydcd.layout.orders.near import NearSampler
 from pydcd.layout.orders.partitions import SAME_PARTITION, group_size, overlap, share_partition
 from pydcd.layout.orders.reordering import Reorderings, match_rows
 from pydcd.layout.orders.sampler import Copies, Sampler
@@ -16,7 +16,6 @@ __all__ = [
     "best_coupling_of_rows",
     "decide_rows",
     "group_size",
-    "lag_to_aim_at",
     "largest_couplable",
     "match_rows",
     "overlap",

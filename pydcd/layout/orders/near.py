@@ -9,38 +9,61 @@ from pydcd.solver.beam import BeamSearch
 
 # Up to this many coupled sets, this lag: the least that leaves the annealer room to fill space.
 _AIMS = ((6, 1.5), (15, 2.0), (36, 2.5))
-_LARGEST_AIM = 3.0
+_ROOM = 1.15  # with more sets, this times what one trial reaches
 # Of the beam, tried in turn: a lower lag, against time.
 _WIDTHS = (16, 64, 256, 256, 256, 256, 1024)
 _MOST_WORK = 1.5e10  # for the further tries of one column: some seconds
 _DECORRELATED_COLUMNS = 24  # earlier ones that a column avoids: more would swamp the lag's cost
 
 
-def lag_to_aim_at(coupling: Coupling, runs: int) -> float:
-    """The bound that a nearly coupled design gets, unless the search cannot reach it."""
+def _aim(slices: Slices) -> float:
+    coupling, runs = slices.coupling, slices.runs
     if len(coupling.levels) <= 2 or len(coupling.sets) == 1:
         return (runs - 1) / runs
-    return next((lag for sets, lag in _AIMS if len(coupling.sets) <= sets), _LARGEST_AIM)
+    if aim := next((lag for sets, lag in _AIMS if len(coupling.sets) <= sets), None):
+        return aim
+    trial = BeamSearch(slices).column(_AIMS[-1][1], _WIDTHS[0], np.random.default_rng(0))
+    return max(_AIMS[-1][1], _ROOM * slices.lag(trial[:, None]))
 
 
 class NearSampler:
-    """Draws columns of D2 whose lag is within `max_lag`, or as little above it as was found."""
+    """Draws columns of D2 whose lag is within `max_lag`, or as little above it as was found.
 
-    def __init__(self, d1: Ints, coupling: Coupling, max_lag: float | None = None) -> None:
+    The first runs keep the positions in `old`, which has a column for each quantity.
+    """
+
+    def __init__(
+        self, d1: Ints, coupling: Coupling, max_lag: float | None = None, old: Ints | None = None
+    ) -> None:
         self.d1, self.coupling = d1, coupling
-        self.max_lag = lag_to_aim_at(coupling, len(d1)) if max_lag is None else max_lag
         self.slices = Slices(d1, coupling)
+        self.max_lag = _aim(self.slices) if max_lag is None else max_lag
+        self._old = old
 
     def draw_columns(self, count: int, rng: Rng) -> Ints:
         """A random D2 whose columns are nearly uncorrelated."""
-        search, reached = BeamSearch(self.slices), self.max_lag
-        d2 = np.empty((len(self.d1), count), dtype=np.int64, order="F")
+        runs, fixed = len(self.d1), 0 if self._old is None else len(self._old)
+        d2 = np.empty((runs, count), dtype=np.int64, order="F")
+        if not self.coupling.sets:
+            for k in range(count):
+                old = d2[:0, k] if self._old is None else self._old[:, k]
+                d2[:, k] = np.concatenate(
+                    [old, rng.permutation(np.setdiff1d(np.arange(runs), old))]
+                )
+            return d2
+        search, reached = BeamSearch(self.slices, fixed), self.max_lag
         for k in range(count):
             earlier, least, work = d2[:, max(k - _DECORRELATED_COLUMNS, 0) : k], np.inf, 0
-            for width in _WIDTHS:
+            for width in _WIDTHS[: 3 if fixed else None]:  # old runs may put the aim out of reach
                 if least < np.inf and (work := work + search.work(width)) > _MOST_WORK:
                     break
-                column = search.column(self.max_lag, width, rng, earlier)
+                column = search.column(
+                    self.max_lag,
+                    width,
+                    rng,
+                    earlier,
+                    None if self._old is None else self._old[:, k],
+                )
                 if (lag := self.slices.lag(column[:, None])) < least:
                     d2[:, k], least = column, lag
                 if least <= reached + LAG_TOLERANCE:

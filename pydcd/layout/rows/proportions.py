@@ -32,6 +32,7 @@ class Proportions:
             groups = [set().union(*tied), *(group for group in groups if group not in tied)]
         self.groups: list[FactorSet] = sorted(tuple(sorted(group)) for group in groups)
         self.joint = [self._of_group(group, restrictions) for group in self.groups]
+        self.allowed = math.prod(int(np.count_nonzero(joint)) for joint in self.joint)
         self._group_of = {j: k for k, group in enumerate(self.groups) for j in group}
 
     def of(self, members: FactorSet) -> Floats:

@@ -28,6 +28,14 @@ class Correlation(Terms):
     has_crowded_runs = False
 
     @staticmethod
+    def grid_of(points: Floats, runs: int) -> Floats:
+        centred = points - points[:, :runs].mean(axis=1, keepdims=True)
+        centred[:, runs:] = 0  # failed runs give no data
+        lengths, count = np.linalg.norm(centred, axis=1, keepdims=True), points.shape[1]
+        scaled = centred * math.sqrt((count**2 - 1) / (12 * count)) / np.maximum(lengths, 1e-300)
+        return Terms.grid_of(scaled + 0.5, runs)
+
+    @staticmethod
     def pairs_shape(runs: int, columns: int) -> tuple[int, int]:
         return columns, columns
 

@@ -31,15 +31,20 @@ class Maximin(Terms):
         return sixth * sixth * cube
 
     def fill_row(self, run: int, row: int) -> None:
-        pairs = self.pairs[row]
+        pairs, least = self.pairs[row], self.gaps[0]
+        for gap in self.gaps:
+            least = min(least, gap)
         for j in range(len(pairs)):
-            pairs[j] = 0.0
+            pairs[j] = (0.5 * least) ** 2  # discrete points may coincide, at other levels
         for column in range(self.x.shape[0]):
             x = self.x[column]
             own = x[run]
             for j in range(len(pairs)):
                 pairs[j] += (x[j] - own) ** 2
         pairs[run] = _FAR
+
+    def dropped(self, pair: float) -> float:
+        return _FAR
 
     def moved(self, pair: float, column: int, old: float, new: float, j: int) -> float:
         old_j, new_j = self.x[column, j], self.moved_x[column, j]

@@ -34,20 +34,22 @@ class MaxPro(Terms):
         pairs, runs, scale = self.pairs[row], self.x.shape[1], self.scale[0]
         for j in range(runs):
             pairs[j] = 1.0
-        done = 0
+        done, gaps = 0, self.gaps
         # Four columns to a pass: large designs spend their time here, waiting for memory.
         while done + 4 <= self.x.shape[0]:
             a, b, c, d = self.x[done], self.x[done + 1], self.x[done + 2], self.x[done + 3]
             own_a, own_b, own_c, own_d = a[run], b[run], c[run], d[run]
+            gap_a, gap_b, gap_c, gap_d = gaps[done], gaps[done + 1], gaps[done + 2], gaps[done + 3]
             for j in range(runs):
-                product = (a[j] - own_a) * (b[j] - own_b) * (c[j] - own_c) * (d[j] - own_d)
+                product = (abs(a[j] - own_a) + gap_a) * (abs(b[j] - own_b) + gap_b)
+                product *= (abs(c[j] - own_c) + gap_c) * (abs(d[j] - own_d) + gap_d)
                 pairs[j] *= (product * (scale * scale)) ** 2
             done += 4
         for column in range(done, self.x.shape[0]):
             x = self.x[column]
-            own = x[run]
+            own, gap = x[run], gaps[column]
             for j in range(runs):
-                pairs[j] *= (x[j] - own) ** 2 * scale
+                pairs[j] *= (abs(x[j] - own) + gap) ** 2 * scale
         for factor in range(self.levels.shape[0]):
             levels, lighter = self.levels[factor], 1.0 / (self.level_counts[factor] + 1.0) ** 2
             own = levels[run]
@@ -57,18 +59,22 @@ class MaxPro(Terms):
             pairs[j] = 1.0 / pairs[j]
         pairs[run] = 0.0
 
+    def dropped(self, pair: float) -> float:
+        return 0.0
+
     def moved(self, pair: float, column: int, old: float, new: float, j: int) -> float:
         old_j, new_j = self.x[column, j], self.moved_x[column, j]
-        return pair * ((old - old_j) ** 2 / ((new - new_j) ** 2 + _TINY))
+        gap = self.gaps[column]
+        return pair * ((abs(old - old_j) + gap) ** 2 / ((abs(new - new_j) + gap) ** 2 + _TINY))
 
     def swap_change(self, column: int, a: int, b: int) -> float:
         pairs_a, pairs_b = self.pairs[row_of(self, a, ZERO)], self.pairs[row_of(self, b, ONE)]
-        x = self.x[column]
+        x, gap = self.x[column], self.gaps[column]
         at_a, at_b = x[a], x[b]
         x[a] = x[b] = 0.5 * (at_a + at_b)  # equally far from both, so these two add nothing
         change = 0.0
         for j in range(len(x)):
-            to_a, to_b = (x[j] - at_a) ** 2, (x[j] - at_b) ** 2
+            to_a, to_b = (abs(x[j] - at_a) + gap) ** 2, (abs(x[j] - at_b) + gap) ** 2
             change += (to_a - to_b) * (pairs_a[j] * to_a - pairs_b[j] * to_b) / (to_a * to_b)
         x[a], x[b] = at_a, at_b
         return change

@@ -2,13 +2,15 @@
 
 import math
 
-from pydcd.common.jit import Stream, below, entry, inner, random_bits
+from pydcd.common.jit import ONE, Stream, below, entry, inner, random_bits
 from pydcd.common.types import Ints
 from pydcd.spacefilling.kernels.lag import Seats, centring_change, reseat
 from pydcd.spacefilling.kernels.moves import propose
+from pydcd.spacefilling.kernels.repeats import Repeats, shift_keys
 from pydcd.spacefilling.kernels.terms import (
     Terms,
     commit,
+    dropped,
     fill_row,
     move_change,
     own_term,
@@ -20,14 +22,14 @@ from pydcd.spacefilling.state import Columns, Move, Rules
 # A running total that has fallen this far has lost digits, and must be recomputed.
 STALE_FALL = 1e-5
 _WASTED_PROPOSAL = 0.25  # what an illegal proposal costs in time, in scored swaps
+_ESCAPE = 0.01  # the chance of taking on a repeat while others remain, to leave a dead end
 _TIE = 1e-11  # a smaller relative gain is rounding, and would keep a polish busy
 
 
 @inner
 def _stage(terms: Terms, move: Move, column: int, count: int) -> None:
-    centre = 0.5 * (terms.x.shape[1] - 1)
     for i in range(count):
-        terms.moved_x[column, move.runs[i]] = move.targets[i] - centre
+        terms.moved_x[column, move.runs[i]] = terms.grid[column, move.targets[i]]
         terms.share[move.runs[i]] = 0.5
 
 
@@ -49,6 +51,8 @@ def recompute(terms: Terms, start: int, stop: int) -> float:
         row = run if terms.stored else 0
         fill_row(terms, run, row)
         pairs, row_sum = terms.pairs[row], 0.0
+        for j in range(len(pairs) if terms.is_fixed[run] else 0):
+            pairs[j] = dropped(terms, pairs[j]) if terms.is_fixed[j] else pairs[j]
         for j in range(len(pairs)):
             row_sum += term(terms, pairs[j])
         terms.sums[run] = row_sum
@@ -58,31 +62,38 @@ def recompute(terms: Terms, start: int, stop: int) -> float:
 
 @entry
 def sweep(
-    rules: Rules, seats: Seats, d2: Columns, move: Move, terms: Terms, stream: Stream,
-    columns: Ints, total: float, floor: float, heat: float, contenders: int, budget: float,
+    rules: Rules, seats: Seats, repeats: Repeats, d2: Columns, move: Move, terms: Terms,
+    stream: Stream, columns: Ints,
+    total: float, floor: float, heat: float, contenders: int, budget: float,
 ) -> tuple[float, float]:  # fmt: skip
     """Make moves at one temperature until the budget is spent or the total is below `floor`.
 
     Returns the new total and the budget spent, in which swapping two runs counts as one.
     """
-    runs, spent = d2.position.shape[1], 0.0
+    movable, spent = d2.position.shape[1] - rules.fixed, 0.0
     while spent < budget and total > floor:
         move_type = rules.mix[below(stream, len(rules.mix))]
         column = columns[below(stream, len(columns))]
-        run = below(stream, runs)
+        run = rules.fixed + below(stream, movable)
         for _ in range(contenders - 1):
-            rival = below(stream, runs)
+            rival = rules.fixed + below(stream, movable)
             run = rival if terms.sums[rival] > terms.sums[run] else run
         count = propose(rules, seats, d2, move, stream, move_type, column, run)
         spent += 0.5 * count if count else _WASTED_PROPOSAL
         if count == 0:
             continue
         limit = -total * (_TIE + heat * math.log((random_bits(stream) + 0.5) / 2**32))
+        a, b = move.runs[0], move.runs[1]
+        limit -= total * centring_change(seats, d2, column, a, b)
+        added = shift_keys(repeats, d2, move, column, count, ONE)
+        if added != 0:
+            chance = _ESCAPE**added if heat > 0 and repeats.excess[0] > 0 else 0.0
+            escapes = random_bits(stream) < 2**32 * chance
+            limit = math.inf if added < 0 or escapes else -math.inf
         if count == 2:
-            a, b = move.runs[0], move.runs[1]
-            limit -= total * centring_change(seats, d2, column, a, b)
             change = swap_change(terms, column, a, b)
             if not change < limit:
+                shift_keys(repeats, d2, move, column, count, -ONE)
                 continue
             reseat(seats, d2, column, a, b)
             _stage(terms, move, column, count)
@@ -92,5 +103,8 @@ def sweep(
         if change < limit:
             commit(terms, move, column, count)
             total += change
+            repeats.excess[0] += added
+        else:
+            shift_keys(repeats, d2, move, column, count, -ONE)
         _settle(terms, d2, move, column, count, change < limit)
     return total, spent

@@ -9,16 +9,22 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pydcd.common.jit import ZERO, inner, overridable
 from pydcd.common.types import Floats, Ints
 from pydcd.spacefilling.budget import STORED_RUNS
+from pydcd.spacefilling.measures import tie_gaps
+from pydcd.spacefilling.space import Space
 from pydcd.spacefilling.state import Move
 
 
 class _Arrays(NamedTuple):
     stored: bool
-    x: Floats  # [column, run]: positions, centred on zero
+    grid: Floats  # [column, position]: its value, centred on zero and in steps of about one
+    gaps: Floats  # [column]: for a discrete one, its mean step; else zero
+    is_fixed: NDArray[np.bool_]  # [run]: old or failed, so that two such are no concern
+    x: Floats  # [column, run]: its value on the grid
     moved_x: Floats  # the same with the proposal applied
     share: Floats  # [run]: a half for moved runs, whose pairs are met twice, and otherwise one
     pairs: Floats  # a number for each pair: [run, run] if stored, else two rows of scratch
@@ -36,11 +42,16 @@ class Terms(_Arrays):
     has_crowded_runs = True  # whether a run with a large sum is the one most worth moving
 
     @classmethod
-    def empty(cls, d1: Ints, levels: Sequence[int], columns: int) -> Self:
-        """Terms for a design of this shape."""
-        runs = len(d1)
+    def empty(cls, d1: Ints, levels: Sequence[int], space: Space) -> Self:
+        """Terms for a design of this shape, with its failed runs after the others."""
+        (columns, runs), numbers = space.points.shape, np.arange(space.points.shape[1])
+        is_fixed = (numbers < space.fixed) | (numbers >= len(d1))
+        grid, d1 = cls.grid_of(space.points, len(d1)), np.vstack([d1, space.failed_d1])
         return cls(
             stored=runs <= STORED_RUNS,
+            grid=grid,
+            gaps=tie_gaps(space.points) * runs,
+            is_fixed=is_fixed,
             x=np.zeros((columns, runs)),
             moved_x=np.zeros((columns, runs)),
             share=np.ones(runs),
@@ -52,6 +63,13 @@ class Terms(_Arrays):
             # Distances between uniform points have a geometric mean of e^-1.5.
             scale=np.array([np.exp(3.0) / runs**2]),
         )
+
+    @staticmethod
+    def grid_of(points: Floats, runs: int) -> Floats:
+        """The `grid` for these unit values, of which those past `runs` are failed runs'."""
+        grid = (points - 0.5) * points.shape[1]
+        halves = np.round(2 * grid) / 2  # the strata's centres, on which arithmetic is exact
+        return np.where(np.abs(grid - halves) < 1e-11, halves, grid)
 
     @staticmethod
     def pairs_shape(runs: int, columns: int) -> tuple[int, int]:
@@ -80,6 +98,12 @@ def fill_row(terms: Terms, run: int, row: int) -> None:
 @overridable
 def term(terms: Terms, pair: float) -> float:
     """What a pair with this number adds to the total."""
+    return pair
+
+
+@overridable
+def dropped(terms: Terms, pair: float) -> float:
+    """The number to keep for a pair of fixed runs: if possible, one that adds nothing."""
     return pair
 
 

@@ -128,3 +128,31 @@ test_that("any request gets a nearly coupled design, with shares and forbidden c
   expect_equal(dcd_measure(plain)$lag, dcd_measure(design)$lag)
   expect_equal(dcd_from_oa(plain[1:3], 1, exact = FALSE)$alloy, design$alloy)
 })
+
+test_that("listed values, and no factor at all", {
+  scales <- list(a = 1:30, b = seq(0, 1, 0.25), c = dcd_values(1, 4), d = c(1, 4))
+  design <- dcd(list(), scales, 60, seed = 1)
+  used <- lapply(design[1:3], function(x) sort(unique(x)))
+  expect_equal(used, list(a = 1:30, b = 0:4 / 4, c = c(1, 4)))
+  expect_length(unique(design$d), 60)
+  expect_true(dcd_verify(design)$ok)
+  expect_equal(sort(unique(dcd_matrix(design)[, "b"])), 0:4 / 4)
+})
+
+test_that("a study keeps its responses from batch to batch", {
+  design <- dcd_run_order(example_design(seed = 1))
+  design$y <- design$pressure
+  design$y[c(2, 5)] <- NA
+  more <- dcd_augment(design, 7, failed = is.na(design$y), seed = 1)
+  expect_identical(dcd_augment(design, 7, failed = c(2, 5), seed = 1), more)
+  for (same in list(more, dcd_run_order(more), dcd_optimize(more))) {
+    expect_identical(same$y, c(design$pressure[-c(2, 5)], rep(NA, 7)))
+    expect_identical(same$pressure[1:22], same$y[1:22])
+  }
+  expect_identical(attr(more, "dcd")$batch, rep(1:2, c(22, 7)))
+  expect_true(dcd_verify(more)$ok)
+  expect_warning(dcd_optimize(design), "left out: y", class = "dcd_warning")
+  plain <- data.frame(kind = c("u", "u", "v"), load = c(1, 2, 3), y = 4:6)
+  wider <- dcd_augment(plain, 6, NULL, list(kind = c("u", "v", "w")), list(load = c(0, 9)))
+  expect_equal(c(table(wider$kind), wider$y), c(3, 3, 3, 4:6, rep(NA, 6)), ignore_attr = TRUE)
+})
