@@ -1,4 +1,5 @@
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -6,6 +7,8 @@ from functools import cache
 from pathlib import Path
 
 import pytest
+
+from pydcd.cli.main import main
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests/data"
@@ -78,3 +81,14 @@ def with_rdcd(tmp_path_factory):
     run("R", "CMD", "INSTALL", "-l", library, ROOT / "r-bridge")
     libraries = filter(None, [str(library), os.environ.get("R_LIBS")])
     return {**os.environ, "R_LIBS": os.pathsep.join(libraries)}
+
+
+@pytest.fixture
+def shell(capsys, monkeypatch, tmp_path):
+    """The command, as a function from a line to its exit code, output and messages."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(line):
+        return main(shlex.split(line)), *capsys.readouterr()
+
+    return call

@@ -9,6 +9,8 @@
 # The simulator gives the flow of water through a borehole. Three two-level factors have no exact
 # design, and 30 runs is our budget, so we ask for a nearly coupled one. The mesh has five
 # sizes.
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from sklearn.gaussian_process import GaussianProcessRegressor
@@ -17,7 +19,7 @@ from sklearn.gaussian_process.kernels import RBF, ConstantKernel
 import pydcd
 
 factors = {"rock": ["tight", "porous"], "casing": ["steel", "open"], "season": ["dry", "wet"]}
-scales = {
+scales: dict[str, Any] = {
     "radius": (0.05, 0.15),
     "length": (1120, 1680),
     "head": (170, 410),

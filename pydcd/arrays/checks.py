@@ -9,7 +9,7 @@ from pydcd.core.requests import (
     TableLike,
 )
 from pydcd.files.reading import as_table
-from pydcd.files.roles import factor_columns
+from pydcd.files.roles import factor_columns, omissions
 from pydcd.layout.orders import decide_rows
 
 
@@ -19,6 +19,7 @@ def coded(array: TableLike, argument: str = "array") -> Ints:
     columns = factor_columns(table) if table.named else table.columns
     if not columns:
         raise InputError(f"{table.source}: no column holds levels. Give an orthogonal array.")
+    table.warn_of_guesses(omissions(table, columns, lambda _: "give it another name"))
     zeros = np.zeros(table.runs, dtype=np.int64)
     constant = [column.distinct == 1 and not column.holes.any() for column in columns]
     return np.column_stack(

@@ -1,15 +1,15 @@
 """Running a command, and turning its outcome into output and an exit code."""
 
 import os
-import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
-from typing import Any, cast
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from pydcd.cli import values
+from pydcd.cli.checking import how_to_check, report_on
 from pydcd.cli.parser import make_parser
+from pydcd.cli.streams import emit, read_table, say
 from pydcd.common.errors import (
     DesignError,
     DesignWarning,
@@ -20,15 +20,12 @@ from pydcd.common.errors import (
 from pydcd.common.wording import speaking
 from pydcd.core.model import Design, parts_of
 from pydcd.files.delimited import csv_pieces
-from pydcd.files.reading import as_table, read_stream
-from pydcd.files.table import Table
 from pydcd.files.writing import check_destination, write_file
 from pydcd.usecases.augmenting import augment
 from pydcd.usecases.build import design
 from pydcd.usecases.convert import from_oa
 from pydcd.usecases.ordering import run_order
 from pydcd.usecases.planning import plan
-from pydcd.usecases.verifying import verify
 
 SUCCESS, NOT_VALID, BAD_INPUT, IMPOSSIBLE, UNDECIDED = range(5)
 INTERRUPTED, PIPE_CLOSED = 130, 141
@@ -46,21 +43,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
     }
     with speaking("shell"), warnings.catch_warnings():
         warnings.simplefilter("always", DesignWarning)
-        warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")
         try:
             return commands[options.command](options)
         except DesignError as error:
-            _say(f"error: {error}")
+            say(f"error: {error}")
             codes = {ImpossibleDesignError: IMPOSSIBLE, UndecidedDesignError: UNDECIDED}
             return next(
                 (code for kind, code in codes.items() if isinstance(error, kind)), BAD_INPUT
             )
         except KeyboardInterrupt:
-            _say("interrupted")
+            say("interrupted")
             return INTERRUPTED
         except BrokenPipeError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the final flush
             return PIPE_CLOSED
+        except (OSError, MemoryError) as error:  # a traceback's exit code would mean "not valid"
+            say(f"error: {str(error) or 'out of memory'}")
+            return BAD_INPUT
 
 
 def _design(options: Namespace) -> int:
@@ -72,7 +71,7 @@ def _design(options: Namespace) -> int:
 
 
 def _augment(options: Namespace) -> int:
-    table, alone = _table(options.file), options.new_runs
+    table, alone = read_table(options.file), options.new_runs
     if alone not in (None, "-") and not alone.lower().endswith(".csv"):
         raise InputError(f"--new-runs: {alone} would hold CSV. End its name in .csv.")
     factors = values.factors(options.qualitative)
@@ -105,7 +104,7 @@ def _restrictions(options: Namespace) -> dict[str, Any]:
 
 
 def _convert(options: Namespace) -> int:
-    table, columns = _table(options.file), None
+    table, columns = read_table(options.file), None
     if options.columns is not None:
         wanted = values.names(options.columns)
         by_name = all(name in table.names for name in wanted)
@@ -122,7 +121,7 @@ def _build(
         request["criterion"] = None if options.criterion == "none" else options.criterion
     built = builder(
         **request,
-        **_coupling(options),
+        **values.coupling(options.coupling, options.couple),
         quantitative=options.quantitative and values.quantities(options.quantitative),
         effort=values.number(options.effort),
         jitter=options.jitter,
@@ -130,9 +129,14 @@ def _build(
         workers=values.number(options.workers),
     )
     built = run_order(built) if options.run_order else built
-    _say(f"{parts_of(built).headline()}; seed {built.record['seed']}")
+    say(f"{parts_of(built).headline()}; seed {built.record['seed']}")
     if options.output is not None or alone is None:
         _write(built, 0, options.output, options.force)
+        path = "FILE" if options.output in (None, "-") else options.output
+        if (path == "FILE" or path.lower().endswith(".csv")) and (
+            hint := how_to_check(built, path)
+        ):
+            say(hint)
     if alone is not None:
         _write(built, int((~parts_of(built).is_new).sum()), alone, options.force)
     return INTERRUPTED if built.record.get("interrupted") else SUCCESS
@@ -140,7 +144,7 @@ def _build(
 
 def _write(built: Design, first: int, path: str | None, force: bool) -> None:
     if path is None or path == "-":
-        _emit(csv_pieces(built, first))
+        emit(csv_pieces(built, first))
         return
     try:
         _check_output(path, force)
@@ -150,63 +154,26 @@ def _write(built: Design, first: int, path: str | None, force: bool) -> None:
             )
         else:
             built.save(path)
-    except InputError:
-        _say("the file was not written, so the design follows on standard output")
-        _emit(csv_pieces(built, first))
-        raise
-    _say(f"wrote {path}")
+    except InputError as error:
+        emit(csv_pieces(built, first))
+        raise InputError(f"{error} The runs went to standard output instead.") from None
+    say(f"wrote {path}")
 
 
 def _verify(options: Namespace) -> int:
-    table = _table(options.file)
-    if options.ignore is not None:
-        ignored = [table.column(name, "--ignore") for name in values.names(options.ignore)]
-        table = replace(table, columns=tuple(c for c in table.columns if c not in ignored))
-    qualitative = options.qualitative
-    if qualitative and not all(entry in table.names or "=" not in entry for entry in qualitative):
-        qualitative = values.factors(qualitative)
-    bounds = options.quantitative and values.quantities(options.quantitative)
-    if isinstance(bounds, int):
-        bounds = [(0, 1)] * bounds
-    report = verify(
-        cast(Any, table),
-        qualitative=qualitative,
-        bounds=bounds,
-        max_lag=values.number(options.max_lag),
-        **_coupling(options),
-    )
-    _emit([f"{report}\n"])
+    report = report_on(read_table(options.file), options)
+    emit([f"{report}\n"])
     return SUCCESS if report.ok else NOT_VALID
 
 
 def _plan(options: Namespace) -> int:
-    found = plan(values.factors(options.qualitative), **_coupling(options))
-    _emit([f"{found}\n"])
+    found = plan(
+        values.factors(options.qualitative), **values.coupling(options.coupling, options.couple)
+    )
+    emit([f"{found}\n"])
     return {True: SUCCESS, False: IMPOSSIBLE, None: UNDECIDED}[found.exists]
-
-
-def _coupling(options: Namespace) -> dict[str, Any]:
-    if options.couple:
-        return {"coupling": [tuple(values.names(members)) for members in options.couple]}
-    return {} if options.coupling is None else {"coupling": values.number(options.coupling)}
-
-
-def _table(file: str) -> Table:
-    if file != "-":
-        return as_table(file, file)
-    return as_table(read_stream(sys.stdin.buffer, "standard input"), "standard input")
 
 
 def _check_output(path: str | None, force: bool) -> None:
     if path is not None and path != "-" and check_destination(path).exists() and not force:
         raise InputError(f"{path} exists. Choose another name, or add --force.")
-
-
-def _emit(pieces: Iterable[str]) -> None:
-    """Standard output is UTF-8 in any locale, as the files are."""
-    sys.stdout.buffer.writelines(piece.encode() for piece in pieces)
-    sys.stdout.buffer.flush()
-
-
-def _say(message: str) -> None:
-    print(f"pydcd: {message}", file=sys.stderr)

@@ -59,7 +59,9 @@ def make_parser() -> argparse.ArgumentParser:
     )
     _add_file(convert)
     convert.add_argument(
-        "--columns", metavar="A,B", help="the factors to keep, by name or from 1 (default: all)"
+        "--columns",
+        metavar="A,B",
+        help="the factors to keep, by name or by position among the factors, from 1 (default: all)",
     )
     _add_building(convert)
 
@@ -93,6 +95,11 @@ def make_parser() -> argparse.ArgumentParser:
         action="append",
         metavar="QUANTITY",
         help=f"a quantity's bounds, as {_SCALES} (default: judge it by its ranks)",
+    )
+    verify.add_argument(
+        "--like",
+        metavar="DESIGN",
+        help="the saved design that the table should hold; missing and changed runs are named",
     )
     verify.add_argument("--ignore", metavar="A,B", help="columns to leave out, such as responses")
     verify.add_argument("--max-lag", metavar="LAG", help="accept a nearly coupled design")

@@ -92,6 +92,13 @@ def rules(entries: Sequence[str] | None) -> list[dict[str, list[str]]] | None:
     return found or None
 
 
+def coupling(order: str | None, sets: Sequence[str] | None) -> dict[str, Any]:
+    """--coupling or each --couple, as a keyword argument if either is given."""
+    if sets:
+        return {"coupling": [tuple(names(members)) for members in sets]}
+    return {} if order is None else {"coupling": number(order)}
+
+
 def quantities(entries: Sequence[str]) -> dict[str, Any] | int:
     """Each -x as a name with its scale, or the one count."""
     if len(entries) == 1 and _WHOLE.fullmatch(entries[0]):

@@ -12,6 +12,7 @@ MAX_NEAR_RUNS = 200_000
 MAX_NEAR_WORK = 50_000_000  # runs times sets and pairs times quantities: some minutes
 
 MAX_FILE_BYTES = 2**30
+MAX_TEXT_ROWS = 10_000_000
 MAX_UNPACKED_BYTES = 2**29
 MAX_NESTING = 64
 

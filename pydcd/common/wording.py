@@ -60,6 +60,11 @@ def option(name: str, value: Any) -> str:
     return shlex.join(_shell_words(name, value))
 
 
+def by_language(*, python: str, r: str, shell: str) -> str:
+    """The one of three texts that is in the caller's words."""
+    return {"python": python, "r": r, "shell": shell}[_language.get()]
+
+
 def call(function: str, arguments: Mapping[str, Any]) -> str:
     """A call as the caller would type it, with dots for the arguments that stay."""
     options = [option(name, value) for name, value in arguments.items()]
@@ -103,6 +108,8 @@ def _shell_words(name: str, value: Any) -> list[str]:
             for key, found in value.items()
         )
         return [word for entry in weights for word in ("--share", entry)]
+    if name == "qualitative" and isinstance(value, list):
+        return [word for factor in value for word in ("-q", factor)]
     if isinstance(value, Mapping):
         return [word for key, count in value.items() for word in ("-q", f"{key}={count}")]
     text = _shell_list(value) if isinstance(value, list) else str(value)

@@ -121,8 +121,8 @@ class Design:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the design, replacing any file at `path` in one step.
 
-        The suffix picks the format: ``.json`` and ``.rds`` hold everything, and `load` opens
-        them; ``.csv`` and ``.xlsx`` hold the table.
+        The suffix picks the format: ``.json``, ``.rds`` and ``.xlsx`` hold everything, and `load`
+        opens them; ``.csv`` holds the table.
         """
         from pydcd.files.writing import write_design  # the package's one upward import
 
@@ -153,7 +153,10 @@ class Design:
 
     def _repr_html_(self) -> str:
         table = self.to_frame().to_html(max_rows=20, max_cols=20, escape=True)
-        return f"<div><p><b>Design</b>: {html.escape(self._parts.headline())}</p>{table}</div>"
+        shown = f"<p><b>Design</b>: {html.escape(self._parts.headline())}</p>{table}"
+        # MathJax 2 and 3 skip these classes; and no renderer pairs dollars across elements.
+        shown = shown.replace("$", "<span>$</span>")
+        return f'<div class="tex2jax_ignore mathjax_ignore">{shown}</div>'
 
     def _identity(self) -> tuple[object, ...]:
         return (

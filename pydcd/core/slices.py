@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from pydcd.common.rows import group, narrow, representatives, row_classes
+from pydcd.common.rows import group, invert, narrow, representatives, row_classes
 from pydcd.common.types import Floats, Ints
 from pydcd.core.coupling import Coupling, FactorSet
 
@@ -74,7 +74,13 @@ class Slices:
             sizes[sorted_numbers],
             np.arange(runs)[:, None] - (np.cumsum(sizes) - sizes)[sorted_numbers],
         )
-        order = np.argsort(numbers[:, None] * runs + first, axis=0)
+        if (
+            first.shape[1] == 1 and first.max() < runs and np.bincount(first[:, 0]).max() == 1
+        ):  # linear time
+            ascending = invert(first[:, 0])
+            order = ascending[group(numbers[ascending])][:, None]
+        else:
+            order = np.argsort(numbers[:, None] * runs + first, axis=0)
         low = np.take_along_axis(first, order, axis=0)
         high = low if last is None else np.take_along_axis(last, order, axis=0)
         found = np.empty(first.shape)

@@ -5,6 +5,7 @@ import re
 
 from pydcd.common.errors import InputError, warn
 from pydcd.common.interrupts import uninterrupted
+from pydcd.common.limits import MAX_TEXT_ROWS
 
 # UTF-32's marks begin with UTF-16's, so they come first.
 _MARKS = (
@@ -21,6 +22,11 @@ _SAMPLE_BYTES = 1 << 16
 
 def decode(content: bytes, source: str) -> str:
     """Text with plain newlines: Unicode where the bytes say so, and otherwise Windows-1252."""
+    if (content.count(b"\n") or content.count(b"\r")) > MAX_TEXT_ROWS:
+        raise InputError(
+            f"{source}: over the limit of {MAX_TEXT_ROWS:,} rows for a text file. Check that this "
+            "is the right file, or pass the table as an array."
+        )
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if encoding is None and b"\x00" in content[:_SAMPLE_BYTES]:
         encoding = _wide_encoding(content)
@@ -39,7 +45,8 @@ def decode(content: bytes, source: str) -> str:
             "Save the table as UTF-8 CSV or as .xlsx."
         ) from None
     # 0x1A is DOS's end-of-file mark.
-    text = re.sub("\r+\n?(?<=\n)|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     if control := _CONTROL.search(text):
         raise InputError(
             f"{source}, row {_row_of(control)}: there are control characters, so this is not a "

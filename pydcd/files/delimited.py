@@ -10,31 +10,66 @@ from collections.abc import Iterator
 from itertools import islice
 
 from pydcd.common.errors import InputError
-from pydcd.common.limits import MAX_CELLS
+from pydcd.common.limits import MAX_CELLS, check_cells
 from pydcd.core.model import Design, parts_of
-from pydcd.files.grid import Grid, Row
+from pydcd.files.displays import aligned_rows, laid_out_rows, without_markup
 from pydcd.files.numerals import is_numeral
+from pydcd.files.rows import Grid, Row
+from pydcd.files.table import unnamed
 
 _SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",", _SPACES)  # in order of preference
 _SAMPLED_ROWS = 200
+_SAMPLED_CHARACTERS = 1 << 22
 _WRITTEN_ROWS = 10_000
 _DECLARED = re.compile(r'\s*"?sep=([^\w"\n])"?[^\w\n]*\n', re.IGNORECASE)
+_QUOTED_ROW = re.compile(r'"[^"\n]*"([,; \t]"[^"\n]*")+\n')
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 _NEEDS_QUOTES = re.compile(r"""[\s,;|"#{\[\ufeff]|^sep=""", re.IGNORECASE)
 
 
 def split_text(text: str, source: str) -> Grid:
     """The cells of a text table, whatever separates them."""
+    text = without_markup(text, source)
+    if (laid_out := laid_out_rows(text, source)) is not None:
+        return Grid(source, laid_out, ".")
     declared = _DECLARED.match(text)
     start = declared.end() if declared else 0
     delimiter = declared[1] if declared else _detect_delimiter(text)
-    if text.count(delimiter or "\n") > 2 * MAX_CELLS and delimiter != _SPACES:
-        raise InputError(f"{source}: over the limit of {MAX_CELLS:,} cells. Give a smaller table.")
-    rows = list(_rows(text, delimiter or "\x00", start))
+    _check_size(text, delimiter, source)
+    rows = list(_rows(_with_empty_names_filled(text, delimiter), delimiter or "\x00", start))
     if _is_unseparated(rows):
+        check_cells(len(rows), len(rows[-1].cells[0]), source)
         rows = [Row(line, list(cells[0]) if _is_digits(cells) else cells) for line, cells in rows]
+    elif delimiter == _SPACES:
+        rows = aligned_rows(text, rows)
     return Grid(source, rows, {",": ".", ";": ","}.get(delimiter or ""))
+
+
+def _check_size(text: str, delimiter: str | None, source: str) -> None:
+    """Before the text is split, since each cell then takes some sixty bytes."""
+    if delimiter == _SPACES:
+        cells = len(text[:_SAMPLED_CHARACTERS].split()) * max(len(text) / _SAMPLED_CHARACTERS, 1)
+    else:
+        cells = text.count("\n") + text.count(delimiter or "\x00")
+    if cells > 1.05 * MAX_CELLS:  # an estimate, so leave the close cases to the exact count
+        raise InputError(f"{source}: over the limit of {MAX_CELLS:,} cells. Give a smaller table.")
+
+
+def _with_empty_names_filled(text: str, delimiter: str | None) -> str:
+    """R writes a missing name as "", and a header of few names would pass for a title."""
+    header = _QUOTED_ROW.match(text)
+    cells = re.findall('"([^"]*)"', header[0]) if header else []
+    if header is None or delimiter is None or all(cells[1:]):
+        return text
+    runs = list(islice(_rows(text, delimiter, header.end()), _SAMPLED_ROWS))
+    if not runs or any(
+        is_numeral(c) or any(c in r.cells for r in runs) for c in filter(None, cells)
+    ):
+        return text
+    shift = max(len(runs[0].cells) - len(cells), 0)
+    names = [c or (unnamed(j) if j else "") for j, c in enumerate(cells, shift)]
+    return delimiter.join(f'"{name}"' for name in names) + text[header.end() - 1 :]
 
 
 def csv_pieces(design: Design, first: int = 0) -> Iterator[str]:
@@ -101,7 +136,7 @@ def _rows(text: str, delimiter: str, position: int = 0) -> Iterator[Row]:
 
 def _detect_delimiter(text: str) -> str | None:
     """The delimiter that gives the most rows one width."""
-    sample = text[: 1 << 22]
+    sample = text[:_SAMPLED_CHARACTERS]
     scores = {}
     for delimiter in _DELIMITERS:
         widths = Counter(len(row.cells) for row in islice(_rows(sample, delimiter), _SAMPLED_ROWS))

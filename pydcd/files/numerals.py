@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pydcd.files.table import Column
+from pydcd.files.table import Column, in_one_spelling
 
 _MINUS = "\u2212"
 _NUMERAL = re.compile(rf"[+\-{_MINUS}]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_NUMERALS = re.compile(rf"(?:(?>{_NUMERAL.pattern})\0)*+", re.ASCII)
 _GROUPED = re.compile(rf"[+\-{_MINUS}]?[1-9]\d{{0,2}}[.,]\d{{3}}")  # a decimal, or thousands
 _MARKS = ".,"
 
@@ -23,7 +24,7 @@ def read_columns(
     names: Sequence[str], columns: Sequence[Sequence[str]], usual_mark: str | None
 ) -> tuple[Column, ...]:
     """Typed columns from text. `usual_mark` is the decimal mark that the file's format implies."""
-    numerals = [list(filter(_NUMERAL.fullmatch, dict.fromkeys(cells))) for cells in columns]
+    numerals = [_numerals(list(dict.fromkeys(cells))) for cells in columns]
     proven = {
         mark
         for mark in _MARKS
@@ -35,6 +36,12 @@ def read_columns(
         _column(name, cells, found, _decimal_mark(found, proven, usual_mark))
         for name, cells, found in zip(names, columns, numerals, strict=True)
     )
+
+
+def _numerals(texts: list[str]) -> list[str]:
+    """Those that are numerals. One search of them all is quicker, and mostly settles it."""
+    joined = "\0".join(texts) + "\0"
+    return texts if _NUMERALS.fullmatch(joined) else list(filter(_NUMERAL.fullmatch, texts))
 
 
 def _decimal_mark(numerals: list[str], proven: set[str], usual: str | None) -> str | None:
@@ -53,6 +60,7 @@ def _column(name: str, cells: Sequence[str], numerals: list[str], mark: str | No
         if joined := _plainly(" ".join(cells), mark):
             numbers = np.array([*map(float, joined.split())])
             return Column(name, np.array(cells, dtype=object), numbers)
+    cells = in_one_spelling(cells)
     spelled = {text: plain for text in numerals if (plain := _plainly(text, mark))}
     values = {text: float(plain) for text, plain in spelled.items()}
     numbers = np.array([values.get(cell, math.nan) for cell in cells])

@@ -16,19 +16,21 @@ from pydcd.core.model import Design
 from pydcd.files import rds
 from pydcd.files.decoding import decode
 from pydcd.files.delimited import split_text
+from pydcd.files.displays import without_fences
 from pydcd.files.document import from_document
 from pydcd.files.grid import table_from_grid
+from pydcd.files.matching import design_in
 from pydcd.files.r_session import is_r_object, to_bytes
-from pydcd.files.rframes import design_in, table_from_r_value
+from pydcd.files.rframes import table_from_r_value
 from pydcd.files.table import Table, table_from_array, table_from_frame
 from pydcd.files.workbook import read_workbook
 
-_JSON_START = re.compile(r'\s*(\{\s*("[^"\n]*"\s*:|\})|\[\s*[\[{])')
+_JSON_START = re.compile(r'\s*(\{\s*("[^"\n]*"\s*:|\})|\[\s*\{|\[{4})')
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def load(path: str | os.PathLike[str]) -> Design:
-    """Open a design that `Design.save` wrote as ``.json`` or ``.rds``, and verify it.
+    """Open a design that `Design.save` wrote as ``.json``, ``.rds`` or ``.xlsx``, and verify it.
 
     Raises
     ------
@@ -41,15 +43,29 @@ def load(path: str | os.PathLike[str]) -> Design:
     if found.design is None:
         raise InputError(
             f"{found.source}: this is a table of runs, without the design's scales and coupling. "
-            "Load a design saved as .json or .rds; verify reads this file as it is."
+            + "".join(f"Note that {guess}. " for guess in found.guesses if "record sheet" in guess)
+            + "Load a design saved as .json, .rds or .xlsx; verify reads this file as it is."
         )
     design = design_in(found)
     if added := [n for n in found.names if n not in {*design.qualitative, *design.quantitative}]:
         warn(
             f"{found.source} also holds {listing(added)}, which a design leaves out. "
-            "R's readRDS opens the whole table."
+            "Open the file itself for the whole table."
         )
     return design
+
+
+def as_design(source: object, argument: str) -> Design:
+    """A design itself, or the one that a file or an R frame carries."""
+    if isinstance(source, Design):
+        return source
+    found = as_table(source, argument).design
+    if found is None:
+        raise InputError(
+            f"{argument}: this is a plain table, without scales or a claim. Give a design, or "
+            "one saved as .json, .rds or .xlsx."
+        )
+    return found
 
 
 def as_table(source: object, argument: str) -> Table:
@@ -93,15 +109,15 @@ def read_stream(stream: BinaryIO, source: str) -> Table | Design:
     content = b"".join(pieces)
     del pieces
     if content.startswith(b"PK\x03\x04"):
-        return table_from_grid(read_workbook(content, source))
+        return read_workbook(content, source)
     if content.startswith(_OLD_EXCEL):
         raise InputError(f"{source}: an old or encrypted Excel file. Save it as plain .xlsx.")
     content = rds.unpacked(content, source)
     if rds.is_serialised(content):
         return table_from_r_value(rds.deserialise(content, source), source)
     text = decode(content, source)
-    if _JSON_START.match(text):
-        return from_document(text, source)
+    if _JSON_START.match(bare := without_fences(text)):
+        return from_document(bare, source)
     with _collector_paused():
         return table_from_grid(split_text(text, source))
 

@@ -69,46 +69,26 @@ def table_from_r_value(value: RValue, source: str) -> Table:
         names, vectors = list(value.attribute("names").items), value.items
     else:
         raise InputError(f"{source}: this R object is not a table. Give a data frame or a matrix.")
-    named = len(names) == len(vectors) and all(names)
-    names = names if named else [unnamed(position) for position in range(len(vectors))]
+    named = len(names) == len(vectors) and any(names)
+    names = [(names[j] if named else "") or unnamed(j) for j in range(len(vectors))]
     design, names = _carried_design(value, names, source)
     info = value.attribute("design.info")
     responses = info.element("response.names").items
     kept = [pair for pair in zip(names, vectors, strict=True) if pair[0] not in responses]
-    runs = len(kept[0][1].items) if kept else 0
+    plain = [
+        vector for _, vector in kept if vector.kind in _ATOMIC and not vector.attribute("dim").items
+    ]
+    runs = len(plain[0].items) if plain else 0
     check_cells(runs, len(kept), source)
-    columns = tuple(_column(name, vector, runs, source) for name, vector in kept)
+    columns = tuple(_column(name, vector, runs) for name, vector in kept)
     declared = tuple(info.element("factor.names").attribute("names").items) or None
-    return Table(source, columns, named, range(1, runs + 1), declared, design)
-
-
-def design_in(table: Table) -> Design:
-    """The design that a frame carries, in the frame's row order. Its values must be intact."""
-    design = table.design
-    if design is None:
-        raise InputError(
-            f"{table.source}: this table carries no design. It was not made here, or it lost its "
-            '"dcd" attribute or a column. Use the frame as it was made; verification needs neither.'
-        )
-    present = []
-    for name, labels in design.qualitative.items():
-        code = {level: number for number, level in enumerate(r_levels(labels))}
-        cells = table.column(name, table.source).cells.tolist()
-        present.append(np.array([code.get(str(cell), -1) for cell in cells], dtype=float))
-    present += [table.column(name, table.source).numbers for name in design.quantitative]
-    found, made = (
-        np.array(present),
-        np.array([*design.d1.T, *parts_of(design).user_values()], dtype=float),
+    repeated = True in info.element("repeat.only").items
+    repeats = (
+        int(next(iter(info.element("replications").items or info.element("wbreps").items), 1))
+        if repeated
+        else 1
     )
-    found_order, made_order = np.lexsort(found), np.lexsort(made)
-    if not np.array_equal(found[:, found_order], made[:, made_order]):
-        raise InputError(
-            f"{table.source}: runs were edited, added or dropped since the design was made. Use "
-            "the frame as it was made, in any row order; verification judges an edited one."
-        )
-    runs = np.empty(design.runs, dtype=np.int64)
-    runs[found_order] = made_order
-    return Design(parts_of(design).in_order(runs))
+    return Table(source, columns, named, range(1, runs + 1), declared, repeats, design)
 
 
 def _carried_design(
@@ -124,9 +104,9 @@ def _carried_design(
     return design, [original.get(name, name) for name in names]
 
 
-def _column(name: str, vector: RValue, runs: int, source: str) -> Column:
+def _column(name: str, vector: RValue, runs: int) -> Column:
     if vector.kind not in _ATOMIC or len(vector.items) != runs:
-        raise InputError(f"{source}: column {name!r} is not a plain vector. Leave it out.")
+        return Column(name, np.full(runs, None), np.full(runs, np.nan), is_plain=False)
     if vector.inherits("factor"):
         levels = vector.attribute("levels").items
         by_code = dict(enumerate(levels, 1))
@@ -135,5 +115,8 @@ def _column(name: str, vector: RValue, runs: int, source: str) -> Column:
     if vector.kind in ("logical", "character"):
         return Column.of(name, np.array(vector.items, dtype=object))
     numbers = np.array(vector.items, dtype=float)
+    if vector.inherits("Date") or vector.inherits("POSIXct"):
+        moments = numbers.astype("datetime64[D]" if vector.inherits("Date") else "datetime64[s]")
+        return Column.of(name, np.where(np.isnat(moments), np.array(None), moments.astype(str)))
     whole = bool((np.abs(numbers) < 2**53).all() and (numbers == np.round(numbers)).all())
     return Column.of(name, numbers.astype(np.int64) if whole else numbers)

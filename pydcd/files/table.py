@@ -1,7 +1,8 @@
 """A table from outside: what every file format, frame, array and R object becomes."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -9,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pydcd.common.arguments import is_number
-from pydcd.common.errors import InputError
-from pydcd.common.interrupts import uninterrupted
+from pydcd.common.errors import InputError, warn
 from pydcd.common.limits import check_cells
 from pydcd.common.types import Floats, Ints, Label
 from pydcd.common.wording import brief, first_position, listing
@@ -19,8 +19,7 @@ from pydcd.core.factors import Factor, check_distinct_names, make_factor
 if TYPE_CHECKING:
     import pandas as pd
 
-    with uninterrupted():
-        from pydcd.core.model import Design
+    from pydcd.core.model import Design
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +34,7 @@ class Column:
     cells: NDArray[Any]
     numbers: Floats
     levels: tuple[Label, ...] | None = None
+    is_plain: bool = True  # False for a list or matrix within an R frame
 
     @classmethod
     def of(cls, name: str, cells: NDArray[Any], levels: Sequence[Label] | None = None) -> "Column":
@@ -43,6 +43,8 @@ class Column:
             numbers = cells.astype(float)
         else:
             cells = np.array([_plain(cell) for cell in cells.tolist()], dtype=object)
+            if levels is None:
+                cells[:] = in_one_spelling(cells.tolist())
             numbers = np.array([cell if is_number(cell) else np.nan for cell in cells], dtype=float)
         return cls(name, cells, numbers, None if levels is None else tuple(levels))
 
@@ -75,7 +77,9 @@ class Table:
     named: bool = True
     lines: Sequence[int] | None = None  # each run's row in its file
     factor_names: tuple[str, ...] | None = None  # as a DoE.base design declares them
+    repeats: int = 1  # and the measurements that it makes of each run
     design: "Design | None" = field(default=None)  # the design that travels with the values
+    guesses: tuple[str, ...] = ()  # what the reader skipped or assumed, as clauses
 
     def __post_init__(self) -> None:
         if not self.columns or not self.runs:
@@ -94,12 +98,30 @@ class Table:
 
     def column(self, name: str, argument: str) -> Column:
         """The column that an argument names."""
-        if name not in self.names:
-            raise InputError(
-                f"{argument}: {self.source} has no column {brief(name)}. "
-                f"Choose from {listing(map(repr, self.names), 20)}."
-            )
-        return self.columns[self.names.index(name)]
+        for spelling in (name, unicodedata.normalize("NFC", name)) if isinstance(name, str) else ():
+            if spelling in self._by_name:
+                return self._by_name[spelling]
+        raise InputError(
+            f"{argument}: {self.source} has no column {brief(name)}. "
+            f"Choose from {listing(map(repr, self.names), 20)}."
+        )
+
+    @cached_property
+    def _by_name(self) -> dict[str, Column]:
+        composed = {unicodedata.normalize("NFC", column.name): column for column in self.columns}
+        return composed | {column.name: column for column in self.columns}
+
+    def without(self, names: Iterable[str], argument: str) -> "Table":
+        """The table less the columns that an argument names."""
+        dropped = [self.column(name, argument) for name in names]
+        if len(set(dropped)) == len(self.columns):
+            raise InputError(f"{argument}: this leaves no column of {self.source}. Name fewer.")
+        return replace(self, columns=tuple(c for c in self.columns if c not in dropped))
+
+    def warn_of_guesses(self, more: Iterable[str] = ()) -> None:
+        """Say what the reader assumed, and `more`."""
+        if guesses := [*self.guesses, *more]:
+            warn(f"{self.source}: {'; '.join(guesses)}.")
 
     def locate(self, run: int, column: Column) -> str:
         """A cell's place, for a message."""
@@ -136,10 +158,19 @@ class Table:
         if None in code.values():
             run = next(run for run, cell in enumerate(cells) if code[str(cell)] is None)
             raise InputError(
-                f"{self.locate(run, column)}: {cells[run]} is not among the labels "
-                f"{listing(factor.labels)}. Mend the cell, or add the label to qualitative."
+                f"{self.locate(run, column)}: {brief(cells[run])} is not among the labels "
+                f"{listing(factor.labels)}. Mend the cell"
+                + (", or add the label to qualitative." if argument == "qualitative" else ".")
             )
         return np.array([code[str(cell)] for cell in cells], dtype=np.int64)
+
+    def runs_of(
+        self, factors: Sequence[Factor], quantities: Iterable[str], argument: str
+    ) -> tuple[Ints, Floats]:
+        """The levels and values of known factors and quantities, with a row for each run."""
+        d1 = np.array([self.levels(factor, argument) for factor in factors], dtype=np.int64)
+        values = [self.values(self.column(name, argument)) for name in quantities]
+        return d1.reshape(-1, self.runs).T, np.column_stack(values)
 
     def values(self, column: Column) -> Floats:
         """A column as finite numbers."""
@@ -154,6 +185,10 @@ class Table:
         return column.numbers
 
     def _refuse_holes(self, column: Column) -> None:
+        if not column.is_plain:
+            raise InputError(
+                f"{self.source}: column {column.name!r} is not a plain vector. Leave it out."
+            )
         if column.holes.any():
             place = self.locate(int(column.holes.argmax()), column)
             raise InputError(f"{place}: the cell is empty. Fill it in, or leave the column out.")
@@ -191,6 +226,18 @@ def table_from_array(array: Any, argument: str) -> Table:
 def unnamed(position: int) -> str:
     """The name of a column that has none, as R would give it."""
     return f"V{position + 1}"
+
+
+def in_one_spelling(cells: Sequence[Any]) -> Sequence[Any]:
+    """Composed and decomposed accents look the same, so each text gets its first spelling."""
+    accented = [
+        cell for cell in dict.fromkeys(cells) if isinstance(cell, str) and not cell.isascii()
+    ]
+    first: dict[str, str] = {}
+    spelled = {
+        text: first.setdefault(unicodedata.normalize("NFC", text), text) for text in accented
+    }
+    return cells if len(first) == len(accented) else [spelled.get(cell, cell) for cell in cells]
 
 
 def _plain(cell: object) -> object:

@@ -1,9 +1,12 @@
 """Excel workbooks."""
 
 import io
+import json
 import re
 import warnings
 import zipfile
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, BinaryIO
 
 from pydcd.common.errors import InputError, warn
@@ -11,15 +14,20 @@ from pydcd.common.interrupts import uninterrupted
 from pydcd.common.limits import MAX_CELLS, check_unpacked
 from pydcd.common.types import Label
 from pydcd.core.model import Design, parts_of
-from pydcd.files.grid import Grid, Row
+from pydcd.files.document import from_document, to_document
+from pydcd.files.grid import table_from_grid
+from pydcd.files.rows import Grid, Row
+from pydcd.files.table import Table
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_576, 16_384, 32_767
 _MOST_EXACT = 10**15
+_RECORD_TITLE = "pydcd design record. Leave this sheet as it is: load and verify read it."
+_RECORD_PIECE = 8_000  # characters in a cell, which every spreadsheet keeps
 _LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 
 
-def read_workbook(content: bytes, source: str) -> Grid:
-    """The cells of the first visible sheet that has any. Formulas give their saved results."""
+def read_workbook(content: bytes, source: str) -> Table:
+    """The table on the first visible sheet that has one. Formulas give their saved results."""
     with uninterrupted():
         from openpyxl import load_workbook
 
@@ -29,7 +37,9 @@ def read_workbook(content: bytes, source: str) -> Grid:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions that are not read
             book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            records = [sheet for sheet in book.worksheets if _is_record(sheet)]
+            record = [row.cells[0] for sheet in records[:1] for row in _rows(sheet, source)[1:]]
+            sheets = [s for s in book.worksheets if s.sheet_state == "visible" and s not in records]
             found = [(sheet.title, rows) for sheet in sheets if (rows := _rows(sheet, source))]
     except InputError:
         raise
@@ -41,11 +51,24 @@ def read_workbook(content: bytes, source: str) -> Grid:
     title, rows = (tables or found or [("", [])])[0]
     if len(tables) > 1:
         warn(f"{source} has several sheets, and {title!r} was read. Put another first to read it.")
-    return Grid(source, rows, ".")
+    table = table_from_grid(Grid(source, rows, "."))
+    if not records:
+        return table
+    try:
+        design = from_document("".join(record), source)
+    except InputError as error:
+        cause = str(error).removeprefix(f"{source}: ").rstrip(".")
+        return replace(table, guesses=(*table.guesses, f"its record sheet is not used ({cause})"))
+    if lost := [n for n in (*design.qualitative, *design.quantitative) if n not in table.names]:
+        cause = f"its record sheet is not used, since the table has no column {lost[0]!r}"
+        return replace(table, guesses=(*table.guesses, cause))
+    return replace(table, design=design)
 
 
 def write_workbook(design: Design, stream: BinaryIO) -> None:
-    """A design's table, with text that stays text and numbers at full precision."""
+    """A design's table, with text that stays text and numbers at full precision; and
+    on a second sheet, its record.
+    """
     with uninterrupted():
         from openpyxl import Workbook
         from openpyxl.cell import WriteOnlyCell
@@ -73,15 +96,35 @@ def write_workbook(design: Design, stream: BinaryIO) -> None:
             made.quotePrefix = True  # stays text even after it is edited
         return made
 
-    sheet.append([cell(name) for name in names])
     columns = [
         [known[code] for code in codes] for known, codes in zip(labels, design.d1.T, strict=True)
     ]
-    for row in zip(
-        *columns, *(column.tolist() for column in parts_of(design).user_values()), strict=True
-    ):
-        sheet.append([cell(value) for value in row])
-    book.save(stream)
+    values = (column.tolist() for column in parts_of(design).user_values())
+    # Spreadsheets trim spaces and expand _x0041_, so the record holds neither.
+    record = json.dumps(json.loads(to_document(design)), separators=(",", ":"))
+    record = record.replace(" ", "\\u0020").replace("_x", "\\u005fx")
+    pieces = (record[k : k + _RECORD_PIECE] for k in range(0, len(record), _RECORD_PIECE))
+    packed = io.BytesIO()
+    try:
+        for row in (names, *zip(*columns, *values, strict=True)):
+            sheet.append([cell(value) for value in row])
+        second = book.create_sheet("record")
+        for text in (_RECORD_TITLE, *pieces):
+            second.append([cell(text)])
+        book.save(packed)
+    except Exception as error:  # from openpyxl's temporary files, by way of either XML library
+        for unfinished in book.worksheets:  # or they complain when they are collected
+            with suppress(Exception):
+                unfinished.close()
+            with suppress(Exception):
+                unfinished._writer.close()
+        raise OSError(0, f"{getattr(error, 'strerror', error)}, in the temporary folder") from error
+    stream.write(packed.getbuffer())
+
+
+def _is_record(sheet: Any) -> bool:
+    first = next(sheet.iter_rows(max_row=1, max_col=1, values_only=True), (None,))
+    return bool(first[:1] == (_RECORD_TITLE,))
 
 
 def _rows(sheet: Any, source: str) -> list[Row]:

@@ -5,6 +5,7 @@ import os
 import secrets
 import shutil
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -36,6 +37,14 @@ def check_destination(path: str | os.PathLike[str]) -> Path:
     target = Path(os.path.realpath(os.path.expanduser(path)))
     if not os.path.isdir(target.parent):
         raise InputError(f"{path}: there is no folder {target.parent}. Create it first.")
+    try:
+        target.stat()
+    except FileNotFoundError:
+        pass
+    except OSError as error:
+        raise InputError(
+            f"{brief(os.fspath(path))}: cannot write it ({error.strerror}). Choose another name."
+        ) from None
     if os.path.exists(target) and not os.path.isfile(target):
         raise InputError(f"{path}: this is not a regular file. Choose another name.")
     if not all(os.access(p, os.W_OK) for p in (target.parent, target) if os.path.exists(p)):
@@ -62,8 +71,10 @@ def write_file(path: str | os.PathLike[str], write: Callable[[BinaryIO], object]
         draft.replace(target)
     except OSError as error:
         raise InputError(
-            f"{path}: cannot write it ({error.strerror}). Close it in other programs, or choose "
-            "another place."
+            f"{path}: cannot write it ({error.strerror}). Make room, close it in other "
+            f"programs, or "
+            "choose another place."
         ) from error
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()

@@ -11,8 +11,9 @@ from pydcd.common.types import Floats
 from pydcd.core.factors import check_distinct_names
 from pydcd.core.quantities import blaming
 from pydcd.core.scales import IntegerRange, LogRange, QuantileFunction, Values
+from pydcd.files.matching import design_in
 from pydcd.files.rds import RValue, deserialise
-from pydcd.files.rframes import design_in, table_from_r_value
+from pydcd.files.rframes import table_from_r_value
 
 Functions = Sequence[Callable[..., Any]]
 
@@ -23,7 +24,7 @@ def read_arguments(task: str, request: RValue, functions: Functions) -> dict[str
     for name, value in zip(request.attribute("names").items, request.items, strict=True):
         if name == "design" and task not in ("verify", "measure", "augment"):
             found: Any = design_in(table_from_r_value(value, name))
-        elif name in ("design", "array"):
+        elif name in ("design", "array") or (name == "like" and value.kind != "null"):
             found = _tables(value, name)
         elif name in ("shares", "forbid"):
             found = _by_name(value, name)

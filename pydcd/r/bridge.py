@@ -12,10 +12,11 @@ from pydcd.core.requests import (
 )
 from pydcd.files import r_session
 from pydcd.files.doe_base import doe_design_frame
+from pydcd.files.matching import design_in
 from pydcd.files.r_session import is_r_object
 from pydcd.files.rds import deserialise, r_value, serialise
 from pydcd.files.reading import as_table
-from pydcd.files.rframes import design_frame, design_in
+from pydcd.files.rframes import design_frame
 
 _LHS_BUILDERS = (
     "createBose",

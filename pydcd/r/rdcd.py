@@ -15,9 +15,10 @@ from pydcd.common.errors import DesignError, DesignWarning
 from pydcd.common.wording import speaking
 from pydcd.core.model import Design, parts_of
 from pydcd.files.doe_base import doe_design_frame
+from pydcd.files.matching import design_in
 from pydcd.files.rds import RValue, deserialise, r_value, serialise
 from pydcd.files.reading import load
-from pydcd.files.rframes import design_frame, design_in, r_frame, r_levels
+from pydcd.files.rframes import design_frame, r_frame, r_levels
 from pydcd.files.table import Table
 from pydcd.plots.scene import Scene, trace_of
 from pydcd.r.arguments import read_arguments
@@ -29,7 +30,8 @@ from pydcd.usecases.offers import without_default_size
 from pydcd.usecases.optimise import optimize
 from pydcd.usecases.ordering import ordered
 from pydcd.usecases.planning import plan
-from pydcd.usecases.verifying import verify
+from pydcd.usecases.subjects import read_subject, warn_of_reading
+from pydcd.verification.report import Report
 
 
 def serve(task: str, request: bytearray, functions: Sequence[Callable[..., Any]] = ()) -> bytearray:
@@ -77,7 +79,9 @@ def _error(kind: str, message: str, alternatives: Sequence[Mapping[str, Any]]) -
 
 
 def _verify(**arguments: Any) -> dict[str, Any]:
-    report = verify(**arguments)
+    subject = read_subject(**arguments)
+    warn_of_reading(subject)  # scripts read `ok`, and never see the report's first line
+    report = Report(subject)
 
     def texts(spell: Callable[[Any], str | None]) -> RValue:
         return RValue("character", [spell(failure) for failure in report.failures])

@@ -36,7 +36,9 @@ from pydcd.usecases.old_runs import OldRuns, read_old_runs
 from pydcd.usecases.options import COLUMNS, DEFAULT_CRITERION, JITTER, ROWS, Options, parse_options
 from pydcd.usecases.weakness import warn_if_weak
 
-_EXTRA_LAG = 0.5  # beyond a new design's: old runs leave the search less room
+# Beyond a new design's, for the first addition and for later ones. More fills the space better,
+# but what one batch takes the next cannot give back.
+_EXTRA_LAGS = (0.2, 0.5)
 _TOO_NEAR = 1.5  # strata, in every quantity, within which a new run would repeat a failure
 
 
@@ -180,7 +182,7 @@ def _placed(
         values[:, k], points[:, k], ranks[:, k] = both[order], np.sort(both_points), invert(order)
     batch = np.concatenate([old.batch, np.full(runs - kept, old.batch.max(initial=0) + 1)])
     history = History(values, points, batch, old.d1[kept:], old.values[kept:])
-    aim = NearSampler(d1, coupling).max_lag + _EXTRA_LAG
+    aim = NearSampler(d1, coupling).max_lag + _EXTRA_LAGS[int(batch.max() > 2)]
     sampler = NearSampler(d1, coupling, aim, ranks[:kept])
     start = sampler.draw_columns(len(quantities), options.generator(COLUMNS))
     parts = Parts(d1, start, old.factors, tuple(quantities), coupling, history=history)

@@ -1,6 +1,6 @@
 """`from_oa`: add quantities to a given orthogonal array."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from pydcd.core.requests import (
     TableLike,
 )
 from pydcd.files.reading import as_table
-from pydcd.files.roles import factor_columns
+from pydcd.files.roles import factor_columns, omissions
 from pydcd.files.table import Column, Table
 from pydcd.layout.existence import Verdict
 from pydcd.layout.orders import (
@@ -56,11 +56,11 @@ def from_oa(
     ----------
     array : array, DataFrame, path or R object
         Of strength 2, or with ``exact=False`` any table of factors. Row names and block,
-        run-order and response columns are left out.
+        run-order and response columns are left out, with a warning unless DoE.base declares them.
         Pass the whole array even to use part of it: its spare columns speed the search.
     columns : list of str or int, optional
-        The factors to keep, by name or by position among the array's factors, from 0.
-        By default all.
+        The factors to keep, by name or by position among the array's factors, from 0: a block or
+        run-order column does not count. By default all.
     quantitative, coupling, exact, criterion, effort, jitter, seed, workers, progress
         As in `design`.
 
@@ -110,7 +110,14 @@ def from_oa(
     if not exact:
         parts = request.exact_or_near(parts, coupled, table.runs, lambda: d1)
     if parts is None:
-        raise _refusal(verdict, d1, factors, coupled, spares, table.named)
+        raise _refusal(
+            verdict,
+            d1,
+            factors,
+            coupled,
+            spares,
+            table.named or len(factors) + len(spares) < len(table.columns),
+        )
     warn_if_weak(parts)
     return Design(parts)
 
@@ -133,12 +140,40 @@ def _read_factors(table: Table, columns: Any) -> tuple[tuple[Factor, ...], Ints,
             "repeat, or name its factors in columns."
         )
     check_distinct_names((column.name for column in chosen), "columns")
-    names = [c.name if table.named else f"z{table.columns.index(c) + 1}" for c in chosen]
+    table.warn_of_guesses(_guesses(table, columns, available, chosen))
+    names = [_name(table, column) for column in chosen]
     encoded = [table.encode(column, name) for column, name in zip(chosen, names, strict=True)]
     unchosen = [column for column in available if column not in chosen]
     spares = [table.encode(c)[1] for c in unchosen if c.distinct > 1 and not c.holes.any()]
     factors, codes = zip(*encoded, strict=True)
     return factors, np.column_stack(codes), spares
+
+
+def _name(table: Table, column: Column) -> str:
+    return column.name if table.named else f"z{table.columns.index(column) + 1}"
+
+
+def _guesses(
+    table: Table, columns: Any, available: list[Column], chosen: list[Column]
+) -> Iterator[str]:
+    def keeping(more: list[Column]) -> str:
+        return option("columns", [_name(table, c) for c in table.columns if c in (*more, *chosen)])
+
+    if columns is None:
+        yield from omissions(table, chosen, keeping)
+    elif any(
+        not isinstance(wanted, str) and table.columns.index(c) != available.index(c)
+        for wanted, c in zip(columns, chosen, strict=True)
+    ):
+        yield (
+            f"positions count the factors alone ({listing(_name(table, c) for c in available)}), "
+            f"not every column, so they mean {keeping([])}"
+        )
+    if table.repeats > 1:
+        yield (
+            f"its {table.repeats} repeated measurements of each run (repeat.only) get different "
+            "quantities, as separate runs"
+        )
 
 
 def _pick(table: Table, available: list[Column], wanted: Any) -> Column:

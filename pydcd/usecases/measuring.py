@@ -1,17 +1,19 @@
 """`measure`: how well a design fills space."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from pydcd.common.errors import InputError
+from pydcd.common.errors import InputError, warn
 from pydcd.common.rows import group
 from pydcd.common.types import Floats
-from pydcd.core.model import Design, parts_of
-from pydcd.core.requests import Bounds, CouplingLike
+from pydcd.common.wording import listing
+from pydcd.core.model import Design
+from pydcd.core.requests import Bounds, CouplingLike, TableLike
 from pydcd.core.slices import Slices
 from pydcd.spacefilling import measures
-from pydcd.usecases.subjects import FactorColumns, Verifiable, read_subject
+from pydcd.usecases.subjects import FactorColumns, Verifiable, read_subject, warn_of_reading
 from pydcd.verification.failures import ranks_of
 
 _MOST_PAIR_TERMS = 10**11  # some minutes of work
@@ -23,12 +25,14 @@ def measure(
     qualitative: FactorColumns | None = None,
     bounds: Bounds | None = None,
     coupling: CouplingLike | None = None,
+    like: Design | TableLike | None = None,
+    ignore: str | Sequence[str] = (),
 ) -> dict[str, Any]:
     """Space-filling measures of a design's points in the unit cube.
 
     Parameters
     ----------
-    design, qualitative, bounds, coupling
+    design, qualitative, bounds, coupling, like, ignore
         As in `verify`, so another package's design can be scored. A quantity without bounds is
         placed by its ranks, at the centres of its strata.
 
@@ -66,7 +70,8 @@ def measure(
     >>> measure(design([3, 3, 3], 2, 27, seed=1))["combinations"]
     27
     """
-    subject = read_subject(design, qualitative, bounds, coupling)
+    subject = read_subject(design, qualitative, bounds, coupling, None, like, ignore)
+    warn_of_reading(subject)
     d1, coupled, runs = subject.d1, subject.coupling, len(subject.d1)
     if runs**2 * len(subject.columns) > _MOST_PAIR_TERMS:
         raise InputError(
@@ -75,8 +80,13 @@ def measure(
         )
     if runs < 2:
         raise InputError("design: one run has no distances to measure. Give at least two.")
-    if isinstance(design, Design) and bounds is None:
-        points, basis = parts_of(design).unit_points(), {}
+    if subject.departures:
+        warn(
+            f"The table is measured as it stands, and it is not the design: "
+            f"{listing(subject.departures, 2)}."
+        )
+    if subject.intact is not None:
+        points, basis = subject.intact.unit_points(), {}
     else:
         points = np.column_stack([column.unit() for column in subject.columns])
         basis = {

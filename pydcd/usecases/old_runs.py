@@ -17,8 +17,8 @@ from pydcd.core.model import Design, parts_of
 from pydcd.core.parts import Parts
 from pydcd.core.quantities import ScaleRequest, blaming, parse_quantities, probabilities
 from pydcd.core.scales import Discrete, QuantileFunction, Quantiles
+from pydcd.files.matching import design_in
 from pydcd.files.reading import as_table
-from pydcd.files.rframes import design_in
 
 
 @dataclass(frozen=True)
@@ -54,12 +54,8 @@ def read_old_runs(design: Any, failed: Any, qualitative: Any, quantitative: Any)
             "design leaves out. Keep that table: its runs come first in the result, in the same "
             "order, less any that failed."
         )
-    d1 = (
-        np.array([table.levels(factor, "qualitative") for factor in factors], dtype=np.int64)
-        .reshape(-1, table.runs)
-        .T
-    )
-    values = np.column_stack([table.values(table.column(name, "quantitative")) for name in scales])
+    table.warn_of_guesses()
+    d1, values = table.runs_of(factors, scales, "qualitative")
     if own is not None and own.history is not None:
         earlier = [
             [new.level_of(factor.labels[level], "qualitative") for level in levels]

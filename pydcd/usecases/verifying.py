@@ -1,8 +1,12 @@
 """`verify`: from whatever the user has to a report."""
 
+from collections.abc import Sequence
+
+from pydcd.core.model import Design
 from pydcd.core.requests import (
     Bounds,
     CouplingLike,
+    TableLike,
 )
 from pydcd.usecases.subjects import FactorColumns, Verifiable, read_subject
 from pydcd.verification.report import Report
@@ -15,6 +19,8 @@ def verify(
     bounds: Bounds | None = None,
     coupling: CouplingLike | None = None,
     max_lag: float | None = None,
+    like: Design | TableLike | None = None,
+    ignore: str | Sequence[str] = (),
 ) -> Report:
     """Check a design against the definition of its coupling.
 
@@ -32,10 +38,17 @@ def verify(
     max_lag : float, optional
         Accept a Latin hypercube whose lag is at most this. By default a design's own claim is
         checked, and a plain table must be exact.
+    like : Design, or the path of a saved one, optional
+        The design that the table should hold. It supplies the factors, scales and claim, whatever
+        columns were added and however the rows were sorted. Runs that are missing, or changed by
+        more than rounding, are failures.
+    ignore : list of str, optional
+        Columns to leave out, such as responses.
 
     Returns
     -------
     Report
+        Its first line says whether the verdict rests on a guess about a plain table.
 
     References
     ----------
@@ -49,4 +62,4 @@ def verify(
     >>> print(verify((d1, [[0], [2], [1], [3]])).failures[0])
     z1=0; column x1; rows 0, 2: these runs crowd some of the 2 strata
     """
-    return Report(read_subject(design, qualitative, bounds, coupling, max_lag))
+    return Report(read_subject(design, qualitative, bounds, coupling, max_lag, like, ignore))

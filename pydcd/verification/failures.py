@@ -15,6 +15,7 @@ from pydcd.core.slices import LAG_TOLERANCE, Slices, spelled_lag
 
 LATIN_HYPERCUBE = "latin hypercube"
 OUTSIDE = "outside the range"
+TIED = "tied values"
 _MOST_PER_CHECK = 10
 
 
@@ -51,7 +52,7 @@ class Failure:
         if self.rows:
             numbers = listing(row + first_position() for row in self.rows)
             place.append(f"{'row' if len(self.rows) == 1 else 'rows'} {numbers}")
-        return f"{'; '.join(place)}: {self.problem}"
+        return f"{'; '.join(place)}: {self.problem}" if place else self.problem
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ class Strata:
 def ranks_of(columns: Sequence[Strata]) -> tuple[Ints, Ints]:
     """Each column's `ranks`, side by side."""
     first, last = zip(*(column.ranks() for column in columns), strict=True)
-    return np.column_stack(first), np.column_stack(last)
+    return np.array(first).T, np.array(last).T
 
 
 def condition_of(members: Sequence[object]) -> str:
@@ -100,8 +101,7 @@ def find_failures(
         if (outside := np.flatnonzero(column.first < 0)).size:
             yield _failure([], (), column.name, outside, OUTSIDE)
         elif column.basis == "ranks" and (ties := np.flatnonzero(column.first < column.last)).size:
-            problem = "tied values; give bounds if the quantity is discrete"
-            yield _failure([], (), column.name, ties, problem)
+            yield _failure([], (), column.name, ties, TIED)
     for members in ((), *coupling.sets):
         chosen = [factors[position] for position in members]
         if not coupling.is_balanced(d1, members):

@@ -13,6 +13,7 @@ from pydcd.common.types import Ints
 from pydcd.common.wording import counted, first_position, listing
 from pydcd.core.coupling import Coupling
 from pydcd.core.slices import Slices, spelled_lag
+from pydcd.verification.advice import advice, assumptions
 from pydcd.verification.failures import (
     LATIN_HYPERCUBE,
     OUTSIDE,
@@ -51,7 +52,8 @@ class Report:
         What does not, with up to ten level combinations for each set and column.
     conditions : dict of str to bool
         Whether each kind of requirement holds: "latin hypercube" and, as far as the coupling
-        has them, Theorem 1's "a" and "b", and "higher"; or else "lag".
+        has them, Theorem 1's "a" and "b", and "higher"; or else "lag". "runs" and "forbidden"
+        appear when a table departs from its design.
     coupling : list of tuple of str
         The sets that were checked.
     basis : dict of str to str
@@ -62,6 +64,7 @@ class Report:
     _d1: Ints | None = None
     _max_lag: float | None = None
     _not_latin: Sequence[str | None] = ()
+    _is_plain = False
 
     def __init__(self, subject: Subject) -> None:
         d1, factors, columns = subject.d1, subject.factors, subject.columns
@@ -72,6 +75,7 @@ class Report:
             subject.guesses,
             subject.max_lag,
         )
+        self._is_plain = subject.is_plain
         self._names = [factor.name for factor in factors]
         if subject.max_lag is None:
             failures = list(find_failures(d1, factors, columns, coupling))
@@ -92,7 +96,8 @@ class Report:
         self.failures = (*subject.departures, *failures)
         self.ok = not self.failures
         broken = dict.fromkeys((failure.condition for failure in self.failures), False)
-        self.conditions = dict.fromkeys(kinds, True) | broken
+        first = [failure.condition for failure in subject.departures]
+        self.conditions = dict.fromkeys([*first, *kinds], True) | broken
         self.coupling = coupling.named_sets(self._names)
         self.basis = {column.name: column.basis for column in columns}
 
@@ -150,6 +155,12 @@ class Report:
         elif self._factors and self._max_lag is not None:
             sets = self._coupling.describe_sets(self._names)
             claim = f"nearly coupled on {sets}, with a lag of at most {spelled_lag(self._max_lag)}"
+        if self._guesses is not None:
+            if guesses := assumptions(self._guesses, self._columns, self._coupling, self.ok):
+                claim += (
+                    f". This rests on {'guesses' if guesses[1:] else 'a guess'}: "
+                    f"{'; '.join(guesses)}."
+                )
         lines = [
             f"{'Valid' if self.ok else 'NOT valid'} as {claim}",
             f"  {counted(runs, 'run')}; factors {factors or 'none'}",
@@ -178,9 +189,9 @@ class Report:
             for dimension in range(2, min(len(self.basis), 3) + 1):
                 if grids := listing("x".join(map(str, g)) for g in self.grids(dimension)):
                     lines.append(f"  Grids stratified in every {dimension} quantities: {grids}")
-        if self._guesses is not None:
-            advice = self._guesses.advice(self.failures, self.basis, self.coupling)
-            lines += [f"  {line}" for line in advice]
+        if not self.ok and self._is_plain and self._d1 is not None and self._guesses is not None:
+            subject = Subject(self._d1, self._factors, self._columns, self._coupling, self._max_lag)
+            lines += [f"  {line}" for line in advice(subject, self._guesses)]
         return "\n".join(lines)
 
     @cached_property

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pydcd.common.types import Ints
 from pydcd.core.coupling import Coupling
 from pydcd.core.factors import Factor
+from pydcd.core.parts import Parts
 from pydcd.verification.failures import Failure, Strata
 from pydcd.verification.guesses import Guesses
 
@@ -23,3 +24,5 @@ class Subject:
     guesses: Guesses | None = None
     latin: bool = True  # whether a Latin hypercube is claimed, which added runs cannot always keep
     departures: Sequence[Failure] = ()  # from the design that the table should hold
+    is_plain: bool = False  # whether it is a table without a design, which may need advice
+    intact: Parts | None = None  # the design, where the runs are known to be its very own

@@ -11,6 +11,10 @@
 #' @param coupling As in [dcd()], except `"best"`. By default the design's own, else 2.
 #' @param max_lag Accept a Latin hypercube whose lag is at most this. By default a design's own
 #'   claim is checked, and a plain table must be exact.
+#' @param like The design that the table should hold, or the path of a saved one. It supplies the
+#'   factors, scales and claim, whatever columns were added and however the rows were sorted. Runs
+#'   that are missing, or changed by more than rounding, are failures.
+#' @param ignore The names of columns to leave out, such as responses.
 #' @return A list of class `dcd_report`, with `ok`, for whether the claim holds; `exact`; `lag`;
 #'   `failures`, a data frame that names the
 #'   factors, levels, column and rows of each; `conditions`; `coupling`; and `basis`, which says
@@ -23,10 +27,10 @@
 #' dcd_verify(design)
 #' @export
 dcd_verify <- function(design, qualitative = NULL, bounds = NULL, coupling = NULL,
-                       max_lag = NULL) {
+                       max_lag = NULL, like = NULL, ignore = NULL) {
   arguments <- list(
     design = design, qualitative = qualitative, bounds = bounds, coupling = coupling,
-    max_lag = max_lag
+    max_lag = max_lag, like = like, ignore = ignore
   )
   structure(ask("verify", arguments), class = "dcd_report")
 }
@@ -44,9 +48,11 @@ dcd_verify <- function(design, qualitative = NULL, bounds = NULL, coupling = NUL
 #' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
 #' dcd_measure(dcd(c(2, 3), 2, runs = 12, seed = 1))$maxpro
 #' @export
-dcd_measure <- function(design, qualitative = NULL, bounds = NULL, coupling = NULL) {
+dcd_measure <- function(design, qualitative = NULL, bounds = NULL, coupling = NULL, like = NULL,
+                        ignore = NULL) {
   ask("measure", list(
-    design = design, qualitative = qualitative, bounds = bounds, coupling = coupling
+    design = design, qualitative = qualitative, bounds = bounds, coupling = coupling,
+    like = like, ignore = ignore
   ))
 }
 

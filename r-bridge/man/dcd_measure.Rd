@@ -4,7 +4,14 @@
 \alias{dcd_measure}
 \title{Measure how well a design fills space}
 \usage{
-dcd_measure(design, qualitative = NULL, bounds = NULL, coupling = NULL)
+dcd_measure(
+  design,
+  qualitative = NULL,
+  bounds = NULL,
+  coupling = NULL,
+  like = NULL,
+  ignore = NULL
+)
 }
 \arguments{
 \item{design}{A data frame, a matrix, a file's path, or a list of two matrices: the factors'
@@ -17,6 +24,12 @@ default the design's own, else the columns whose values repeat.}
 without one is judged by its ranks.}
 
 \item{coupling}{As in \code{\link[=dcd]{dcd()}}, except \code{"best"}. By default the design's own, else 2.}
+
+\item{like}{The design that the table should hold, or the path of a saved one. It supplies the
+factors, scales and claim, whatever columns were added and however the rows were sorted. Runs
+that are missing, or changed by more than rounding, are failures.}
+
+\item{ignore}{The names of columns to leave out, such as responses.}
 }
 \value{
 A list, for the points in the unit cube: \code{maxpro}, as MaxPro's \code{MaxProMeasure} with

@@ -9,7 +9,9 @@ dcd_verify(
   qualitative = NULL,
   bounds = NULL,
   coupling = NULL,
-  max_lag = NULL
+  max_lag = NULL,
+  like = NULL,
+  ignore = NULL
 )
 }
 \arguments{
@@ -26,6 +28,12 @@ without one is judged by its ranks.}
 
 \item{max_lag}{Accept a Latin hypercube whose lag is at most this. By default a design's own
 claim is checked, and a plain table must be exact.}
+
+\item{like}{The design that the table should hold, or the path of a saved one. It supplies the
+factors, scales and claim, whatever columns were added and however the rows were sorted. Runs
+that are missing, or changed by more than rounding, are failures.}
+
+\item{ignore}{The names of columns to leave out, such as responses.}
 }
 \value{
 A list of class \code{dcd_report}, with \code{ok}, for whether the claim holds; \code{exact}; \code{lag};

@@ -1,5 +1,5 @@
 import io
-import shlex
+import subprocess
 import sys
 
 import numpy as np
@@ -8,22 +8,11 @@ import pytest
 from scipy import stats
 
 import pydcd
-from pydcd.cli.main import main
 
 EXAMPLE = (
     "design -q material=M1,M2,M3 -q shape=thick,medium,thin "
     "-x temperature=300:450 --runs 27 --seed 1"
 )
-
-
-@pytest.fixture
-def shell(capsys, monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
-
-    def call(line):
-        return main(shlex.split(line)), *capsys.readouterr()
-
-    return call
 
 
 def test_design_matches_python_and_verifies(shell, monkeypatch):
@@ -150,3 +139,50 @@ def test_augment(shell):
     code, out, err = shell(f"{request} --new-runs -")
     assert (code, len(out.splitlines()), "also holds y" in err) == (0, 5, True)
     assert "would be lost" in shell(f"{request} -o results.csv --force")[2]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        "-q 2 -q 2 -q 2 -x t=0:1 --coupling 1",
+        "-q block=a,b -q 'my oil=3' -x index=1:20:int -x g=1e-3:1:log -n 24",
+        "-q 2 -q 3 -x p=1,2,5 -x 'k=poisson(3)' -x 'z=norm(0,1)' -n 23 --no-exact",
+        "-x n=1:3:int -x t=-5:-1 -n 12",
+    ],
+)
+def test_a_csv_that_would_be_misjudged_comes_with_its_check(shell, options):
+    err = shell(f"design {options} --seed 1 -o 'my runs.csv'")[2]
+    code, out, _ = shell(err.split("check it with: pydcd ")[1])
+    assert (code, "rests on" in out and "Left out" in out) == (0, False)
+    assert "check it" not in shell(f"{EXAMPLE} -o plain.csv")[2]
+
+
+def test_like(shell):
+    shell(f"{EXAMPLE} -o d.json")
+    pydcd.load("d.json").to_frame().drop(4).round(3).assign(y="NA").to_csv("d.csv")
+    code, out, _ = shell("verify d.csv --like d.json")
+    assert (code, "run 5 is missing" in out) == (1, True)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and ulimit")
+@pytest.mark.parametrize(
+    "line",
+    [
+        "$design > /dev/full",
+        "$design >&-",
+        "$design -o $(printf %0300d 1).csv",
+        "$design -o d.csv 2> /dev/null; $pydcd verify d.csv > /dev/full",
+        "$pydcd verify - <&-",
+        "$pydcd verify $(printf %0300d 1).csv",
+        *(f"ulimit -f 1; $design -o d.{kind} > /dev/null" for kind in ("xlsx", "csv", "json")),
+    ],
+)
+def test_a_failed_write_gives_one_message_and_exit_code_2(line, tmp_path):
+    start = 'pydcd="$0 -B -m pydcd"; design="$pydcd design -q 2 -x 2 -n 2000 --criterion none"; '
+    done = subprocess.run(
+        ["bash", "-c", start + line, sys.executable], capture_output=True, text=True, cwd=tmp_path
+    )
+    messages = [text for text in done.stderr.splitlines() if "; seed " not in text]
+    assert (done.returncode, len(messages)) == (2, 1), done.stderr
+    assert messages[0].startswith("pydcd: error: ")
+    assert not list(tmp_path.glob(".pydcd*"))

@@ -3,6 +3,7 @@
 import gzip
 import io
 import zipfile
+from contextlib import nullcontext
 
 import openpyxl
 import pytest
@@ -105,6 +106,7 @@ def test_workbooks(saved):
         "a,b,c,y\n0,0,0\n0,1,1\n1,0,1\n1,1,0\n",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*(is skipped|positions count)")
 def test_arrays(saved, text):
     design = pydcd.from_oa(saved(text), 1, columns=[1, 2], criterion=None)
     assert design.to_frame().iloc[:, :2].to_numpy().tolist() == [[0, 0], [1, 1], [0, 1], [1, 0]]
@@ -185,7 +187,8 @@ def test_reference_files(reference):
     assert list(expected) == ["material", "shape", "catalyst"]
     assert expected["material"][:3] == ["steel", "titanium", "alu"]
     for name in ("export-comma.csv", "export-point.csv", "write-csv.csv", "write-table.txt"):
-        assert factors(name) == expected
+        with pytest.warns(pydcd.DesignWarning, match="left out"):
+            assert factors(name) == expected
     for name in ("factorial-blocked", "l18-response", "l9", "l9-replicated"):
         assert list(factors(f"design-{name}.rds")) == list(expected)
     for path in (reference / "doe-base/arrays").iterdir():
@@ -202,5 +205,12 @@ def test_reference_files(reference):
 def test_a_column_of_notes_is_left_out(tmp_path, notes, is_factor):
     rows = map(",".join, zip("abab", notes.split(","), strict=True))
     (path := tmp_path / "array.csv").write_text("\n".join(["alloy,Note", *rows]))
-    design = pydcd.from_oa(path, 1, criterion=None)
+    with nullcontext() if is_factor else pytest.warns(pydcd.DesignWarning, match="'Note' is left"):
+        design = pydcd.from_oa(path, 1, criterion=None)
     assert list(design.qualitative) == ["alloy", "Note"][: 1 + is_factor]
+
+
+@pytest.mark.parametrize("row", [b"0,1\n", b"0 1\r"])
+def test_too_many_short_rows_are_refused(saved, row):
+    with pytest.raises(pydcd.InputError, match="limit of 10,000,000 rows"):
+        read(saved(row * 10_000_001))

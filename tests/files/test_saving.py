@@ -39,7 +39,7 @@ def awkward_design(seed):
 def test_every_format_round_trips(tmp_path, seed):
     design = awkward_design(seed)
     frame = design.to_frame()
-    for suffix in ("json", "rds"):
+    for suffix in ("json", "rds", "xlsx"):
         design.save(path := tmp_path / f"d.{suffix}")
         loaded = pydcd.load(path)
         assert (loaded, loaded.record) == (design, design.record)

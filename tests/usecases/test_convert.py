@@ -33,7 +33,8 @@ def test_rows_names_and_labels_are_kept_and_bookkeeping_is_not():
     frame = pd.DataFrame(rows, columns=["shape", "oil", "code"]).sample(frac=1, random_state=1)
     frame["shape"] = pd.Categorical(frame["shape"], ["thick", "thin"])
     extras = {"Blocks": [1, 2] * 12, "run.no": range(24), "y": np.linspace(0, 1, 24), "z": np.nan}
-    design = pydcd.from_oa(frame.assign(**extras), {"load": (0, 1)}, seed=1)
+    with pytest.warns(pydcd.DesignWarning, match="'z' is left.*'y' is left.*'Blocks', 'run.no'"):
+        design = pydcd.from_oa(frame.assign(**extras), {"load": (0, 1)}, seed=1)
     assert list(design.qualitative) == list(frame)
     assert design.qualitative["shape"] == ("thick", "thin")
     assert design.to_frame()[list(frame)].to_numpy().tolist() == frame.to_numpy().tolist()

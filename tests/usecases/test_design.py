@@ -1,10 +1,11 @@
 import copy
 import pickle
 import random
+import re
 
 import numpy as np
 import pytest
-from definition import distinct_rows, is_valid
+from definition import distinct_rows, is_valid, meets_definition
 
 import pydcd
 
@@ -149,3 +150,22 @@ def test_without_factors_it_is_an_optimised_latin_hypercube(criterion, tmp_path)
     for draw in (pydcd.plots.projection, pydcd.plots.pairs, pydcd.plots.slices):
         assert draw(design).axes
     assert "Exists" in repr(pydcd.plan([]))
+
+
+def test_dollars_stay_text_in_a_notebook():
+    view = pydcd.design({"$": ["$5 to $10", r"\(x\)"]}, 1, 4, criterion=None)._repr_html_()
+    assert view.startswith('<div class="tex2jax_ignore mathjax_ignore">')
+    texts = re.split("<[^>]*>", view)
+    assert "$5 to $10" in "".join(texts)
+    assert max(text.count("$") for text in texts) == 1
+
+
+@pytest.mark.parametrize(("levels", "coupling"), [([2], 2), ([2, 3], "sliced"), ([2, 3], 2)])
+def test_hundreds_of_quantities_are_valid_and_differ(levels, coupling):
+    design = pydcd.design(levels, 400, 24, coupling=coupling, criterion=None, seed=1)
+    assert (
+        is_valid(design, coupling)
+        if coupling == 2
+        else meets_definition(design.d1, design.d2, [(0, 1)])
+    )
+    assert len(np.unique(design.d2, axis=1).T) == 400

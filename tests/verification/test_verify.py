@@ -98,7 +98,9 @@ def test_a_report_on_a_plain_table_says_what_it_guessed():
     factors = {"a": ["u", "v"], "b": list("pqr"), "c": list("xyz")}
     runs = pydcd.design(factors, 1, 18, coupling=[("a", "b"), ("a", "c")], seed=1).to_frame()
     assert "passes with coupling=[('a', 'b'), ('a', 'c')]" in repr(pydcd.verify(runs))
-    assert "repeat: n." in repr(pydcd.verify(runs.assign(n=[1, 2] * 9)))
+    assert "repeat are factors (n)" in repr(pydcd.verify(runs.assign(n=[1, 2] * 9)))
+    stepped = runs.assign(n=(runs["x1"] * 3).astype(int))
+    assert "bounds={'n': IntegerRange(0, 2)}" in repr(pydcd.verify(stepped))
     answered = runs.assign(y=runs["a"].cat.codes + runs["x1"])
     assert "If y holds responses" in repr(pydcd.verify(answered, coupling=1))
     mistyped = runs.astype({"b": str})

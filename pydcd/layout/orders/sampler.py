@@ -16,6 +16,7 @@ from pydcd.solver.fixed_rows import solve_order
 _SEPARATED = 0.3  # an overlap that is good enough; asking for less takes more draws
 _ORDERS_PER_SEQUENCE = 24  # further copies reuse these: less variety, but linear time
 _SEPARATED_RUNS = 5_000  # above this, random columns hardly overlap and comparing them is slow
+_SEPARATED_COLUMNS = 100  # later ones have so many neighbours that parting a few gains nothing
 _SOLVED_RUNS = 256  # above this, the solver rarely finds a partition within its budget
 
 
@@ -68,16 +69,26 @@ class Sampler:
         # More tries part the columns better; many columns must share partitions anyway.
         tries = 1 if len(d2) > _SEPARATED_RUNS else 32 if count <= 16 else 4
         for k in range(count):
+            if k == _SEPARATED_COLUMNS and len(self.coupling.sets) <= 1:
+                d2[:, k:] = self._draw_sliced(count - k, rng)
+                break
             least = np.inf
-            for _ in range(tries if k else 1):
+            for _ in range(tries if 0 < k < _SEPARATED_COLUMNS else 1):
                 column = self.draw(rng)
-                recent = d2[:, max(k - 8, 0) : k].T if tries > 1 else ()
+                recent = d2[:, max(k - 8, 0) : k].T if tries > 1 and k < _SEPARATED_COLUMNS else ()
                 overlaps = [overlap(column, other, self.coupling) for other in recent]
                 if (total := sum(max(x, 0) ** 2 for x in overlaps)) < least:
                     d2[:, k], least = column, total
                 if max(overlaps, default=0) < _SEPARATED:
                     break
         return d2
+
+    def _draw_sliced(self, count: int, rng: Rng) -> Ints:
+        """All at once: with one set, each slice deals its runs to the windows as it likes."""
+        block, members = self.coupling.block, next(iter(self.coupling.sets), ())
+        slices = group(self.coupling.codes(self.d1, members)).reshape(block, -1).T
+        dealt = rng.permuted(np.tile(slices, (count, 1, 1)), axis=1)
+        return rng.permuted(dealt, axis=2).reshape(count, -1).argsort(axis=1).T
 
     @cached_property
     def mean_overlap(self) -> float:

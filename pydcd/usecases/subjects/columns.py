@@ -1,0 +1,89 @@
+"""From columns and arguments to factors, strata and a coupling."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from typing import Any
+
+import numpy as np
+
+from pydcd.common.errors import InputError
+from pydcd.common.rows import tied_ranks
+from pydcd.common.types import Floats, Ints
+from pydcd.common.wording import brief, listing, option
+from pydcd.core.coupling import Coupling, parse_coupling, wants_best
+from pydcd.core.factors import Factor, is_listlike
+from pydcd.core.model import Design, parts_of
+from pydcd.core.quantities import ScaleRequest, blaming, parse_quantities, probabilities
+from pydcd.core.scales import QuantileFunction
+from pydcd.files.table import Column, Table
+from pydcd.verification.failures import Strata
+
+
+def encoded_factors(
+    table: Table, columns: Sequence[Column], declared: Mapping[str, Factor], guessed: bool = False
+) -> tuple[list[Factor], Ints]:
+    """The factors in these columns, and D1."""
+    factors, codes = [], []
+    for number, column in enumerate(columns, 1):
+        if (factor := declared.get(column.name)) is None:
+            with perhaps_added(column) if guessed else nullcontext():
+                factor, levels = table.encode(column, None if table.named else f"z{number}")
+        else:
+            levels = table.levels(factor, "qualitative")
+        factors.append(factor)
+        codes.append(levels)
+    return factors, np.array(codes, dtype=np.int64).reshape(-1, table.runs).T
+
+
+def claimed_coupling(coupling: Any, factors: Sequence[Factor], own: Design | None) -> Coupling:
+    """The coupling that is given, else the design's own, else 2."""
+    if wants_best(coupling):
+        raise InputError('coupling: "best" names no sets to check. List the pairs, or give 1.')
+    if coupling is None:
+        coupling = 2 if own is None else parts_of(own).coupling.argument(list(own.qualitative))
+    return parse_coupling(coupling, factors)
+
+
+def parse_bounds(bounds: Any, names: Sequence[str]) -> dict[str, ScaleRequest]:
+    """Resolve the `bounds` argument."""
+    if bounds is None:
+        return {}
+    if not isinstance(bounds, Mapping):
+        one_for_all = not is_listlike(bounds) or all(map(np.isscalar, bounds))
+        entries = [bounds] * len(names) if one_for_all else bounds
+        if len(entries) != len(names):
+            raise InputError(
+                f"bounds: {len(entries)} entries for the quantities {listing(names)}. "
+                "Give one for each, or give them by name."
+            )
+        bounds = dict(zip(names, entries, strict=True))
+    for name in bounds:
+        if name not in names:
+            raise InputError(
+                f"bounds: {brief(name)} is not a quantity. Choose from {listing(names, 20)}."
+            )
+    return parse_quantities(bounds, "bounds") if bounds else {}
+
+
+def strata_of(name: str, values: Floats, scale: ScaleRequest | None) -> Strata:
+    """A quantity in strata: by its scale or, without one, by its ranks."""
+    if scale is None:
+        return Strata(name, *tied_ranks(values), "ranks", values)
+    if isinstance(scale, QuantileFunction):
+        with blaming("bounds", name):
+            scale = scale.tabulate(probabilities(len(values)))
+    return Strata(name, *scale.cells(values), "bounds", values, scale)
+
+
+def if_added(name: str) -> str:
+    """The way to leave a column out."""
+    return f"If the column was added to the design, leave it out with {option('ignore', [name])}."
+
+
+@contextmanager
+def perhaps_added(column: Column) -> Iterator[None]:
+    """Add that way to a column's error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{error} {if_added(column.name)}") from None
