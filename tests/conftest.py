@@ -12,7 +12,7 @@ from pydcd.cli.main import main
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests/data"
-NOT_IN_DEBIAN = {"DoE.base", "MaxPro", "SLHD", "EzGP"}
+NOT_IN_DEBIAN = {"DoE.base", "MaxPro", "SLHD", "EzGP", "LVGP"}
 os.environ["MPLBACKEND"] = "agg"
 os.environ["RETICULATE_PYTHON"] = sys.executable
 

@@ -4,11 +4,12 @@ import inspect
 import json
 import pickle
 import re
+import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import DATA, ROOT, run
+from conftest import DATA, ROOT, need_r, run
 
 import pydcd
 from pydcd.cli import main
@@ -91,3 +92,16 @@ def test_r_functions_keep_their_arguments_in_order(with_rdcd):
     now = {name: arguments for name, *arguments in lines}
     for name, arguments in INTERFACE["r"].items():
         assert now[name][: len(arguments)] == arguments
+
+
+@pytest.mark.parametrize("name", ["scales", "jitter", "saved-in-r"])
+def test_saved_frames_open_where_the_last_bits_differ(name, tmp_path):
+    need_r()
+    code = """
+    runs <- readRDS(commandArgs(TRUE))
+    for (j in seq_along(runs)) if (is.double(runs[[j]])) runs[[j]] <- runs[[j]] * (1 + 4e-16)
+    saveRDS(runs, "moved.rds")
+    """
+    run("Rscript", "-e", code, SAVED / f"{name}.rds", cwd=tmp_path)
+    with warnings.catch_warnings(action="ignore"):  # of responses
+        assert pydcd.load(tmp_path / "moved.rds") == pydcd.load(SAVED / f"{name}.rds")

@@ -8,6 +8,7 @@ import argparse
 import io
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -49,6 +50,15 @@ def render_r(source: Path, folder: Path) -> None:
         subprocess.run(["Rscript", "-e", _KNIT, *paths], check=True, cwd=folder, env=environment)
 
 
+def render_installed() -> None:
+    """The R package's own vignette, which is not built when R installs from a folder."""
+    package = HERE.parent / "r-bridge"
+    (folder := package / "inst/doc").mkdir(parents=True, exist_ok=True)
+    shutil.copy(package / "vignettes/rdcd.Rmd", folder)
+    code = 'rmarkdown::render("rdcd.Rmd", quiet = TRUE)'
+    subprocess.run(["Rscript", "-e", code], check=True, cwd=folder)
+
+
 def _pieces(source: Path, folder: Path) -> Iterator[str]:
     from matplotlib import pyplot
 
@@ -81,6 +91,8 @@ def main() -> None:
     for source in arguments.source or sources():
         render = render_python if source.suffix == ".py" else render_r
         render(source.resolve(), arguments.into.resolve())
+    if not arguments.source:
+        render_installed()
 
 
 if __name__ == "__main__":

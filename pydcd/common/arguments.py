@@ -41,7 +41,10 @@ def finite_number(value: Any, argument: str) -> float:
 def flag(value: object, argument: str) -> bool:
     """Accept a boolean only, since the text "no" would count as true."""
     if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{argument}: {brief(value)} is not a boolean. Give true or false.")
+        raise InputError(
+            f"{argument}: {brief(value)} is not a truth value. Give {brief(True)} or "
+            f"{brief(False)}."
+        )
     return bool(value)
 
 

@@ -46,7 +46,9 @@ def counted(number: int, noun: str) -> str:
 
 def brief(value: object) -> str:
     """A repr that fits in a message."""
-    text = repr(value)
+    text = (
+        _r_literal(value) if _language.get() == "r" and not isinstance(value, str) else repr(value)
+    )
     return text if len(text) <= 60 else text[:57] + "..."
 
 
@@ -82,9 +84,17 @@ def _r_literal(value: Any) -> str:
     if isinstance(value, list | tuple):
         maker = "list" if not value or isinstance(value[0], list | tuple | Mapping) else "c"
         return f"{maker}({', '.join(map(_r_literal, value))})"
-    if value is None:
-        return "NULL"
-    return str(value).upper() if isinstance(value, bool) else json.dumps(value)
+    if isinstance(value, str):
+        return json.dumps(value)
+    text = str(value)
+    return {
+        "None": "NULL",
+        "True": "TRUE",
+        "False": "FALSE",
+        "nan": "NA",
+        "inf": "Inf",
+        "-inf": "-Inf",
+    }.get(text, text)
 
 
 def _shell_words(name: str, value: Any) -> list[str]:

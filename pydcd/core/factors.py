@@ -6,7 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence, Set
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -28,6 +28,7 @@ class Factor:
 
     name: str
     labels: tuple[Label, ...]
+    ordered: bool = field(default=False, compare=False)  # for R and pandas: no design uses it
 
     @property
     def levels(self) -> int:
@@ -58,7 +59,13 @@ class Factor:
         }
 
     def __getstate__(self) -> dict[str, object]:
-        return {"name": self.name, "labels": self.labels}
+        return {"name": self.name, "labels": self.labels, "ordered": self.ordered}
+
+
+class OrderedLabels(list[Any]):
+    """The labels of an ordered factor, marked as pandas marks them."""
+
+    ordered = True
 
 
 def _loosely(text: str) -> object:
@@ -103,7 +110,7 @@ def make_factor(name: object, entry: Any, argument: str = "qualitative") -> Fact
     for spelled in (labels, [str(label) for label in labels]):
         if repeats := repeated(spelled):
             raise InputError(f"{where} repeats the label {repeats[0]!r}. Make its labels distinct.")
-    return Factor(name, labels)
+    return Factor(name, labels, getattr(entry, "ordered", False) is True)
 
 
 def check_name(name: object, argument: str) -> str:

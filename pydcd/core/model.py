@@ -3,9 +3,9 @@
 import html
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import fields, replace
-from typing import TYPE_CHECKING, Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
 import numpy as np
 
@@ -13,7 +13,10 @@ from pydcd.common.errors import InputError
 from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Floats, Ints, Label
 from pydcd.common.wording import brief
+from pydcd.core.encoding import encoded
+from pydcd.core.factors import Factor, check_distinct_names
 from pydcd.core.parts import Parts
+from pydcd.core.requests import SupportsArray
 from pydcd.core.scales import Scale
 
 if TYPE_CHECKING:
@@ -110,13 +113,38 @@ class Design:
         if scale == "levels":
             names = [*self.qualitative, *self.quantitative]
             return pd.DataFrame(np.hstack([self.d1, self.d2]), columns=names)
-        columns: dict[str, Any] = {
-            factor.name: pd.Categorical.from_codes(codes, dtype=_categories(factor.labels))
-            for factor, codes in zip(self._parts.factors, self.d1.T, strict=True)
-        }
         values = self._parts.unit_points().T if scale == "unit" else self._parts.user_values()
-        columns.update(zip(self.quantitative, values, strict=True))
-        return pd.DataFrame(columns)
+        return self._frame(self.d1.T, values)
+
+    def encode(
+        self, table: "Design | SupportsArray | Mapping[str, Any] | Sequence[Mapping[str, Any]]"
+    ) -> "pd.DataFrame":
+        """What ``to_frame("unit")`` gives, for any rows in this design's labels and units.
+
+        Use it for the points at which an emulator predicts. Columns are found by name, and others
+        are passed over. An unknown level is an error, and a value outside its range a warning.
+
+        Parameters
+        ----------
+        table : DataFrame, mapping of columns, list of rows as mappings, one row, or Design
+
+        Examples
+        --------
+        >>> from pydcd import design
+        >>> built = design({"alloy": ["A", "B"]}, {"load": (10, 50)}, 4, criterion=None)
+        >>> built.encode({"load": [20, 50], "alloy": "B"})
+          alloy  load
+        0     B  0.25
+        1     B  1.00
+        """
+        frame = _as_frame(table.to_frame() if isinstance(table, Design) else table)
+        wanted = [name for name in frame if name in self.qualitative or name in self.quantitative]
+        check_distinct_names(wanted, "table")
+        cells = {
+            n: np.where(frame[n].isna(), np.array(None), frame[n].astype(object)).tolist()
+            for n in wanted
+        }
+        return self._frame(*encoded(self._parts, cells, "table")).set_axis(frame.index)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the design, replacing any file at `path` in one step.
@@ -158,6 +186,15 @@ class Design:
         shown = shown.replace("$", "<span>$</span>")
         return f'<div class="tex2jax_ignore mathjax_ignore">{shown}</div>'
 
+    def _frame(self, levels: Iterable[Ints], values: Iterable[Any]) -> "pd.DataFrame":
+        import pandas as pd
+
+        columns: dict[str, Any] = {
+            factor.name: pd.Categorical.from_codes(cast(Any, codes), dtype=_categories(factor))
+            for factor, codes in zip(self._parts.factors, levels, strict=True)
+        }
+        return pd.DataFrame(columns | dict(zip(self.quantitative, values, strict=True)))
+
     def _identity(self) -> tuple[object, ...]:
         return (
             self._parts.factors,
@@ -183,11 +220,27 @@ def require_design(design: object) -> Design:
     return design
 
 
-def _categories(labels: Sequence[Label]) -> "pd.CategoricalDtype":
+def _as_frame(table: Any) -> "pd.DataFrame":
+    with uninterrupted():
+        import pandas as pd
+
+    if isinstance(table, pd.Series | Mapping) and all(np.ndim(x) == 0 for _, x in table.items()):
+        table = [dict(table)]
+    try:
+        return pd.DataFrame(table)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"table: {brief(table)} is not a table ({error}). Give a data frame with named columns."
+        ) from None
+
+
+def _categories(factor: Factor) -> "pd.CategoricalDtype":
     import pandas as pd
 
-    mixed = len({type(label) for label in labels}) > 1
-    return pd.CategoricalDtype(pd.Index(labels, dtype=object if mixed else None))
+    mixed = len({type(label) for label in factor.labels}) > 1
+    return pd.CategoricalDtype(
+        pd.Index(factor.labels, dtype=object if mixed else None), factor.ordered
+    )
 
 
 def _frozen(array: _Array) -> _Array:

@@ -12,7 +12,7 @@ from pydcd.common.arguments import is_number, whole_number
 from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_QUANTITIES
 from pydcd.common.types import Floats, Ints
-from pydcd.common.wording import brief
+from pydcd.common.wording import brief, by_language
 from pydcd.core.factors import check_name, is_listlike
 from pydcd.core.scales import (
     Discrete,
@@ -137,9 +137,9 @@ def _parse_scale(entry: Any) -> ScaleRequest:
     if is_listlike(entry) and len(entry) >= 2:
         return Values(entry)
     raise InputError(
-        f"{brief(entry)} is not a scale. Give each quantity its own pair of bounds (in R, within "
-        "list()), list of values, log range, integer range, or distribution with a quantile "
-        "function."
+        f"{brief(entry)} is not a scale. Give each quantity its own pair of bounds, list of "
+        "values, log range, integer range, or quantile function"
+        + by_language(python=".", r=", within list().", shell=".")
     )
 
 

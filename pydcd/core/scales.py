@@ -16,7 +16,7 @@ from pydcd.common.arguments import finite_number, whole_number
 from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_VALUES
 from pydcd.common.types import Floats, Ints
-from pydcd.common.wording import brief, listing
+from pydcd.common.wording import brief, by_language, listing
 from pydcd.core.factors import is_listlike, repeated
 
 _EDGE_TOLERANCE = 1e-9
@@ -239,7 +239,8 @@ class QuantileFunction:
             fault = f"falls at {grid[ascending][falls.argmax()]:g}" if falls.any() else "is flat"
             raise InputError(
                 f"the quantile function {fault}, so it is not monotone increasing. Give the "
-                "inverse of the distribution function (ppf in SciPy, qnorm and its kin in R)."
+                "inverse of the distribution function"
+                + by_language(python=", as SciPy's ppf.", r=", as qnorm.", shell=".")
             )
         edges = found[runs : 2 * runs - 1]
         low, high = self._end(0.0, found.min()), self._end(1.0, found.max())

@@ -13,7 +13,13 @@ from pydcd.common.limits import MAX_NESTING, check_cells, nesting_error
 from pydcd.common.version import __version__
 from pydcd.common.wording import brief
 from pydcd.core.coupling import Coupling, parse_coupling
-from pydcd.core.factors import Factor, check_distinct_names, check_name, parse_factors
+from pydcd.core.factors import (
+    Factor,
+    OrderedLabels,
+    check_distinct_names,
+    check_name,
+    parse_factors,
+)
 from pydcd.core.history import History
 from pydcd.core.model import Design, parts_of
 from pydcd.core.parts import Parts, UnverifiedError
@@ -34,13 +40,19 @@ def to_document(design: Design) -> str:
     """The design as JSON text, with one line for each column."""
     parts = parts_of(design)
     jitter, later = parts.jitter, _version_2_fields(parts)
-    listed = any(isinstance(quantity.scale, Values) for quantity in parts.quantities)
+    needs_version_2 = (
+        later
+        or not parts.factors
+        or any(factor.ordered for factor in parts.factors)
+        or any(isinstance(quantity.scale, Values) for quantity in parts.quantities)
+    )
     fields = {
         "format": FORMAT,
-        "version": 2
-        if later or listed or not parts.factors
-        else 1,  # the oldest that holds it, for older readers
-        "factors": [{"name": name, "labels": x} for name, x in design.qualitative.items()],
+        "version": 2 if needs_version_2 else 1,  # the oldest that holds it, for older readers
+        "factors": [
+            {"name": f.name, "labels": f.labels, **({"ordered": True} if f.ordered else {})}
+            for f in parts.factors
+        ],
         "quantities": [
             {"name": name, **_scale_fields(s)} for name, s in design.quantitative.items()
         ],
@@ -111,7 +123,12 @@ def _design(fields: dict[str, Any]) -> Design:
     check_distinct_names(names, "factors and quantities")
     if not all(isinstance(entry["labels"], list) for entry in fields["factors"]):
         raise InputError("a factor's labels are not a list.")
-    factors = parse_factors({entry["name"]: entry["labels"] for entry in fields["factors"]})
+    factors = parse_factors(
+        {
+            e["name"]: OrderedLabels(e["labels"]) if e.get("ordered") else e["labels"]
+            for e in fields["factors"]
+        }
+    )
     d2 = _matrix(fields, "d2", int, len(fields["quantities"]))
     runs = len(d2)
     d1 = _levels(fields, "d1", factors, runs)

@@ -50,7 +50,8 @@ def doe_design_frame(design: Design) -> RValue:
         "replications": 1,
         "repeat.only": False,
         "randomize": False,
-        "creator": "pydcd",
+        "seed": None,  # of a randomised run order, which there is not
+        "creator": {"package": "pydcd", "faclablist": [""] * len(names)},  # a list, or else a call
     }
     in_order = r_factor(numbers, run_names)
     order = {"run.no.in.std.order": in_order, "run.no": numbers, "run.no.std.rp": in_order}

@@ -18,8 +18,11 @@ _FEWEST_DIGITS = 3  # so that 1000 does not pass for a rounded 1040
 _WIDEST_ROUNDING = 0.01  # of a quantity's span, or else six digits: more is a change
 
 
-def design_in(table: Table) -> Design:
-    """The design that a table carries, in the table's row order. Its values must be intact."""
+def design_in(table: Table, or_some: bool = False) -> Design:
+    """The design that a table carries, in the table's row order. Its values must be intact.
+
+    With `or_some`, runs may be absent from the table, and they then come last.
+    """
     if table.design is None:
         raise InputError(
             f"{table.source}: this table carries no design. It was not made here, or it lost its "
@@ -35,9 +38,9 @@ def design_in(table: Table) -> Design:
     except InputError as error:
         raise InputError(edited) from error
     runs = match_runs(parts, d1, values, noise(parts, values))
-    if len(runs) != parts.runs or runs.min() < 0:
+    if (len(runs) != parts.runs and not or_some) or runs.min() < 0:
         raise InputError(edited)
-    return Design(parts.in_order(runs))
+    return Design(parts.in_order(np.append(runs, np.setdiff1d(np.arange(parts.runs), runs))))
 
 
 def noise(parts: Parts, values: Floats) -> Floats:

@@ -41,21 +41,27 @@ def r_session() -> Iterator[Any]:
             yield robjects
 
 
-def call_r(package: str, function: str, arguments: bytes, label: str = "") -> Any:
+def call_r(package: str, function: str, arguments: bytes) -> Any:
     """Call a package's function with a serialised list of arguments.
 
-    An argument ID goes as a variable named `label`, because DoE.base records its expression.
+    An argument ID goes as a variable, because DoE.base records its name, and builds the arrays
+    that it does not store from that name. Text is only ever such a name.
     """
     with r_session() as robjects:
         # Fixed code: the user's text only ever arrives as values.
         attempt = robjects.r(
-            """function(package, name, bytes, label) {
+            """function(package, name, bytes) {
                 if (!suppressMessages(requireNamespace(package, quietly = TRUE))) return(list())
                 arguments <- unserialize(bytes)
                 scope <- new.env(parent = asNamespace(package))
-                if (nzchar(label) && !is.null(arguments[["ID"]])) {
-                    scope[[label]] <- arguments[["ID"]]
-                    arguments[["ID"]] <- as.name(label)
+                array <- arguments[["ID"]]
+                if (is.character(array) && length(array) == 1 && nzchar(array)) {
+                    stored <- get0(array, asNamespace(package), "numeric", inherits = FALSE)
+                    if (is.null(stored)) delayedAssign(array, stop(), assign.env = scope)
+                    arguments[["ID"]] <- as.name(array)
+                } else if (!is.null(array)) {
+                    scope$array <- array
+                    arguments[["ID"]] <- quote(array)
                 }
                 tryCatch(
                     list(do.call(name, arguments, envir = scope)),
@@ -63,7 +69,7 @@ def call_r(package: str, function: str, arguments: bytes, label: str = "") -> An
                 )
             }"""
         )
-        reply = attempt(package, function, _raw(arguments), label)
+        reply = attempt(package, function, _raw(arguments))
         if len(reply) == 0:
             raise ImportError(
                 f'The R package {package} is missing. In R, run: install.packages("{package}")'

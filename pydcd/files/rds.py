@@ -1,4 +1,4 @@
-"""R's serialisation format, through the rdata package.
+"""R's values, and their serialised form.
 
 It carries .rds files and all traffic with a live R, so nothing depends on how a version of rpy2
 or reticulate converts arrays and frames.
@@ -9,7 +9,6 @@ import gzip
 import io
 import lzma
 import re
-import warnings
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -19,7 +18,7 @@ import numpy as np
 
 from pydcd.common.errors import InputError
 from pydcd.common.interrupts import uninterrupted
-from pydcd.common.limits import MAX_NESTING, check_unpacked, nesting_error
+from pydcd.common.limits import check_unpacked
 
 Kind = Literal["null", "logical", "integer", "double", "character", "list", "other"]
 _KINDS: dict[str, Kind] = {
@@ -73,13 +72,10 @@ def r_value(value: Any, attributes: Mapping[str, Any] | None = None) -> RValue:
     if isinstance(value, Mapping):
         items: list[Any] = [r_value(item) for item in value.values()]
         return RValue("list", items, {"names": RValue("character", list(value)), **extra})
-    items = (
-        [value]
-        if np.isscalar(value)
-        else value.tolist()
-        if hasattr(value, "tolist")
-        else list(value)
-    )
+    value = value.tolist() if hasattr(value, "tolist") else value
+    items = [value] if isinstance(value, str | int | float) else list(value)
+    if any(issubclass(kind, np.generic) for kind in set(map(type, items))):
+        items = [item.item() if isinstance(item, np.generic) else item for item in items]
     types = set(map(type, items))
     if types == {int} and max(map(abs, items)) <= _LARGEST_INTEGER:
         return RValue("integer", items, extra)
@@ -88,6 +84,16 @@ def r_value(value: Any, attributes: Mapping[str, Any] | None = None) -> RValue:
         if types and types <= allowed:
             return RValue(kind, items, extra)
     return RValue("list", [r_value(item) for item in items], extra)
+
+
+def r_number(number: float) -> str:
+    """A number as R's as.character spells it: 15 digits, in the shorter notation."""
+    if not np.isfinite(number):
+        return {"inf": "Inf", "-inf": "-Inf"}.get(str(number), "NaN")
+    rounded = float(f"{number:.15g}") + 0.0
+    fixed = np.format_float_positional(rounded, trim="-")
+    scientific = np.format_float_scientific(rounded, trim="-", exp_digits=2)
+    return str(fixed if len(fixed) <= len(scientific) else scientific)
 
 
 def unpacked(content: bytes, source: str) -> bytes:
@@ -111,31 +117,6 @@ def is_serialised(content: bytes) -> bool:
     return _SERIALISED.match(content) is not None
 
 
-def deserialise(content: bytes, source: str) -> RValue:
-    """The data in a serialised object. Code and environments become "other", and never run."""
-    with uninterrupted():
-        from rdata.parser import parse_data
-
-    if content.startswith(b"RD"):
-        raise InputError(f"{source}: an R workspace. Save the one table with saveRDS instead.")
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            parsed = parse_data(
-                content, altrep_constructor_dict=_expanders(source), extension=".rds"
-            )
-        return _from_rdata(parsed.object, parsed.extra.encoding, source, 0)
-    except InputError:
-        raise
-    except RecursionError:
-        raise nesting_error(source) from None
-    except Exception as error:  # the parser reports damage by whatever fails first
-        raise InputError(
-            f"{source}: not a readable R object ({type(error).__name__}: {error}). "
-            "Give a plain data frame or matrix."
-        ) from error
-
-
 def serialise(value: RValue) -> bytes:
     """The bytes that R's unserialize reads."""
     with uninterrupted():
@@ -144,62 +125,6 @@ def serialise(value: RValue) -> bytes:
 
     versions = RVersions(format=2, serialized=0x40200, minimum=0x20300)
     return unparse_data(RData(versions, RExtraInfo(), _to_rdata(value)))
-
-
-def _expanders(source: str) -> dict[bytes, Any]:
-    """rdata's, with compact sequences counted against the limit: 1:1e12 takes a few bytes."""
-    from rdata.conversion.to_r import build_r_object
-    from rdata.parser import DEFAULT_ALTREP_MAP, RObjectType
-
-    size = 0
-
-    def sequence(state: Any, kind: Any) -> tuple[Any, Any]:
-        nonlocal size
-        count, start, step = state.value
-        check_unpacked(size := size + 64 * abs(int(count)), source)
-        numbers = start + step * np.arange(int(count))
-        return build_r_object(kind).info, numbers.astype(int if kind is RObjectType.INT else float)
-
-    return {
-        **DEFAULT_ALTREP_MAP,
-        b"compact_intseq": lambda state: sequence(state, RObjectType.INT),
-        b"compact_realseq": lambda state: sequence(state, RObjectType.REAL),
-    }
-
-
-def _from_rdata(node: Any, native: str | None, source: str, depth: int) -> RValue:
-    if depth > MAX_NESTING:
-        raise nesting_error(source)
-    kind = _KINDS.get(node.info.type.name, "other")
-    if kind in ("null", "other"):
-        return RValue(kind)
-    if kind == "list":
-        items: list[Any] = [_from_rdata(item, native, source, depth + 1) for item in node.value]
-    elif kind == "character":
-        items = [_text(item, native) for item in node.value]
-    else:
-        items = [None if item != item else item for item in node.value.tolist()]
-    attributes, link = {}, node.attributes
-    while link is not None and link.info.type.name == "LIST":
-        name = _text((link.tag.referenced_object or link.tag).value, native)
-        attributes[str(name)] = _from_rdata(link.value[0], native, source, depth + 1)
-        link = link.value[1]
-    return RValue(kind, items, attributes)
-
-
-def _text(node: Any, native: str | None) -> str | None:
-    from rdata.parser import CharFlags
-
-    if node.value is None:
-        return None
-    # R reads "latin1" as Windows-1252, and keeps UTF-8 bytes unmarked in the C locale.
-    encodings = ["cp1252"] if node.info.gp & CharFlags.LATIN1 else ["utf-8", native or "cp1252"]
-    for encoding in encodings:
-        try:
-            return str(node.value.decode(encoding))
-        except (UnicodeDecodeError, LookupError):
-            continue
-    return str(node.value.decode("latin-1"))
 
 
 def _to_rdata(value: RValue) -> Any:

@@ -21,6 +21,7 @@ from pydcd.files.document import from_document
 from pydcd.files.grid import table_from_grid
 from pydcd.files.matching import design_in
 from pydcd.files.r_session import is_r_object, to_bytes
+from pydcd.files.rds_reading import deserialise
 from pydcd.files.rframes import table_from_r_value
 from pydcd.files.table import Table, table_from_array, table_from_frame
 from pydcd.files.workbook import read_workbook
@@ -62,7 +63,7 @@ def as_design(source: object, argument: str) -> Design:
     found = as_table(source, argument).design
     if found is None:
         raise InputError(
-            f"{argument}: this is a plain table, without scales or a claim. Give a design, or "
+            f"{argument}: this table carries no design, so it has no scales. Give a design, or "
             "one saved as .json, .rds or .xlsx."
         )
     return found
@@ -77,7 +78,7 @@ def as_table(source: object, argument: str) -> Table:
     if isinstance(source, Design):
         return Table(argument, table_from_frame(source.to_frame(), argument).columns, design=source)
     if is_r_object(source):
-        return table_from_r_value(rds.deserialise(to_bytes(source), argument), argument)
+        return table_from_r_value(deserialise(to_bytes(source), argument), argument)
     pandas = sys.modules.get("pandas")
     if pandas is not None and isinstance(source, pandas.DataFrame):
         return table_from_frame(source, argument)
@@ -114,7 +115,7 @@ def read_stream(stream: BinaryIO, source: str) -> Table | Design:
         raise InputError(f"{source}: an old or encrypted Excel file. Save it as plain .xlsx.")
     content = rds.unpacked(content, source)
     if rds.is_serialised(content):
-        return table_from_r_value(rds.deserialise(content, source), source)
+        return table_from_r_value(deserialise(content, source), source)
     text = decode(content, source)
     if _JSON_START.match(bare := without_fences(text)):
         return from_document(bare, source)

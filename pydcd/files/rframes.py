@@ -10,7 +10,7 @@ from pydcd.common.limits import check_cells
 from pydcd.common.types import Label
 from pydcd.core.model import Design, parts_of
 from pydcd.files.document import from_document, to_document
-from pydcd.files.rds import RValue, r_value
+from pydcd.files.rds import RValue, r_number, r_value
 from pydcd.files.table import Column, Table, unnamed
 
 _ATOMIC = ("logical", "integer", "double", "character")
@@ -20,8 +20,8 @@ def design_frame(design: Design, names: Sequence[str] | None = None) -> RValue:
     """A data frame of true factors and numbers, whose "dcd" attribute holds the whole design."""
     names = names or [*design.qualitative, *design.quantitative]
     factors = [
-        r_factor(codes + 1, r_levels(labels))
-        for labels, codes in zip(design.qualitative.values(), design.d1.T, strict=True)
+        r_factor(codes + 1, r_levels(factor.labels), factor.ordered)
+        for factor, codes in zip(parts_of(design).factors, design.d1.T, strict=True)
     ]
     record = {key: value for key, value in design.record.items() if key != "trace"}
     carried = {
@@ -44,14 +44,14 @@ def r_frame(columns: Mapping[str, Any]) -> RValue:
     return r_value(frame, {"class": "data.frame", "row.names": row_names})
 
 
-def r_factor(codes: Any, levels: Sequence[str]) -> RValue:
+def r_factor(codes: Any, levels: Sequence[str], ordered: bool = False) -> RValue:
     """A factor from codes that start at 1."""
-    return r_value(codes, {"levels": levels, "class": "factor"})
+    return r_value(codes, {"levels": levels, "class": ["ordered"] * ordered + ["factor"]})
 
 
 def r_levels(labels: Sequence[Label]) -> list[str]:
     """Labels as R spells them."""
-    spelled = [str(label).upper() if isinstance(label, bool) else str(label) for label in labels]
+    spelled = [*map(_r_level, labels)]
     return spelled if len(set(spelled)) == len(labels) else [str(label) for label in labels]
 
 
@@ -82,13 +82,16 @@ def table_from_r_value(value: RValue, source: str) -> Table:
     check_cells(runs, len(kept), source)
     columns = tuple(_column(name, vector, runs) for name, vector in kept)
     declared = tuple(info.element("factor.names").attribute("names").items) or None
-    repeated = True in info.element("repeat.only").items
-    repeats = (
-        int(next(iter(info.element("replications").items or info.element("wbreps").items), 1))
-        if repeated
-        else 1
-    )
+    counts = [*info.element("replications").items, *info.element("wbreps").items]
+    repeats = int(max(counts, default=1)) if True in info.element("repeat.only").items else 1
     return Table(source, columns, named, range(1, runs + 1), declared, repeats, design)
+
+
+def _r_level(label: Label) -> str:
+    if isinstance(label, str | bool):
+        return label if isinstance(label, str) else str(label).upper()
+    is_long = isinstance(label, int) and len(str(abs(label)).rstrip("0")) > 15
+    return str(label) if is_long or abs(label) > 1e308 else r_number(label)
 
 
 def _carried_design(
@@ -111,7 +114,12 @@ def _column(name: str, vector: RValue, runs: int) -> Column:
         levels = vector.attribute("levels").items
         by_code = dict(enumerate(levels, 1))
         cells = np.array([by_code.get(code) for code in vector.items], dtype=object)
-        return Column.of(name, cells, [level for level in levels if level is not None])
+        return Column.of(
+            name,
+            cells,
+            [level for level in levels if level is not None],
+            vector.inherits("ordered"),
+        )
     if vector.kind in ("logical", "character"):
         return Column.of(name, np.array(vector.items, dtype=object))
     numbers = np.array(vector.items, dtype=float)

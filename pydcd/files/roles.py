@@ -115,6 +115,8 @@ def omissions(
             reason = bookkeeping(column, table) or (
                 _AS_RESPONSE if column.is_numeric else "as text"
             )
+            if table.design is not None and column.name in table.design.quantitative:
+                reason = "as the old design's quantities"
             by_reason.setdefault(reason, []).append(column)
     for reason, columns in sorted(by_reason.items()):
         columns.sort(key=table.columns.index)

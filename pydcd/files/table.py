@@ -34,10 +34,17 @@ class Column:
     cells: NDArray[Any]
     numbers: Floats
     levels: tuple[Label, ...] | None = None
+    ordered: bool = False
     is_plain: bool = True  # False for a list or matrix within an R frame
 
     @classmethod
-    def of(cls, name: str, cells: NDArray[Any], levels: Sequence[Label] | None = None) -> "Column":
+    def of(
+        cls,
+        name: str,
+        cells: NDArray[Any],
+        levels: Sequence[Label] | None = None,
+        ordered: bool = False,
+    ) -> "Column":
         """A column of typed cells, where text is never a number."""
         if cells.dtype.kind in "iuf":
             numbers = cells.astype(float)
@@ -46,7 +53,7 @@ class Column:
             if levels is None:
                 cells[:] = in_one_spelling(cells.tolist())
             numbers = np.array([cell if is_number(cell) else np.nan for cell in cells], dtype=float)
-        return cls(name, cells, numbers, None if levels is None else tuple(levels))
+        return cls(name, cells, numbers, None if levels is None else tuple(levels), ordered)
 
     @cached_property
     def holes(self) -> NDArray[np.bool_]:
@@ -147,7 +154,9 @@ class Table:
         if column.levels is None and all(isinstance(x, float) and x.is_integer() for x in labels):
             labels = [int(label) for label in labels]
         factor = make_factor(name or column.name, labels, self.source)
-        return factor, np.array([code[cell] for cell in cells], dtype=np.int64)
+        return replace(factor, ordered=column.ordered), np.array(
+            [code[cell] for cell in cells], dtype=np.int64
+        )
 
     def levels(self, factor: Factor, argument: str) -> Ints:
         """The column of a known factor, as its level codes."""
@@ -203,7 +212,8 @@ def table_from_frame(frame: "pd.DataFrame", argument: str) -> Table:
         levels = series.cat.categories.tolist() if series.dtype == "category" else None
         if cells.dtype.kind not in "iuf" or levels is not None:
             cells = np.where(series.isna(), np.array(None), series.to_numpy(dtype=object))
-        columns.append(Column.of(str(name) if named else unnamed(position), cells, levels))
+        ordered = levels is not None and bool(series.cat.ordered)
+        columns.append(Column.of(str(name) if named else unnamed(position), cells, levels, ordered))
     return Table(argument, tuple(columns), named)
 
 

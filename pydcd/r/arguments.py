@@ -8,23 +8,25 @@ import numpy as np
 
 from pydcd.common.errors import InputError
 from pydcd.common.types import Floats
-from pydcd.core.factors import check_distinct_names
+from pydcd.core.factors import OrderedLabels, check_distinct_names
 from pydcd.core.quantities import blaming
 from pydcd.core.scales import IntegerRange, LogRange, QuantileFunction, Values
 from pydcd.files.matching import design_in
-from pydcd.files.rds import RValue, deserialise
+from pydcd.files.rds import RValue
+from pydcd.files.rds_reading import deserialise
 from pydcd.files.rframes import table_from_r_value
 
 Functions = Sequence[Callable[..., Any]]
+_TAKING_TABLES = ("verify", "measure", "augment", "encode", "scene")
 
 
 def read_arguments(task: str, request: RValue, functions: Functions) -> dict[str, Any]:
     """Keyword arguments from a named R list."""
     arguments = {}
     for name, value in zip(request.attribute("names").items, request.items, strict=True):
-        if name == "design" and task not in ("verify", "measure", "augment"):
+        if name == "design" and task not in _TAKING_TABLES:
             found: Any = design_in(table_from_r_value(value, name))
-        elif name in ("design", "array") or (name == "like" and value.kind != "null"):
+        elif name in ("design", "array") or (name in ("like", "newdata") and value.kind != "null"):
             found = _tables(value, name)
         elif name in ("shares", "forbid"):
             found = _by_name(value, name)
@@ -83,7 +85,9 @@ def _plain(value: RValue, argument: str, functions: Functions, name: str = "") -
         with blaming(argument, name):
             return _scale(value, functions)
     if value.inherits("factor"):
-        return list(value.attribute("levels").items)
+        return (OrderedLabels if value.inherits("ordered") else list)(
+            value.attribute("levels").items
+        )
     names = [known or "" for known in value.attribute("names").items]
     if value.kind == "list":
         keys = names or [f"x{number + 1}" for number in range(len(value.items))]

@@ -14,7 +14,8 @@ from pydcd.files import r_session
 from pydcd.files.doe_base import doe_design_frame
 from pydcd.files.matching import design_in
 from pydcd.files.r_session import is_r_object
-from pydcd.files.rds import deserialise, r_value, serialise
+from pydcd.files.rds import r_value, serialise
+from pydcd.files.rds_reading import deserialise
 from pydcd.files.reading import as_table
 from pydcd.files.rframes import design_frame
 
@@ -65,12 +66,8 @@ def oa_design(**arguments: Any) -> Any:
     Arguments are R's, with underscores for dots: ``oa_design(nlevels=[3, 3, 3], nruns=27)``,
     or ``factor_names={"alloy": ["A", "B"], ...}``. ``ID`` takes a catalogue array's name.
     """
-    label = "array"
-    if isinstance(arguments.get("ID"), str):
-        label = arguments["ID"]
-        arguments["ID"] = _call("DoE.base", "get", {"x": label, "mode": "numeric"})
     in_r = {name.replace("_", "."): value for name, value in arguments.items()}
-    return _call("DoE.base", "oa.design", in_r, label)
+    return _call("DoE.base", "oa.design", in_r)
 
 
 def lhs_array(builder: str, **arguments: Any) -> Any:
@@ -85,7 +82,7 @@ def lhs_array(builder: str, **arguments: Any) -> Any:
     return _call("lhs", builder, {"bRandom": False, **arguments})
 
 
-def _call(package: str, function: str, arguments: Mapping[str, Any], label: str = "") -> Any:
+def _call(package: str, function: str, arguments: Mapping[str, Any]) -> Any:
     values = {}
     for name, value in arguments.items():
         try:
@@ -99,7 +96,7 @@ def _call(package: str, function: str, arguments: Mapping[str, Any], label: str 
                 f"{name}: R cannot take {brief(value)}. Give numbers, text or lists."
             ) from None
     try:
-        return r_session.call_r(package, function, serialise(r_value(values)), label)
+        return r_session.call_r(package, function, serialise(r_value(values)))
     except r_session.RCallError as error:
         raise InputError(
             f"{package}::{function}: {error}. See that function's help in R."

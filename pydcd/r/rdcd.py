@@ -11,13 +11,17 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from pydcd.common.errors import DesignError, DesignWarning
 from pydcd.common.wording import speaking
+from pydcd.core.encoding import encoded
 from pydcd.core.model import Design, parts_of
 from pydcd.files.doe_base import doe_design_frame
 from pydcd.files.matching import design_in
-from pydcd.files.rds import RValue, deserialise, r_value, serialise
-from pydcd.files.reading import load
+from pydcd.files.rds import RValue, r_value, serialise
+from pydcd.files.rds_reading import deserialise
+from pydcd.files.reading import as_design, as_table, load
 from pydcd.files.rframes import design_frame, r_frame, r_levels
 from pydcd.files.table import Table
 from pydcd.plots.scene import Scene, trace_of
@@ -132,9 +136,11 @@ def _plan(**arguments: Any) -> dict[str, Any]:
     }
 
 
-def _scene(design: Design, **arguments: Any) -> dict[str, Any]:
-    scene = Scene.of(design, **arguments)
+def _scene(design: Table, **arguments: Any) -> dict[str, Any]:
+    """The design's scene with the table's rows first, since it may hold only some of the runs."""
+    scene = Scene.of(whole := design_in(design, or_some=True), **arguments)
     return {
+        "shown": np.arange(whole.runs) < design.runs,
         "axes": [asdict(axis) for axis in scene.axes],
         "factors": [{"name": f.name, "labels": r_levels(f.labels)} for f in scene.factors],
         "codes": list(scene.codes + 1),
@@ -145,7 +151,31 @@ def _scene(design: Design, **arguments: Any) -> dict[str, Any]:
     }
 
 
+def _encode(design: Table | str, newdata: Table | str | None) -> dict[str, Any]:
+    own, argument = as_design(design, "design"), "design" if newdata is None else "newdata"
+    table = as_table(design if newdata is None else newdata, argument)
+    table.warn_of_guesses()
+    names = {*own.qualitative, *own.quantitative}
+    cells = {
+        c.name: np.where(
+            np.isfinite(c.numbers) & (c.name in own.quantitative),
+            c.numbers,
+            np.where(c.holes, np.array(None), c.cells),
+        ).tolist()
+        for c in table.columns
+        if c.name in names
+    }
+    levels, unit = encoded(parts_of(own), cells, argument)
+    return {
+        "levels": {name: codes + 1 for name, codes in zip(own.qualitative, levels, strict=True)},
+        "unit": dict(zip(own.quantitative, unit, strict=True)),
+        "user": {name: cells[name] for name in own.quantitative},
+        "counts": [len(labels) for labels in own.qualitative.values()],
+    }
+
+
 def _layout(design: Design) -> dict[str, Any]:
+    """What release 1's rdcd asks for instead."""
     return {
         "levels": dict(zip(design.qualitative, design.d1.T + 1, strict=True)),
         "unit": dict(zip(design.quantitative, parts_of(design).unit_points().T, strict=True)),
@@ -169,6 +199,7 @@ _TASKS: dict[str, Callable[..., Any]] = {
     "load": load,
     "save": lambda design, path: design.save(path),
     "doe_design": doe_design_frame,
+    "encode": _encode,
     "layout": _layout,
     "scene": _scene,
     "trace": lambda design: trace_of(design)._asdict(),

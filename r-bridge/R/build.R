@@ -66,9 +66,10 @@ dcd <- function(qualitative, quantitative, runs = NULL, coupling = 2, criterion 
 #'
 #' @param array A matrix, a data frame, a `design` or `oa` object from DoE.base, or a file's path.
 #'   With `exact = FALSE` it need not be orthogonal. Block, run-order and response columns are
-#'   left out.
-#' @param columns The factors to keep, by name or position. By default all. Pass the whole array
-#'   even to use part of it, since its spare columns speed the search.
+#'   left out, with a warning unless DoE.base declares them.
+#' @param columns The factors to keep, by name or by position among the factors alone: a block or
+#'   run-order column does not count, so this can differ from `names(array)`. By default all. Pass
+#'   the whole array even to use part of it, since its spare columns speed the search.
 #' @inheritParams dcd
 #' @inherit dcd return
 #' @inheritSection dcd Conditions
@@ -109,8 +110,7 @@ dcd_optimize <- function(design, criterion = "maxpro", effort = 1, seed = NULL, 
   batch <- attr(better, "dcd")$batch
   if (is.null(batch)) {
     if (length(added <- added_columns(design, better))) {
-      text <- paste0("The runs have changed, so these columns are left out: ", toString(added), ".")
-      warning(warningCondition(text, class = "dcd_warning"))
+      caution("The runs have changed, so these columns are left out: ", toString(added), ".")
     }
     return(better)
   }

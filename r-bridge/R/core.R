@@ -1,32 +1,12 @@
 # Calls to the Python core. Arguments and results cross as serialised bytes, because reticulate's
 # own conversions differ between its versions and those of numpy and pandas.
 
-session <- new.env()
-
 error_classes <- c(
   InputError = "dcd_input_error",
   ImpossibleDesignError = "dcd_impossible_error",
   UndecidedDesignError = "dcd_undecided_error",
   Interrupted = "dcd_interrupted_error"
 )
-
-core <- function() {
-  if (is.null(session$core)) {
-    unchosen <- !nzchar(Sys.getenv("RETICULATE_PYTHON")) && !reticulate::py_available()
-    if (unchosen && reticulate::virtualenv_exists(environment_name)) {
-      reticulate::use_virtualenv(environment_name, required = FALSE)
-    }
-    import <- function() with_own_libpython(reticulate::import("pydcd.r.rdcd"))
-    session$core <- tryCatch(import(), error = function(e) {
-      fail(paste0(
-        "rdcd cannot load its Python core (", strsplit(conditionMessage(e), "\n")[[1]][1], ").\n",
-        "Run install_pydcd(\"<path or git URL of the pydcd project>\") and restart R, or set ",
-        "RETICULATE_PYTHON to a Python that has it."
-      ), "dcd_setup_error")
-    })
-  }
-  session$core
-}
 
 ask <- function(task, arguments) {
   functions <- list()
@@ -42,20 +22,40 @@ ask <- function(task, arguments) {
     several <- is.list(scales) && !inherits(scales, "dcd_scale")
     arguments[name] <- list(if (several) lapply(scales, stand_in) else stand_in(scales))
   }
+  tables <- names(arguments) %in% c("design", "array", "like", "newdata")
+  arguments[tables] <- lapply(arguments[tables], without_baggage)
   for (name in names(arguments)) {
     if (holds_code(arguments[[name]])) {
       fail(paste0(name, ": a function or environment is not taken here. Give plain values."))
     }
   }
-  reply <- unserialize(core()$serve(task, serialize(arguments, NULL, version = 2), functions))
+  answer(unserialize(core()$serve(task, serialize(arguments, NULL, version = 2), functions)))
+}
+
+answer <- function(reply) {
   for (text in reply$warnings) {
-    warning(warningCondition(text, class = "dcd_warning"))
+    caution(text)
   }
   if (!is.null(reply$error)) {
     error <- reply$error
     fail(error$message, error_classes[[error$kind]], alternatives = error$alternatives)
   }
   reply$value
+}
+
+# Fitted models in a list column, or the call that made a DoE.base design, need not cross.
+without_baggage <- function(table) {
+  if (!is.data.frame(table)) {
+    return(table)
+  }
+  kept <- attributes(table)[c("names", "class", "dcd", "design.info")]
+  used <- c("factor.names", "response.names", "replications", "wbreps", "repeat.only")
+  if (is.list(kept$design.info)) kept$design.info <- kept$design.info[used]
+  columns <- lapply(unclass(table), function(column) {
+    if (inherits(column, "POSIXlt")) format(column) else if (is.atomic(column)) column else list()
+  })
+  attributes(columns) <- Filter(Negate(is.null), kept)
+  columns
 }
 
 holds_code <- function(value) {
@@ -85,6 +85,10 @@ evaluate <- function(quantiles, probabilities) {
 
 fail <- function(message, class = "dcd_input_error", ...) {
   stop(errorCondition(message, ..., class = c(class, "dcd_error")))
+}
+
+caution <- function(...) {
+  warning(warningCondition(paste0(...), class = "dcd_warning"))
 }
 
 search_options <- function(effort, seed, workers, progress) {

@@ -2,7 +2,10 @@
 #'
 #' Quantities come first, and then the factors with levels from 1.
 #'
-#' @inheritParams dcd_optimize
+#' @param design A design, or some of its rows.
+#' @param newdata Other points to put on the design's scale, such as those to predict at: a data
+#'   frame with the design's columns, found by name. An unknown level is an error, and a value
+#'   outside its range a warning.
 #' @param package The package. The other arguments that its functions need become attributes:
 #'   `p`, `q` and `m` for EzGP; `ind_qual` for LVGP; `p_nom` for MaxPro.
 #' @param scale `"unit"` for quantities in the unit cube, or `"user"` for their own units, which
@@ -11,20 +14,25 @@
 #' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
 #' inputs <- dcd_matrix(dcd(c(2, 3), 2, runs = 12, seed = 1), "LVGP")
 #' attr(inputs, "ind_qual")
+#'
+#' design <- dcd(list(alloy = c("A", "B")), list(load = c(10, 50)), runs = 8, seed = 1)
+#' dcd_matrix(design, newdata = data.frame(load = c(20, 35), alloy = "B"))
 #' @export
-dcd_matrix <- function(design, package = c("EzGP", "LVGP", "MaxPro"), scale = c("unit", "user")) {
+dcd_matrix <- function(design, package = c("EzGP", "LVGP", "MaxPro"), scale = c("unit", "user"),
+                       newdata = NULL) {
   package <- match.arg(package)
   scale <- match.arg(scale)
   if (package == "MaxPro" && scale == "user") {
     fail("scale: MaxPro takes quantities between 0 and 1 only. Use scale = \"unit\".")
   }
-  parts <- ask("layout", list(design = design))
+  parts <- ask("encode", list(design = design, newdata = newdata))
   columns <- c(parts[[scale]], parts$levels)
-  inputs <- vapply(columns, as.numeric, numeric(nrow(design)))
+  inputs <- matrix(as.numeric(unlist(columns, use.names = FALSE)), ncol = length(columns))
+  colnames(inputs) <- names(columns)
   quantities <- length(parts$unit)
   factors <- length(parts$levels)
   attributes(inputs) <- c(attributes(inputs), switch(package,
-    EzGP = list(p = quantities, q = factors, m = unname(vapply(parts$levels, max, integer(1)))),
+    EzGP = list(p = quantities, q = factors, m = as.integer(parts$counts)),
     LVGP = list(ind_qual = quantities + seq_len(factors)),
     MaxPro = list(p_nom = factors)
   ))
@@ -33,9 +41,9 @@ dcd_matrix <- function(design, package = c("EzGP", "LVGP", "MaxPro"), scale = c(
 
 #' A design as an object of DoE.base's class `design`
 #'
-#' DoE.base's `design.info()`, `summary()`, `add.response()` and `lm()` work on the result, and so
-#' do the functions here. Names are made syntactic, with a warning. Other columns are left out, so
-#' add responses afterwards.
+#' DoE.base's `design.info()`, `summary()`, `export.design()`, `add.response()`, `qua.design()` and
+#' `lm()` work on the result, and so do the functions here. Names are made syntactic, and added
+#' columns are left out, each with a warning: add responses afterwards.
 #'
 #' @inheritParams dcd_optimize
 #' @return A data frame of class `design`.
@@ -43,12 +51,16 @@ dcd_matrix <- function(design, package = c("EzGP", "LVGP", "MaxPro"), scale = c(
 #' attr(as_doe_design(dcd(c(2, 3), 2, runs = 12, seed = 1)), "design.info")$nruns
 #' @export
 as_doe_design <- function(design) {
-  ask("doe_design", list(design = design))
+  converted <- ask("doe_design", list(design = design))
+  if (length(added <- added_columns(design, converted))) {
+    caution("These columns are left out: ", toString(added), ". Add them with add.response().")
+  }
+  converted
 }
 
 #' Save and load designs
 #'
-#' `.json` and `.rds` files hold the whole design, and Python opens them too. `.csv` and `.xlsx`
+#' `.json`, `.rds` and `.xlsx` files hold the whole design, and Python opens them too. `.csv`
 #' files hold its table. A frame with added columns, such as responses, is refused: save that with
 #' [saveRDS()] or [utils::write.csv()]. Loading verifies the design.
 #'

@@ -1,5 +1,3 @@
-environment_name <- "r-pydcd"
-
 #' Set up the Python core
 #'
 #' Installs pydcd into a virtual environment named `r-pydcd`, where rdcd finds it from then on.
@@ -7,21 +5,17 @@ environment_name <- "r-pydcd"
 #' refused.
 #'
 #' @param source The project's folder, a wheel file, or the project's git URL.
-#' @param python Python 3.11 or later, for creating the environment.
+#' @param python Python 3.11 or later, for creating the environment. By default it is searched for.
 #' @return The path of the environment's Python, invisibly.
 #' @examples
 #' \dontrun{
 #' install_pydcd("~/projects/pydcd")
 #' }
 #' @export
-install_pydcd <- function(source, python = Sys.which("python3")) {
+install_pydcd <- function(source, python = NULL) {
   requirement <- as_requirement(source)
   if (!reticulate::virtualenv_exists(environment_name)) {
-    if (!nzchar(python)) python <- Sys.which("python")
-    run(
-      python, c("-c", "import sys; sys.exit(sys.version_info < (3, 11))"),
-      "python: this is not Python 3.11 or later. Install one, and give its path."
-    )
+    python <- usable_python(python)
     folder <- path.expand(file.path(reticulate::virtualenv_root(), environment_name))
     run(
       python, c("-m", "venv", folder),
@@ -32,7 +26,9 @@ install_pydcd <- function(source, python = Sys.which("python3")) {
   advice <- "source: pip could not install it, as it explains above. Check the path or URL."
   pip <- c("-m", "pip", "install", "--quiet", "--disable-pip-version-check")
   run(installed, c(pip, "--upgrade", requirement), advice)
-  run(installed, c("-I", "-c", "import pydcd.r.rdcd"), "source: this is not the pydcd project.")
+  # pip keeps what it has when the version number is the same.
+  run(installed, c(pip, "--force-reinstall", "--no-deps", requirement), advice)
+  run(installed, loading_the_core, "source: this is not the pydcd project.")
   message("pydcd is installed.", if (reticulate::py_available()) " Restart R to use it.")
   invisible(installed)
 }
@@ -48,21 +44,23 @@ as_requirement <- function(source) {
   if (startsWith(url, "git+") || endsWith(url, ".whl")) url else paste0("git+", url)
 }
 
-run <- function(program, arguments, advice) {
-  succeeded <- nzchar(program) &&
-    with_own_libpython(suppressWarnings(system2(program, shQuote(arguments)))) == 0
-  if (!succeeded) fail(advice, "dcd_setup_error")
+# Each is tried, because on Windows python3 is often a stub that only points to the Store.
+usable_python <- function(python) {
+  usual <- c(if (.Platform$OS.type == "windows") c("py", "python"), "python3", "python")
+  check <- c("-c", "import sys; sys.exit(sys.version_info < (3, 11))")
+  for (candidate in if (is.null(python) || !nzchar(python)) Sys.which(usual) else python) {
+    if (succeeds(candidate, check, stdout = FALSE, stderr = FALSE)) {
+      return(candidate)
+    }
+  }
+  fail("python: found no Python 3.11 or later. Install one, and give its path.", "dcd_setup_error")
 }
 
-# R puts the system's library folder first, so a Python from pyenv or conda would load the system's
-# libpython and lose modules such as ssl. The folder is still searched last without being listed.
-with_own_libpython <- function(code) {
-  path <- Sys.getenv("LD_LIBRARY_PATH")
-  if (nzchar(path)) {
-    folders <- strsplit(path, ":", fixed = TRUE)[[1]]
-    system <- grepl("^(/usr)?/lib(64|/[^/]+-linux-[^/]+)?/?$", folders)
-    on.exit(Sys.setenv(LD_LIBRARY_PATH = path))
-    Sys.setenv(LD_LIBRARY_PATH = paste(folders[!system], collapse = ":"))
-  }
-  code
+succeeds <- function(program, arguments, ...) {
+  nzchar(program) &&
+    with_own_libpython(suppressWarnings(system2(program, shQuote(arguments), ...))) == 0
+}
+
+run <- function(program, arguments, advice) {
+  if (!succeeds(program, arguments)) fail(advice, "dcd_setup_error")
 }

@@ -5,13 +5,15 @@ symbols <- c(16, 0, 17, 3, 5, 4, 8, 6, 15, 1, 2, 18)
 #' Runs are coloured by one factor and shaped by another. Where these are coupled, each mark occurs
 #' once in every row and column of the darker grid.
 #'
-#' @param x A design from [dcd()], with its values intact.
+#' @param x A design or some of its rows, with their values intact.
 #' @param type `"projection"` for two quantities, as in the paper's Figure 1; `"slices"` for a
 #'   panel for each level or level pair; `"pairs"` for up to eight quantities; `"trace"` for the
 #'   course of the optimiser.
 #' @param quantities The names of the quantities to show. By default the first ones.
 #' @param by One or two factors' names. By default the first coupled pair.
 #' @param ... Passed to [graphics::points()].
+#' @param main,xlab,ylab The title and the axes' labels.
+#' @param col,pch Colours and symbols: one for each level, recycled, or one for each run.
 #' @return `x`, invisibly.
 #' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
 #' design <- dcd(c(2, 3), 3, runs = 24, seed = 1)
@@ -19,30 +21,66 @@ symbols <- c(16, 0, 17, 3, 5, 4, 8, 6, 15, 1, 2, 18)
 #' plot(design, "slices", by = "z2")
 #' @export
 plot.dcd <- function(x, type = c("projection", "slices", "pairs", "trace"), quantities = NULL,
-                     by = NULL, ...) {
+                     by = NULL, ..., main = NULL, xlab = NULL, ylab = NULL, col = NULL,
+                     pch = NULL) {
+  if (!has_record(x)) {
+    return(NextMethod())
+  }
   type <- match.arg(type)
   if (type == "trace") {
     course <- ask("trace", list(design = x))
-    label <- paste("best", course$criterion, "value")
-    plot(course$moves, course$values, type = "s", col = "#0072B2", xlab = "moves", ylab = label)
+    plot(
+      course$moves, course$values, ...,
+      type = "s", main = main, col = col %||% "#0072B2", xlab = xlab %||% "moves",
+      ylab = ylab %||% paste("best", course$criterion, "value")
+    )
     return(invisible(x))
   }
   most <- if (type == "pairs") 8 else 2
   scene <- ask("scene", list(design = x, quantities = quantities, by = by, most = most))
+  scene <- styled(scene, main, list(xlab, ylab), col, pch)
   settings <- graphics::par(c("mfrow", "mar", "oma", "mgp", "cex"))
-  if (type == "slices" || length(scene$axes) > 2) {
+  outer <- type == "slices" || length(scene$axes) > 2
+  if (outer) {
     on.exit(graphics::par(settings))
     if (type == "slices") draw_slices(scene, ...) else draw_pairs(scene, ...)
     graphics::mtext(scene$caption, outer = TRUE, cex = 0.7)
   } else {
     on.exit(graphics::par(settings["mar"])) # the user's own layout goes on
-    graphics::par(mar = c(4, 4, 1 + caption_lines(scene), legend_lines(scene)))
+    graphics::par(mar = c(4, 4, 1 + heading_lines(scene), legend_lines(scene)))
     draw_panel(scene, scene$axes[[1]], scene$axes[[2]], fine = TRUE, ...)
-    graphics::title(xlab = scene$axes[[1]]$name, ylab = scene$axes[[2]]$name)
+    graphics::title(xlab = axis_label(scene, 1), ylab = axis_label(scene, 2))
     graphics::mtext(scene$caption, line = 0.3, cex = 0.8)
     draw_legend(scene, graphics::grconvertX(1.01, "npc"), graphics::grconvertY(1, "npc"))
   }
+  graphics::title(main, line = heading_lines(scene) - 1.3, outer = outer)
   invisible(x)
+}
+
+`%||%` <- function(given, otherwise) {
+  if (is.null(given)) otherwise else given
+}
+
+# Each run's colour and symbol, and each level's for the legend.
+styled <- function(scene, main, labels, col, pch) {
+  last <- length(scene$factors)
+  marks <- function(given, usual, codes) {
+    if (is.factor(given)) given <- as.integer(given)
+    if (length(given) == sum(scene$shown) && length(given) > length(usual)) {
+      return(list(runs = rep_len(given, length(codes))))
+    }
+    levels <- rep_len(given %||% usual, length(usual))
+    list(levels = levels, runs = levels[codes])
+  }
+  scene$col <- marks(col, scene$colours, scene$codes[[1]])
+  scene$pch <- marks(pch, symbol_of(seq_along(scene$factors[[last]]$labels)), scene$codes[[last]])
+  faint <- grDevices::adjustcolor(scene$col$runs, 0.35)
+  scene$col$runs <- ifelse(scene$is_old, faint, grDevices::adjustcolor(scene$col$runs))
+  c(scene, list(main = main, labels = labels))
+}
+
+axis_label <- function(scene, side, axis = scene$axes[[side]]) {
+  scene$labels[[side]] %||% axis$name
 }
 
 draw_slices <- function(scene, ...) {
@@ -51,7 +89,7 @@ draw_slices <- function(scene, ...) {
   across <- if (length(counts) == 2) counts[2] else ceiling(sqrt(counts))
   shape <- c(ceiling(scene$window / across), across)
   graphics::par(mfrow = shape, mar = c(1.6, 1.6, 1.6, 0.4), mgp = c(2, 0.6, 0))
-  graphics::par(oma = c(2, 2, caption_lines(scene), 0))
+  graphics::par(oma = c(2, 2, heading_lines(scene), 0))
   cells <- rev(expand.grid(lapply(rev(counts), seq_len)))
   for (cell in seq_len(nrow(cells))) {
     chosen <- Reduce(`&`, Map(`==`, scene$codes, cells[cell, ]))
@@ -59,13 +97,13 @@ draw_slices <- function(scene, ...) {
     labels <- Map(function(factor, level) factor$labels[level], scene$factors, cells[cell, ])
     graphics::title(paste(labels, collapse = ", "), font.main = 1, cex.main = 1)
   }
-  graphics::mtext(c(scene$axes[[1]]$name, scene$axes[[2]]$name), 1:2, line = 0.6, outer = TRUE)
+  for (side in 1:2) graphics::mtext(axis_label(scene, side), side, line = 0.6, outer = TRUE)
 }
 
 draw_pairs <- function(scene, ...) {
   count <- length(scene$axes) - 1
   graphics::par(mfrow = c(count, count), mar = rep(1.1, 4))
-  graphics::par(oma = c(3, 3, 0.5 + caption_lines(scene), 0.5))
+  graphics::par(oma = c(3, 3, 0.5 + heading_lines(scene), 0.5))
   for (row in seq_len(count)) {
     for (column in seq_len(count)) {
       if (column > row) {
@@ -76,7 +114,9 @@ draw_pairs <- function(scene, ...) {
       shown <- scene$axes[c(column, row + 1)]
       sides <- which(c(row == count, column == 1))
       draw_panel(scene, shown[[1]], shown[[2]], sides = sides, ...)
-      for (side in sides) graphics::mtext(shown[[side]]$name, side, line = 2.6, cex = 0.8)
+      for (side in sides) {
+        graphics::mtext(axis_label(scene, side, shown[[side]]), side, line = 2.6, cex = 0.8)
+      }
     }
   }
 }
@@ -99,10 +139,10 @@ draw_panel <- function(scene, across, up, chosen = TRUE, fine = FALSE, sides = 1
       graphics::axis(side)
     }
   }
+  chosen <- chosen & scene$shown
   graphics::points(
     across$values[chosen], up$values[chosen],
-    col = paste0(scene$colours[scene$codes[[1]]], ifelse(scene$is_old, "59", ""))[chosen],
-    pch = symbol_of(scene$codes[[length(scene$codes)]])[chosen], xpd = NA, ...
+    col = scene$col$runs[chosen], pch = scene$pch$runs[chosen], xpd = NA, ...
   )
 }
 
@@ -119,29 +159,36 @@ legend_entries <- function(scene) {
   entries <- lapply(seq_along(scene$factors), function(number) {
     factor <- scene$factors[[number]]
     levels <- seq_along(factor$labels)
-    shaped <- number == length(scene$factors)
+    shapes <- if (number == length(scene$factors)) scene$pch$levels
+    colours <- if (number == 1) scene$col$levels
+    if (is.null(shapes) && is.null(colours)) {
+      return(NULL) # the marks go by run, not by this factor
+    }
     data.frame(
       label = c(factor$name, factor$labels),
       font = c(2, rep(1, length(levels))),
-      colour = c(NA, if (number == 1) scene$colours else rep("grey40", length(levels))),
-      symbol = c(NA, if (shaped) symbol_of(levels) else rep(NA, length(levels))),
-      line = c(NA, rep(if (shaped) NA else 1, length(levels)))
+      colour = c(NA, grDevices::adjustcolor(colours %||% rep("grey40", length(levels)))),
+      symbol = c(NA, shapes %||% rep(NA, length(levels))),
+      line = c(NA, rep(if (is.null(shapes)) 1 else NA, length(levels)))
     )
   })
   do.call(rbind, entries)
 }
 
-caption_lines <- function(scene) {
-  if (nzchar(scene$caption)) 2.5 else 0
+heading_lines <- function(scene) {
+  2.5 * nzchar(scene$caption) + 2 * !is.null(scene$main)
 }
 
 legend_lines <- function(scene) {
-  widest <- max(graphics::strwidth(legend_entries(scene)$label, "inches", font = 2))
+  widest <- max(graphics::strwidth(c("", legend_entries(scene)$label), "inches", font = 2))
   min(widest / graphics::par("csi") + 3, 14)
 }
 
 draw_legend <- function(scene, left, top) {
   entries <- legend_entries(scene)
+  if (is.null(entries)) {
+    return()
+  }
   graphics::legend(
     left, top, entries$label,
     col = entries$colour, pch = entries$symbol, lty = entries$line, text.font = entries$font,

@@ -10,7 +10,7 @@
 #' @export
 print.dcd <- function(x, ...) {
   record <- attr(x, "dcd")
-  if (!is.null(record)) {
+  if (has_record(x)) {
     writeLines(paste0("Made as ", record$headline, "; seed ", record$seed))
   }
   NextMethod()
@@ -20,11 +20,12 @@ print.dcd <- function(x, ...) {
 #' @rdname print.dcd
 #' @export
 summary.dcd <- function(object, ...) {
-  if (is.null(attr(object, "dcd"))) {
+  if (!has_record(object)) {
     return(NextMethod())
   }
   measures <- tryCatch(dcd_measure(object), dcd_input_error = function(e) NULL)
-  structure(list(report = dcd_verify(object), measures = measures), class = "summary.dcd")
+  report <- suppressWarnings(dcd_verify(object), "dcd_warning") # its first line says the same
+  structure(list(report = report, measures = measures), class = "summary.dcd")
 }
 
 #' @export

@@ -13,9 +13,9 @@ as_doe_design(design)
 A data frame of class \code{design}.
 }
 \description{
-DoE.base's \code{design.info()}, \code{summary()}, \code{add.response()} and \code{lm()} work on the result, and so
-do the functions here. Names are made syntactic, with a warning. Other columns are left out, so
-add responses afterwards.
+DoE.base's \code{design.info()}, \code{summary()}, \code{export.design()}, \code{add.response()}, \code{qua.design()} and
+\code{lm()} work on the result, and so do the functions here. Names are made syntactic, and added
+columns are left out, each with a warning: add responses afterwards.
 }
 \examples{
 \dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

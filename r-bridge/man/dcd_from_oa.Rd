@@ -21,14 +21,15 @@ dcd_from_oa(
 \arguments{
 \item{array}{A matrix, a data frame, a \code{design} or \code{oa} object from DoE.base, or a file's path.
 With \code{exact = FALSE} it need not be orthogonal. Block, run-order and response columns are
-left out.}
+left out, with a warning unless DoE.base declares them.}
 
 \item{quantitative}{A named list with each quantity's scale, or the number of quantities on
 (0, 1). A scale is \code{c(low, high)}, a \code{\link[=log_range]{log_range()}}, an \code{\link[=integer_range]{integer_range()}}, \code{\link[=dcd_values]{dcd_values()}}, or
 a quantile function such as \code{function(p) qnorm(p, 10, 2)}.}
 
-\item{columns}{The factors to keep, by name or position. By default all. Pass the whole array
-even to use part of it, since its spare columns speed the search.}
+\item{columns}{The factors to keep, by name or by position among the factors alone: a block or
+run-order column does not count, so this can differ from \code{names(array)}. By default all. Pass
+the whole array even to use part of it, since its spare columns speed the search.}
 
 \item{coupling}{The sets of factors at whose level combinations the quantities form Latin
 hypercubes. A number couples all sets up to that size; \code{"sliced"} the one set of all factors;

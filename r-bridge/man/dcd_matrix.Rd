@@ -7,17 +7,22 @@
 dcd_matrix(
   design,
   package = c("EzGP", "LVGP", "MaxPro"),
-  scale = c("unit", "user")
+  scale = c("unit", "user"),
+  newdata = NULL
 )
 }
 \arguments{
-\item{design}{A design from \code{\link[=dcd]{dcd()}} or \code{\link[=dcd_from_oa]{dcd_from_oa()}}, in any row order, with its values intact.}
+\item{design}{A design, or some of its rows.}
 
 \item{package}{The package. The other arguments that its functions need become attributes:
 \code{p}, \code{q} and \code{m} for EzGP; \code{ind_qual} for LVGP; \code{p_nom} for MaxPro.}
 
 \item{scale}{\code{"unit"} for quantities in the unit cube, or \code{"user"} for their own units, which
 MaxPro does not take.}
+
+\item{newdata}{Other points to put on the design's scale, such as those to predict at: a data
+frame with the design's columns, found by name. An unknown level is an error, and a value
+outside its range a warning.}
 }
 \value{
 A numeric matrix with a row for each run.
@@ -29,5 +34,8 @@ Quantities come first, and then the factors with levels from 1.
 \dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 inputs <- dcd_matrix(dcd(c(2, 3), 2, runs = 12, seed = 1), "LVGP")
 attr(inputs, "ind_qual")
+
+design <- dcd(list(alloy = c("A", "B")), list(load = c(10, 50)), runs = 8, seed = 1)
+dcd_matrix(design, newdata = data.frame(load = c(20, 35), alloy = "B"))
 \dontshow{\}) # examplesIf}
 }

@@ -18,7 +18,7 @@ dcd_load(path)
 \code{dcd_save()} returns \code{path} invisibly, and \code{dcd_load()} a design as from \code{\link[=dcd]{dcd()}}.
 }
 \description{
-\code{.json} and \code{.rds} files hold the whole design, and Python opens them too. \code{.csv} and \code{.xlsx}
+\code{.json}, \code{.rds} and \code{.xlsx} files hold the whole design, and Python opens them too. \code{.csv}
 files hold its table. A frame with added columns, such as responses, is refused: save that with
 \code{\link[=saveRDS]{saveRDS()}} or \code{\link[utils:write.table]{utils::write.csv()}}. Loading verifies the design.
 }

@@ -4,12 +4,12 @@
 \alias{install_pydcd}
 \title{Set up the Python core}
 \usage{
-install_pydcd(source, python = Sys.which("python3"))
+install_pydcd(source, python = NULL)
 }
 \arguments{
 \item{source}{The project's folder, a wheel file, or the project's git URL.}
 
-\item{python}{Python 3.11 or later, for creating the environment.}
+\item{python}{Python 3.11 or later, for creating the environment. By default it is searched for.}
 }
 \value{
 The path of the environment's Python, invisibly.

@@ -9,11 +9,16 @@
   type = c("projection", "slices", "pairs", "trace"),
   quantities = NULL,
   by = NULL,
-  ...
+  ...,
+  main = NULL,
+  xlab = NULL,
+  ylab = NULL,
+  col = NULL,
+  pch = NULL
 )
 }
 \arguments{
-\item{x}{A design from \code{\link[=dcd]{dcd()}}, with its values intact.}
+\item{x}{A design or some of its rows, with their values intact.}
 
 \item{type}{\code{"projection"} for two quantities, as in the paper's Figure 1; \code{"slices"} for a
 panel for each level or level pair; \code{"pairs"} for up to eight quantities; \code{"trace"} for the
@@ -24,6 +29,10 @@ course of the optimiser.}
 \item{by}{One or two factors' names. By default the first coupled pair.}
 
 \item{...}{Passed to \code{\link[graphics:points]{graphics::points()}}.}
+
+\item{main, xlab, ylab}{The title and the axes' labels.}
+
+\item{col, pch}{Colours and symbols: one for each level, recycled, or one for each run.}
 }
 \value{
 \code{x}, invisibly.

@@ -214,3 +214,29 @@ def test_a_column_of_notes_is_left_out(tmp_path, notes, is_factor):
 def test_too_many_short_rows_are_refused(saved, row):
     with pytest.raises(pydcd.InputError, match="limit of 10,000,000 rows"):
         read(saved(row * 10_000_001))
+
+
+def test_attributes_never_block_reading(tmp_path):
+    need_r()
+    code = r"""
+    runs <- data.frame(a = factor(c(1e5, 1e-4)), b = c("x y", "\\?\"\t"))
+    runs$x <- sort(c(2.5, 1))
+    baggage <- list(
+      stats::lm, sum, `if`, lm(x ~ 1, runs), as.raw(1:3), 1i, new.env(), globalenv(), quote(f(, x)),
+      as.environment("package:stats"), .BaseNamespaceEnv, expression(1), methods::getClass("list"),
+      attr(file(tempfile()), "conn_id"), compiler::compile(quote(a ~ b + 1)), tools:::httpd,
+      Reduce(function(x, i) list(x), 1:80, 1)
+    )
+    attributes(runs) <- c(list(baggage = baggage), attributes(runs))
+    for (ascii in c(FALSE, TRUE, NA)) for (version in 2:3) {
+      suppressWarnings(saveRDS(runs, paste(ascii, version), ascii = ascii, version = version))
+    }
+    writeBin(suppressWarnings(serialize(runs, NULL, xdr = FALSE)), "native")
+    """
+    (script := tmp_path / "script").write_text(code)
+    run("Rscript", script, cwd=tmp_path)
+    script.unlink()
+    assert len(list(tmp_path.iterdir())) == 7
+    for path in tmp_path.iterdir():
+        cells = [column.cells.tolist() for column in read(path).columns]
+        assert cells == [["1e+05", "1e-04"], ["x y", '\\?"\t'], [1, 2.5]]

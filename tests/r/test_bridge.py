@@ -4,6 +4,7 @@ import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
 from conftest import need_r, run
 from definition import is_valid
@@ -139,3 +140,20 @@ def test_maxpro_itself_scores_discrete_values_alike(r):
     design = pydcd.design([2], {"a": [0, 0.1, 1], "b": (0, 1)}, 12, criterion=None, seed=1)
     code = "function(d) MaxPro::MaxProMeasure(data.matrix(d)[, c(2, 3, 1)], p_nom = 1)"
     assert pydcd.measure(design)["maxpro"] == pytest.approx(r(code)(pydcd.r.to_r(design))[0])
+
+
+def test_catalogue_names_and_numpy_scalars(r):
+    need_r("DoE.base")
+    names = list(r("DoE.base::oacat$name[DoE.base::oacat$nruns <= 64]"))
+    for name in ["L36.2.11.3.12", *np.random.default_rng(1).choice(names, 6)]:
+        array = pydcd.r.oa_design(ID=name, seed=np.int64(1), randomize=np.False_)
+        assert r("nrow")(array)[0] == int(name[1:].split(".")[0])
+    assert r("nrow")(pydcd.r.oa_design(nlevels=[np.int8(3)] * 3, nruns=np.float32(9)))[0] == 9
+    for name in ("L7.9", HOSTILE, "pi", "oa.design"):
+        with pytest.raises(pydcd.InputError, match=r"oa\.design: "):
+            pydcd.r.oa_design(ID=name)
+
+
+def test_numpy_scalars_reach_r(r):
+    need_r("lhs")
+    assert r("nrow")(pydcd.r.lhs_array("createBose", q=np.int64(3), ncol=np.array(3)))[0] == 9

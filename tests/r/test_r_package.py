@@ -1,5 +1,6 @@
 """The R package: its own checks, and its agreement with Python."""
 
+import html
 import os
 import shutil
 
@@ -9,7 +10,7 @@ import pydcd
 
 
 def test_r_cmd_check_with_testthat(tmp_path):
-    need_r("reticulate", "testthat", "lhs")
+    need_r("reticulate", "testthat", "lhs", "dplyr", "tibble", "data.table", "rmarkdown")
     run("R", "CMD", "build", ROOT / "r-bridge", cwd=tmp_path)
     (archive,) = tmp_path.glob("rdcd_*.tar.gz")
     # An empty local repository keeps the check of dependencies off the network.
@@ -38,6 +39,13 @@ def test_help_pages_are_current(tmp_path):
     run("Rscript", "-e", "roxygen2::roxygenise()", cwd=copy)
     for path in [copy / "NAMESPACE", *copy.glob("man/*")]:
         assert path.read_text() == (ROOT / path.relative_to(tmp_path)).read_text()
+
+
+def test_the_installed_vignette_is_current():
+    source = (ROOT / "r-bridge/vignettes/rdcd.Rmd").read_text()
+    assert (ROOT / "r-bridge/inst/doc/rdcd.Rmd").read_text() == source
+    page = html.unescape((ROOT / "r-bridge/inst/doc/rdcd.html").read_text())
+    assert all(line in page for line in source.splitlines() if "<-" in line)
 
 
 def test_r_and_python_give_the_same_design(with_rdcd, tmp_path):
@@ -77,3 +85,53 @@ def test_r_can_fork_right_after_threads(with_rdcd):
     }
     """
     assert run("Rscript", "-e", code, env=with_rdcd, timeout=200).split() == ["8"] * 12
+
+
+def test_doe_base_from_r(with_rdcd, tmp_path):
+    need_r("DoE.base")
+    code = """
+    options(warn = 2)
+    suppressMessages(library(DoE.base)); library(rdcd)
+    factors <- list(alloy = c("A", "B"), oil = c(1, 2, 5))
+    built <- dcd(factors, list(t = c(1, 5), g = log_range(1, 9)), 18)
+    plan <- as_doe_design(built)
+    design.info(plan) <- design.info(plan)
+    for (mark in c(".", ",")) {
+      export.design(plan, "y", type = "all", OutDec = mark, replace = TRUE)
+      read <- if (mark == ".") read.csv else read.csv2
+      write <- if (mark == ".") write.csv else write.csv2
+      write(transform(read("plan.csv"), y = 2 * t + (alloy == "B")), "done.csv", row.names = FALSE)
+      done <- add.response("plan", "done.csv", rdapath = "plan.rda", InDec = mark)
+      stopifnot(all.equal(done$y, 2 * built$t + (built$alloy == "B")), dcd_verify(done)$ok)
+      stopifnot(dcd_verify("done.csv", like = built)$ok)
+    }
+    stopifnot(is.numeric(qua.design(plan, c(oil = TRUE))$oil))
+    stopifnot(all(contrasts(change.contr(plan, "contr.helmert")$oil) == contr.helmert(3)))
+    made <- do.call(oa.design, list(nlevels = c(3, 3, 3), nruns = 9))
+    saveRDS(made, "made.rds")
+    for (array in list(made, "made.rds")) stopifnot(dcd_from_oa(array, 1)$C == made$C)
+    said <- function(...) tryCatch(dcd_from_oa(...), dcd_warning = conditionMessage)
+    quietly <- function(...) suppressWarnings(suppressMessages(fac.design(...)))
+    blocked <- quietly(nlevels = c(3, 3, 3), blocks = 3)
+    stopifnot(identical(names(dcd_from_oa(blocked, 1)), c("A", "B", "C", "x1")))
+    writeLines(said(blocked, 1, columns = 2:3))
+    writeLines(said(quietly(nlevels = 2:3, replications = 2, repeat.only = TRUE), 1))
+    """
+    positions, repeats = run("Rscript", "-e", code, cwd=tmp_path, env=with_rdcd).splitlines()[-2:]
+    assert 'they mean columns = c("B", "C")' in positions
+    assert "(repeat.only) get different quantities" in repeats
+
+
+def test_lvgp_fits_and_predicts(with_rdcd):
+    need_r("LVGP")
+    code = """
+    set.seed(1)
+    design <- rdcd::dcd(list(a = c("u", "v", "w")), list(t = c(10, 50), g = c(1, 2)), 30)
+    simulate <- function(runs) runs$t / 10 * c(u = 1, v = 2, w = 4)[paste(runs$a)] + runs$g^2
+    inputs <- rdcd::dcd_matrix(design, "LVGP")
+    fit <- LVGP::LVGP_fit(inputs, unname(simulate(design)), attr(inputs, "ind_qual"), n_opt = 2)
+    points <- expand.grid(a = c("w", "u"), g = c(1.2, 1.7), t = c(20, 40))
+    found <- LVGP::LVGP_predict(rdcd::dcd_matrix(design, "LVGP", newdata = points), fit)$Y_hat
+    cat("", max(abs(found / simulate(points) - 1)))
+    """
+    assert float(run("Rscript", "-e", code, env=with_rdcd).split()[-1]) < 0.02

@@ -125,7 +125,7 @@ def test_discrete_additions_repeat_neither_old_nor_failed_runs():
     ("change", "cause"),
     [
         ({"quantitative": {"load": (10, 20)}}, r"row \d+, column 'load'.*outside"),
-        ({"qualitative": {"alloy": ["A", "B"]}}, "C is not among the labels"),
+        ({"qualitative": {"alloy": ["A", "B"]}}, "'C' is not among the labels"),
         ({"quantitative": {"heat": (0, 1)}}, "no 'heat'"),
         ({"failed": [12]}, "no row 12.*0 to 11"),
         ({"failed": [0.5]}, "whole number"),

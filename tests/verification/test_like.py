@@ -170,7 +170,7 @@ def test_bad_input(design):
     frame = design.to_frame()
     for table, options, cause in [
         (frame.drop(columns="gap"), {"like": design}, "no column 'gap'"),
-        (frame, {"like": frame}, "plain table"),
+        (frame, {"like": frame}, "carries no design"),
         (frame, {"like": design, "bounds": (0, 1)}, "Leave out"),
         (frame, {"like": design, "ignore": "t"}, "belongs to the design"),
         (frame, {"ignore": ["y"]}, "no column 'y'"),

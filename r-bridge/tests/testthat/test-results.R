@@ -2,7 +2,7 @@ test_that("verification judges the present values", {
   design <- example_design(seed = 1)
   design$yield <- 24:1
   expect_true(dcd_verify(design[sample(24), ])$ok)
-  expect_false(dcd_verify(design[-1, ])$ok)
+  expect_warning(expect_false(dcd_verify(design[-1, ])$ok), "23 runs", class = "dcd_warning")
   design$pressure[7] <- 99
   report <- dcd_verify(design)
   expect_false(report$ok)

@@ -1,0 +1,234 @@
+"""Reading R's serialisation format, as "R Internals" describes it.
+
+The rdata package writes it for us. Its reader stops at byte code and raw vectors, which can hang
+on any data frame, so this one steps over everything that is not data. Nothing is evaluated.
+"""
+
+import codecs
+import math
+from typing import Any
+
+import numpy as np
+
+from pydcd.common.errors import InputError
+from pydcd.common.limits import MAX_NESTING, check_unpacked, nesting_error
+from pydcd.files.rds import NULL, Kind, RValue, r_number
+
+# R's numbers for its types, and for the stand-ins that only this format has.
+_SYMBOL, _PAIRLIST, _ENVIRONMENT, _CALL, _STRING, _BYTECODE, _S4 = 1, 2, 4, 6, 9, 21, 25
+_POINTER, _WEAK_REFERENCE, _ALTREP, _NIL, _REFERENCE = 22, 23, 238, 254, 255
+_REPEAT_USED, _REPEAT_DEFINED, _CELLS_WITH_ATTRIBUTES = 243, 244, (239, 240)
+_CELLS, _PRIMITIVES = (_PAIRLIST, 3, 5, _CALL, 17), (7, 8)
+_SINGLETONS, _NAMED_PLACES = (241, 242, 250, 251, 252, 253), (247, 248, 249)
+_NUMBERS: dict[int, tuple[Kind, str]] = {
+    10: ("logical", "i4"), 13: ("integer", "i4"), 14: ("double", "f8"),
+    15: ("other", "c16"), 24: ("other", "u1"),
+}  # fmt: skip
+_VECTORS: dict[int, Kind] = {16: "character", 19: "list", 20: "other"}
+_HAS_ATTRIBUTES, _HAS_TAG, _IS_LATIN1 = 1 << 9, 1 << 10, 1 << 14
+_MISSING_INTEGER = -(2**31)
+_OTHER = RValue("other")
+
+
+def deserialise(content: bytes, source: str) -> RValue:
+    """The data in a serialised object. Code and environments become "other"."""
+    if content.startswith(b"RD"):
+        raise InputError(f"{source}: an R workspace. Save the one table with saveRDS instead.")
+    try:
+        value = _Reader(_Words(content) if content[:1] == b"A" else _Bytes(content), source).item()
+    except InputError:
+        raise
+    except RecursionError:
+        raise nesting_error(source) from None
+    except (ValueError, LookupError, TypeError, StopIteration, OverflowError) as error:
+        raise InputError(
+            f"{source}: not a readable R object ({error or 'it ends early'}). Save it again."
+        ) from error
+    level = [value]
+    for _ in range(MAX_NESTING):
+        level = [item for found in level if found.kind == "list" for item in found.items]
+        level = [] if value.inherits("data.frame") else level  # its list columns are not entered
+    if level:
+        raise nesting_error(source)
+    return value
+
+
+class _Bytes:
+    """The binary forms."""
+
+    def __init__(self, content: bytes) -> None:
+        self._content, self._position = content, 2
+        self._order: Any = "big" if content[:1] == b"X" else "little"
+
+    def integer(self) -> int:
+        return int.from_bytes(self.text(4), self._order, signed=True)
+
+    def text(self, length: int) -> bytes:
+        start, self._position = self._position, self._position + length
+        if length < 0 or self._position > len(self._content):
+            raise ValueError("it ends early")
+        return self._content[start : self._position]
+
+    def numbers(self, count: int, form: str) -> list[Any]:
+        dtype = np.dtype(form).newbyteorder(self._order)
+        return list(np.frombuffer(self.text(count * dtype.itemsize), dtype).tolist())
+
+
+class _Words:
+    """The ASCII form, with a line for each number or string."""
+
+    def __init__(self, content: bytes) -> None:
+        self._lines = iter(content.splitlines()[1:])
+
+    def integer(self) -> int:
+        return _MISSING_INTEGER if (word := next(self._lines)) == b"NA" else int(word)
+
+    def text(self, length: int) -> bytes:
+        escaped = next(self._lines).replace(b"\\\\", b"\\134").replace(b"\\?", b"?")
+        return codecs.decode(escaped, "unicode_escape").encode("latin-1")
+
+    def numbers(self, count: int, form: str) -> list[Any]:
+        if form == "i4":
+            return [self.integer() for _ in range(count)]
+        words = [next(self._lines).decode() for _ in range(count * (1 + (form == "c16")))]
+        return [
+            math.nan if word == "NA" else float.fromhex(word) if "x" in word else float(word)
+            for word in words
+            if form == "f8"
+        ]
+
+
+class _Reader:
+    def __init__(self, stream: _Bytes | _Words, source: str) -> None:
+        self._stream, self._source, self._unpacked = stream, source, 0
+        self._references: list[RValue] = []
+        version, _, _ = (stream.integer() for _ in range(3))
+        self._native = stream.text(stream.integer()).decode() if version == 3 else "cp1252"
+
+    def item(self, flags: int | None = None) -> RValue:
+        """The next object. A symbol is "other" with its name, and a pairlist with its values."""
+        stream = self._stream
+        kind = (flags := stream.integer() if flags is None else flags) & 0xFF
+        if kind == _NIL or kind in _SINGLETONS:
+            return NULL if kind == _NIL else _OTHER
+        if kind == _REFERENCE:
+            return self._references[(flags >> 8 or stream.integer()) - 1]
+        if kind == _SYMBOL:
+            self._references.append(symbol := RValue("other", [self._string(stream.integer())]))
+            return symbol
+        if kind in _CELLS:
+            return self._pairlist(flags)
+        if kind == _ALTREP:
+            return self._expanded(self.item(), self.item(), self.item())
+        if kind in _NAMED_PLACES:
+            stream.integer()
+            self._skip(stream.integer())
+            self._references.append(_OTHER)
+            return _OTHER
+        if kind == _ENVIRONMENT:
+            stream.integer()
+            self._references.append(_OTHER)
+            self._skip(4)
+            return _OTHER
+        value = self._contents(kind, flags)
+        return RValue(
+            value.kind, value.items, self.item().attributes if flags & _HAS_ATTRIBUTES else {}
+        )
+
+    def _contents(self, kind: int, flags: int) -> RValue:
+        stream = self._stream
+        if kind in _NUMBERS:
+            name, form = _NUMBERS[kind]
+            numbers = stream.numbers(stream.integer(), form)
+            if name == "double":
+                return RValue(name, [None if x != x else x for x in numbers])
+            convert = bool if name == "logical" else int
+            given = () if name == "other" else numbers
+            return RValue(name, [None if x == _MISSING_INTEGER else convert(x) for x in given])
+        if kind in _VECTORS:
+            count = stream.integer()
+            if _VECTORS[kind] == "character":
+                return RValue("character", [self._string(stream.integer()) for _ in range(count)])
+            return RValue(_VECTORS[kind], [self.item() for _ in range(count)])
+        if kind in (_POINTER, _WEAK_REFERENCE):
+            self._references.append(_OTHER)
+            self._skip(2 * (kind == _POINTER))
+        elif kind in _PRIMITIVES or kind == _STRING:
+            self._string(flags)
+        elif kind == _BYTECODE:
+            stream.integer()
+            self._skip_bytecode()
+        elif kind != _S4:
+            raise ValueError(f"it holds the unknown type {kind}")
+        return _OTHER
+
+    def _string(self, flags: int) -> str | None:
+        if (length := self._stream.integer()) == -1:
+            return None
+        content = self._stream.text(length)
+        # R reads "latin1" as Windows-1252, and keeps UTF-8 bytes unmarked in the C locale.
+        for encoding in ["cp1252"] if flags & _IS_LATIN1 else ["utf-8", self._native]:
+            try:
+                return content.decode(encoding)
+            except (UnicodeDecodeError, LookupError):
+                continue
+        return content.decode("latin-1")
+
+    def _pairlist(self, flags: int) -> RValue:
+        items, tagged = [], {}
+        while flags & 0xFF in _CELLS:
+            self._skip(bool(flags & _HAS_ATTRIBUTES))
+            tag = self.item() if flags & _HAS_TAG else NULL
+            items.append(self.item())
+            tagged.update(dict.fromkeys(tag.items[:1], items[-1]))
+            flags = self._stream.integer()
+        self.item(flags)
+        return RValue("other", items, tagged)
+
+    def _expanded(self, info: RValue, state: RValue, attributes: RValue) -> RValue:
+        """The vector that one of R's compact forms stands for."""
+        form, found = info.items[0].items[0], _OTHER
+        if form in ("compact_intseq", "compact_realseq"):
+            count, start, step = state.items
+            self._unpacked += 64 * abs(int(count))  # 1:1e12 takes a few bytes
+            check_unpacked(self._unpacked, self._source)
+            numbers = start + step * np.arange(int(count))
+            is_whole = form == "compact_intseq"
+            found = RValue(
+                "integer" if is_whole else "double",
+                numbers.astype(int if is_whole else float).tolist(),
+            )
+        elif form == "deferred_string":
+            spell: Any = r_number if state.items[0].kind == "double" else str
+            found = RValue(
+                "character", [None if x is None else spell(x) for x in state.items[0].items]
+            )
+        elif form.startswith("wrap_"):
+            found = state.items[0]
+        return RValue(found.kind, found.items, attributes.attributes)
+
+    def _skip(self, count: int) -> None:
+        for _ in range(count):
+            self.item()
+
+    def _skip_bytecode(self) -> None:
+        self.item()
+        for _ in range(self._stream.integer()):
+            if (kind := self._stream.integer()) == _BYTECODE:
+                self._skip_bytecode()
+            else:
+                self._skip_expression(kind)
+
+    def _skip_expression(self, kind: int) -> None:
+        """Byte code keeps its expressions in a form of its own, which shares repeated parts."""
+        stream = self._stream
+        while kind in (_CALL, _PAIRLIST, _REPEAT_DEFINED, *_CELLS_WITH_ATTRIBUTES):
+            if kind == _REPEAT_DEFINED:
+                _, kind = stream.integer(), stream.integer()
+            self._skip(1 + (kind in _CELLS_WITH_ATTRIBUTES))
+            self._skip_expression(stream.integer())
+            kind = stream.integer()
+        if kind == _REPEAT_USED:
+            stream.integer()
+        else:
+            self.item()
