@@ -6,7 +6,7 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from harness import against, forget, heading, in_new_process, reference_data, row, timed
+from harness import forget, heading, in_new_process, reference_data, row, timed
 
 import pydcd
 
@@ -52,9 +52,9 @@ def main() -> None:
     """Print the table, and what became of the rows that the data leaves undecided."""
     heading("data", "right", "median seconds", "slowest", "peak MiB")
     open_rows = []
-    for name, key, answer, limit in (
-        ("doe-base/answers.csv", "couplable", convert, 10),
-        ("existence.csv", "exists", exists, 15),
+    for name, key, answer in (
+        ("doe-base/answers.csv", "couplable", convert),
+        ("existence.csv", "exists", exists),
     ):
         folder = reference_data() if "/" in name else Path(__file__).parent.parent / "tests/data"
         questions = list(csv.DictReader((folder / name).read_text().splitlines()))
@@ -62,8 +62,7 @@ def main() -> None:
         rows = list(zip(questions, results, strict=True))
         decided = [(q[key] == said, s) for q, (said, s) in rows if q[key] != "undecided"]
         right, seconds = zip(*decided, strict=True)
-        times = against(median(seconds), 0.5), against(max(seconds), limit)
-        row([name, f"{sum(right)} of {len(right)}", *times, against(peak, 1024)])
+        row([name, f"{sum(right)} of {len(right)}", median(seconds), max(seconds), peak])
         open_rows += [("; ".join([*q.values()][:-1]), *r) for q, r in rows if q[key] == "undecided"]
     heading("undecided in the data", "answer", "seconds")
     for cells in open_rows:

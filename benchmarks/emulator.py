@@ -7,7 +7,7 @@ from statistics import geometric_mean
 import numpy as np
 import peers
 from emulation import pair_mean_error, prediction_error
-from harness import against, heading, row
+from harness import heading, row
 from scipy.stats import qmc
 from simulators import Case, borehole, circuit, piston, wing
 
@@ -59,9 +59,8 @@ def main() -> None:
             ratios.append((ours / plain, ours / maxpro, our_means / maxpro_means))
             whole, rest = divmod(case.runs, int(np.prod(case.levels)))
             size = "at" if not rest else "between" if whole else "below"
-            row([case, size, ours, against(ours / plain, 1), *ratios[-1][1:]])
-    plain, maxpro, means = map(geometric_mean, zip(*ratios, strict=True))
-    row(["geometric mean", "", "", plain, against(maxpro, 1), against(means, 0.5)])
+            row([case, size, ours, *ratios[-1]])
+    row(["geometric mean", "", "", *map(geometric_mean, zip(*ratios, strict=True))])
 
 
 if __name__ == "__main__":

@@ -56,11 +56,6 @@ def row(cells: Iterable[object]) -> None:
     print(f"| {' | '.join(texts)} |", flush=True)
 
 
-def against(measured: float, target: float) -> str:
-    """A figure beside the most that it should be."""
-    return f"{measured:.3g} (≤ {target:g}{'' if measured <= target else ', **missed**'})"
-
-
 def reference_data() -> Path:
     """The folder of reference data."""
     return Path(

@@ -1,6 +1,7 @@
 """Large designs and large files."""
 
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -56,6 +57,22 @@ def verify_files(paths: list[Path]) -> list[float]:
     return [median(timed(pydcd.verify, path)[1] for _ in range(3)) for path in paths]
 
 
+def many_quantities() -> tuple[float, float]:
+    """Seconds for 1,000 and 10,000 random quantities in four runs."""
+    _, small, large = (timed(pydcd.design, [2], k, 4, criterion=None)[1] for k in (9, 1000, 10_000))
+    return small, large
+
+
+def refuse_file(path: Path) -> float:
+    """Seconds until a file is refused."""
+    try:
+        start = time.perf_counter()
+        pydcd.verify(path)
+    except pydcd.InputError:
+        return time.perf_counter() - start
+    raise AssertionError("the file was read")
+
+
 def main() -> None:
     """Print the table."""
     heading("task", "seconds", "ratios", "peak MiB")
@@ -68,7 +85,12 @@ def main() -> None:
     (seconds, lag, small, large), peak = in_new_process(nearly_coupled)
     row(["nearly coupled, 10,000 runs; 2 3 4 5; 10", seconds, f"lag {lag:.2f}", peak])
     row(["the same, 100,000 random runs", large, f"{large / small:.3g} of 10,000 runs", peak])
+    (small, large), peak = in_new_process(many_quantities)
+    row(["4 random runs; 2; 10,000", large, f"{large / small:.3g} of 1,000 quantities", peak])
     with tempfile.TemporaryDirectory() as folder:
+        (huge := Path(folder, "huge.csv")).write_bytes(b"0,1\n" * 25_000_000)
+        seconds, peak = in_new_process(refuse_file, huge)
+        row(["refuse a CSV of 25,000,000 rows", seconds, "", peak])
         paths = {runs: Path(folder, f"{runs}.csv") for runs in (10_000, 100_000)}
         for runs, path in paths.items():
             pydcd.design([5, 5, 5], 10, runs, criterion=None, jitter=True, seed=1).save(path)

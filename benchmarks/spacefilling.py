@@ -7,7 +7,7 @@ from statistics import median
 from typing import Any, NamedTuple
 
 import peers
-from harness import against, heading, row, timed
+from harness import heading, row, timed
 
 import pydcd
 from pydcd.common.types import Floats
@@ -51,13 +51,7 @@ def uncoupled(peer: Callable[..., Floats], size: Size, seed: int) -> tuple[Float
     return timed(peer, size.runs, size.quantities, seed)
 
 
-def compare(
-    size: Size,
-    peer: Peer,
-    criterion: str,
-    targets: tuple[float | None, float | None] = (None, None),
-    **options: Any,
-) -> None:
+def compare(size: Size, peer: Peer, criterion: str, **options: Any) -> None:
     """Print one row."""
 
     def score(design: pydcd.Design, points: Floats) -> float:
@@ -77,8 +71,7 @@ def compare(
             (score(design, parts_of(design).unit_points()), score(design, points), ours, theirs)
         )
     value, peer_value, seconds, peer_seconds = map(median, zip(*results, strict=True))
-    ratios = zip((value / peer_value, seconds / peer_seconds), targets, strict=True)
-    cells = [ratio if target is None else against(ratio, target) for ratio, target in ratios]
+    cells = value / peer_value, seconds / peer_seconds
     name = f"{size}" + "".join(f"; {key} {setting}" for key, setting in options.items())
     row([name, *cells, seconds, peer_seconds, pydcd.measure(design)["combinations"]])
 
@@ -95,19 +88,17 @@ def main() -> None:
     pydcd.design([2, 2], 2, 8)
     if peers.has_r_package("MaxPro"):
         table("MaxProQQ", "MaxPro")
-        for size, targets in zip(
-            SMALL, [(0.94, None), (0.93, 1), (0.95, None), (0.95, None)], strict=True
-        ):
-            compare(size, maxpro_qq, "maxpro", targets)
+        for size in SMALL:
+            compare(size, maxpro_qq, "maxpro")
         for size in (MEDIUM, LARGE):
-            compare(size, maxpro_qq, "maxpro", (0.92, 0.5))
-            compare(size, maxpro_qq, "maxpro", (1, 0.05), effort=LOW_EFFORT)
+            compare(size, maxpro_qq, "maxpro")
+            compare(size, maxpro_qq, "maxpro", effort=LOW_EFFORT)
     else:
         print("Skipped MaxProQQ: it needs R, rpy2 and the R package MaxPro.")
     if peers.has_r_package("SLHD"):
         table("maximinSLHD", "φp")
         for size in (Size((2, 2), 5, 100), MEDIUM, LARGE):
-            compare(size, slhd, "maximin", (1, 0.25))
+            compare(size, slhd, "maximin")
     else:
         print("Skipped maximinSLHD: it needs R, rpy2 and the R package SLHD.")
     for name, value, criterion, peer in (

@@ -60,13 +60,14 @@ print(runs.pivot_table("deflection", "material", "section", observed=True).round
 # SMT wants the levels as integers. The response is positive and skewed, so we model its logarithm.
 space = DesignSpace(
     [CategoricalVariable(labels) for labels in factors.values()]
-    + [FloatVariable(*bounds) for bounds in ranges.values()]
+    + [FloatVariable(0, 1) for _ in ranges]
 )
 
 
-def inputs(points: pydcd.Design) -> np.ndarray:
-    """Level numbers, then the quantities in their own units."""
-    return np.hstack([points.d1, points.to_frame()[list(ranges)]])
+def inputs(points: pd.DataFrame) -> np.ndarray:
+    """Level numbers, then the quantities on the design's unit cube."""
+    unit = design.encode(points)
+    return unit.assign(**{name: unit[name].cat.codes for name in factors}).to_numpy(float)
 
 
 emulator = KRG(
@@ -75,7 +76,7 @@ emulator = KRG(
     hyper_opt="Cobyla",
     print_global=False,
 )
-emulator.set_training_values(inputs(design), np.log(runs["deflection"].to_numpy()))
+emulator.set_training_values(inputs(runs), np.log(runs["deflection"].to_numpy()))
 emulator.train()
 
 # %%
@@ -83,8 +84,8 @@ emulator.train()
 #
 # This simulator is cheap, so we can test on 450 new points. With a dear one, hold back a small
 # second design, or cross-validate.
-test = pydcd.design(factors, ranges, runs=450, criterion=None, jitter=True, seed=2)
-truth = deflection(test.to_frame()).to_numpy()
+test = pydcd.design(factors, ranges, runs=450, criterion=None, jitter=True, seed=2).to_frame()
+truth = deflection(test).to_numpy()
 predicted = np.exp(emulator.predict_values(inputs(test)).ravel())
 print(f"Relative RMSE: {np.sqrt(np.mean((predicted - truth) ** 2)) / truth.std():.4f}")
 

@@ -9,6 +9,7 @@
 # The simulator gives the flow of water through a borehole. Three two-level factors have no exact
 # design, and 30 runs is our budget, so we ask for a nearly coupled one. The mesh has five
 # sizes.
+import warnings
 from typing import Any
 
 import numpy as np
@@ -56,15 +57,17 @@ results = results.drop(failed)
 test = pydcd.design(factors, scales, runs=1000, exact=False, criterion=None, jitter=True, seed=2)
 
 
-def inputs(design: pydcd.Design) -> pd.DataFrame:
-    """Quantities in the unit cube, and a column of zeros and ones for each factor."""
-    return pd.get_dummies(design.to_frame("unit"), drop_first=True, dtype=float)
+def inputs(runs: pydcd.Design) -> pd.DataFrame:
+    """Quantities on the first batch's unit cube, and zeros and ones for each factor."""
+    return pd.get_dummies(first.encode(runs), drop_first=True, dtype=float)
 
 
 def error(train: pd.DataFrame, responses: "pd.Series[float]") -> float:
     """The RMSE of a Gaussian process, over the response's spread."""
     kernel = ConstantKernel(1, (1e-3, 1e6)) * RBF(np.full(train.shape[1], 3.0), (0.1, 1e4))
-    emulator = GaussianProcessRegressor(kernel, alpha=1e-6, normalize_y=True).fit(train, responses)
+    emulator = GaussianProcessRegressor(kernel, alpha=1e-6, normalize_y=True)
+    with warnings.catch_warnings(action="ignore"):  # that an idle input's length scale is endless
+        emulator.fit(train, responses)
     truth = flow(test.to_frame())
     return float(np.sqrt(np.mean((emulator.predict(inputs(test)) - truth) ** 2)) / truth.std())
 

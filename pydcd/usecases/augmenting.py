@@ -36,7 +36,7 @@ from pydcd.usecases.old_runs import OldRuns, read_old_runs
 from pydcd.usecases.options import COLUMNS, DEFAULT_CRITERION, JITTER, ROWS, Options, parse_options
 from pydcd.usecases.weakness import warn_if_weak
 
-# Beyond a new design's, for the first addition and for later ones. More fills the space better,
+# Beyond a new design's, for a first addition and for later ones. More fills the space better,
 # but what one batch takes the next cannot give back.
 _EXTRA_LAGS = (0.2, 0.5)
 _TOO_NEAR = 1.5  # strata, in every quantity, within which a new run would repeat a failure
@@ -182,12 +182,23 @@ def _placed(
         values[:, k], points[:, k], ranks[:, k] = both[order], np.sort(both_points), invert(order)
     batch = np.concatenate([old.batch, np.full(runs - kept, old.batch.max(initial=0) + 1)])
     history = History(values, points, batch, old.d1[kept:], old.values[kept:])
-    aim = NearSampler(d1, coupling).max_lag + _EXTRA_LAGS[int(batch.max() > 2)]
-    sampler = NearSampler(d1, coupling, aim, ranks[:kept])
-    start = sampler.draw_columns(len(quantities), options.generator(COLUMNS))
+    sampler, start = _start(d1, coupling, ranks[:kept], batch.max() == 2, options)
     parts = Parts(d1, start, old.factors, tuple(quantities), coupling, history=history)
     d2, notes = improve(sampler, parts, criterion, options)
     return replace(parts, d2=d2), notes
+
+
+def _start(
+    d1: Ints, coupling: Coupling, old: Ints, is_first: bool, options: Options
+) -> tuple[NearSampler, Ints]:
+    """A D2 around the old ranks, and a sampler whose bound leaves the annealer room."""
+    tight, wide = (NearSampler(d1, coupling).max_lag + extra for extra in _EXTRA_LAGS)
+    sampler = NearSampler(d1, coupling, tight if is_first else wide, old)
+    start = sampler.draw_columns(old.shape[1], options.generator(COLUMNS))
+    # An aim that is out of reach would leave none. Past the wide one, swaps can only lower the lag.
+    if (reached := sampler.slices.lag(start)) > sampler.max_lag:
+        sampler = NearSampler(d1, coupling, min(reached + _EXTRA_LAGS[0] / 2, wide), old)
+    return sampler, start
 
 
 def _new_values(

@@ -164,3 +164,12 @@ def test_beginnings_fill_the_space_better_than_random_ones():
     for runs in (10, 20, 30):
         shuffled = [pdist(rng.permutation(points)[:runs]).min() for _ in range(21)]
         assert pdist(points[:runs]).min() >= np.median(shuffled)
+
+
+@pytest.mark.parametrize(("levels", "runs", "more"), [([5, 3], 64, 22), ([5, 5], 62, 28)])
+def test_a_small_addition_has_room_to_fill_the_space(levels, runs, more):
+    first = pydcd.design(levels, 5, runs, exact=False, effort=0.2, seed=31)
+    both = pydcd.augment(first, more, effort=0.2, seed=31)
+    anew = pydcd.design(levels, 5, runs + more, exact=False, effort=0.2, seed=31)
+    assert both.lag <= 2
+    assert pydcd.measure(both)["maxpro"] < 1.4 * pydcd.measure(anew)["maxpro"]

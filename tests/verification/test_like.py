@@ -166,6 +166,14 @@ def test_a_workbook_needs_no_flags_and_its_edits_stand(tmp_path):
     assert "record sheet is not used" in repr(pydcd.verify(path, ignore="y")).splitlines()[0]
 
 
+def test_options_outrank_a_workbooks_record(tmp_path):
+    design = pydcd.design([2, 3, 3], 2, 18, coupling=[("z1", "z2"), ("z1", "z3")], seed=1)
+    design.save(path := tmp_path / "d.xlsx")
+    assert list(pydcd.verify(path, ignore="x2", coupling=1).basis) == ["x1"]
+    assert pydcd.verify(path, qualitative=["z1", "z2"]).coupling[-1] == ("z1", "z2")
+    assert "z3" in pydcd.verify(path, bounds={"z3": pydcd.IntegerRange(0, 2)}).basis
+
+
 def test_bad_input(design):
     frame = design.to_frame()
     for table, options, cause in [

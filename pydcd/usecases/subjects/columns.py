@@ -41,6 +41,8 @@ def claimed_coupling(coupling: Any, factors: Sequence[Factor], own: Design | Non
         raise InputError('coupling: "best" names no sets to check. List the pairs, or give 1.')
     if coupling is None:
         coupling = 2 if own is None else parts_of(own).coupling.argument(list(own.qualitative))
+        if isinstance(coupling, list):  # the user may have named fewer factors
+            coupling = [members for members in coupling if {*members} <= {f.name for f in factors}]
     return parse_coupling(coupling, factors)
 
 

@@ -68,11 +68,16 @@ def read_subject(
         table = as_table(design, "design").without(ignored, "ignore")
         own = table.design if like is None else as_design(like, "like")
         if own is not None and (needed := {*own.qualitative, *own.quantitative} & {*ignored}):
-            raise InputError(
-                f"ignore: {listing(sorted(needed))} belongs to the design. Name added columns only."
-            )
+            if like is not None:
+                raise InputError(
+                    f"ignore: {listing(sorted(needed))} belongs to the design. Name added "
+                    f"columns only."
+                )
+            own = None  # what is left is a plain table
+        if like is None and own is not None and isinstance(bounds, Mapping):
+            own = None if {*bounds} & {*table.names} - {*own.quantitative} else own  # likewise
         if own is None:
-            subject = of_plain_table(table, qualitative, bounds, coupling)
+            subject = of_plain_table(replace(table, design=None), qualitative, bounds, coupling)
         elif like is None:
             subject = of_own_table(table, own, qualitative, bounds, coupling)
         elif qualitative is None and bounds is None:
