@@ -19,7 +19,7 @@ from pydcd.common.types import Floats, Ints, Rng
 from pydcd.core.model import parts_of
 from pydcd.spacefilling import measures
 
-REQUESTS, COMPARED, EMULATED = 160, 56, 64
+REQUESTS, COMPARED, EMULATED, SEEDS = 160, 56, 64, 5
 KINDS = ["", "1 or 2", "1 or 2", "3", "4 or 5", "4 or 5", "6 to 8", "6 to 8", "6 to 8"]
 Request = tuple[list[int], int, int]
 
@@ -79,16 +79,22 @@ def criteria(rng: Rng) -> None:
         row([kind, len(ratios), *summary, max(times), median(lag)])
 
 
-def errors(case: Case, seed: int) -> list[float]:
-    """Ours over MaxProQQ's: the emulator's error, the pair means', and their quantities' part."""
-    design = pydcd.design(case.levels, case.quantities, case.runs, exact=False, seed=seed)
+def errors(case: Case, number: int) -> list[float]:
+    """Ours over MaxProQQ's: the emulator's error, the pair means', and their quantities' part.
+
+    Each is a median over seeds, because now and then the emulator's fit fails on either design.
+    """
 
     def of(d1: Ints, points: Floats) -> Floats:
         means = (pair_mean_error(case, d1, points, own_rows) for own_rows in (False, True))
         return np.array([prediction_error(case, d1, points), *means])
 
-    theirs = of(design.d1, peers.maxpro_qq(design.d1, case.quantities, seed))
-    return list(of(design.d1, parts_of(design).unit_points()) / theirs)
+    ours, theirs = [], []
+    for seed in range(number, SEEDS * EMULATED, EMULATED):
+        design = pydcd.design(case.levels, case.quantities, case.runs, exact=False, seed=seed)
+        ours.append(of(design.d1, parts_of(design).unit_points()))
+        theirs.append(of(design.d1, peers.maxpro_qq(design.d1, case.quantities, seed)))
+    return list(np.median(ours, axis=0) / np.median(theirs, axis=0))
 
 
 def emulators(rng: Rng) -> None:

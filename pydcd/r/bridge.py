@@ -1,5 +1,7 @@
 """Designs to and from R, and arrays from R's packages."""
 
+import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -67,7 +69,22 @@ def oa_design(**arguments: Any) -> Any:
     or ``factor_names={"alloy": ["A", "B"], ...}``. ``ID`` takes a catalogue array's name.
     """
     in_r = {name.replace("_", "."): value for name, value in arguments.items()}
-    return _call("DoE.base", "oa.design", in_r)
+    try:
+        return _call("DoE.base", "oa.design", in_r)
+    except InputError:
+        # The catalogue lists full factorials that DoE.base builds from their levels only.
+        if not (levels := _factorial_levels(in_r.pop("ID", None))):
+            raise
+    return _call("DoE.base", "oa.design", {"nlevels": levels, "nruns": math.prod(levels), **in_r})
+
+
+def _factorial_levels(name: object) -> list[int]:
+    """The level counts in a catalogue name such as L12.3.1.4.1, if it is a full factorial's."""
+    if not isinstance(name, str) or not re.fullmatch(r"L\d{1,4}(\.\d{1,3}\.\d)+", name):
+        return []
+    runs, *terms = map(int, name[1:].split("."))
+    levels = [s for s, count in zip(terms[::2], terms[1::2], strict=True) for _ in range(count)]
+    return levels if math.prod(levels) == runs else []
 
 
 def lhs_array(builder: str, **arguments: Any) -> Any:

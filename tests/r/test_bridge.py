@@ -145,7 +145,7 @@ def test_maxpro_itself_scores_discrete_values_alike(r):
 def test_catalogue_names_and_numpy_scalars(r):
     need_r("DoE.base")
     names = list(r("DoE.base::oacat$name[DoE.base::oacat$nruns <= 64]"))
-    for name in ["L36.2.11.3.12", *np.random.default_rng(1).choice(names, 6)]:
+    for name in ["L36.2.11.3.12", "L12.3.1.4.1", *np.random.default_rng(1).choice(names, 6)]:
         array = pydcd.r.oa_design(ID=name, seed=np.int64(1), randomize=np.False_)
         assert r("nrow")(array)[0] == int(name[1:].split(".")[0])
     assert r("nrow")(pydcd.r.oa_design(nlevels=[np.int8(3)] * 3, nruns=np.float32(9)))[0] == 9
