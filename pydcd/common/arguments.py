@@ -42,8 +42,7 @@ def flag(value: object, argument: str) -> bool:
     """Accept a boolean only, since the text "no" would count as true."""
     if not isinstance(value, bool | np.bool_):
         raise InputError(
-            f"{argument}: {brief(value)} is not a truth value. Give {brief(True)} or "
-            f"{brief(False)}."
+            f"{argument}: {brief(value)} is not a boolean. Give {brief(True)} or {brief(False)}."
         )
     return bool(value)
 

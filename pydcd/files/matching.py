@@ -61,6 +61,11 @@ def rounding(parts: Parts, values: Floats) -> Floats:
     return np.asarray(np.minimum(shown, widest) + noise(parts, values))
 
 
+def six_digits(values: Floats) -> Floats:
+    """The most that six significant digits, or six decimals, move each value."""
+    return np.maximum(5.001e-6 * np.abs(values), 5.001e-7)
+
+
 def match_runs(parts: Parts, d1: Ints, values: Floats, slack: Floats) -> Ints:
     """For each row, the run that it is, or -1. No run is given twice."""
     made = np.column_stack(parts.user_values()).astype(float)

@@ -28,6 +28,7 @@ from pydcd.core.requests import (
 )
 from pydcd.core.restrictions import Restrictions, parse_restrictions
 from pydcd.core.scales import Discrete, QuantileFunction, Quantiles, Scale
+from pydcd.core.slices import spelled_lag
 from pydcd.layout.orders import NearSampler
 from pydcd.layout.rows import Proportions, spread_rows
 from pydcd.spacefilling.gaps import new_probabilities, new_steps
@@ -39,6 +40,7 @@ from pydcd.usecases.weakness import warn_if_weak
 # Beyond a new design's, for a first addition and for later ones. More fills the space better,
 # but what one batch takes the next cannot give back.
 _EXTRA_LAGS = (0.2, 0.5)
+_HARMLESS_EXTRA_LAG = 2.0  # additions to our own designs stay well within this
 _TOO_NEAR = 1.5  # strata, in every quantity, within which a new run would repeat a failure
 
 
@@ -68,8 +70,8 @@ def augment(
     new_runs : int
         How many to add.
     failed : list of int, or a boolean for each run
-        Row positions, from 0. These runs leave the design, and new ones keep away from them, in
-        later calls too.
+        Row positions, from 0; a pandas mask goes by its index. These runs leave the design, and new
+        ones keep away from them, in later calls too.
     qualitative, quantitative : mappings, optional
         As in `design`. A plain table needs both. For a design they replace the entries that they
         name, to add a level or widen a range.
@@ -122,6 +124,13 @@ def augment(
     record = make_record("augment", asked, options.seed, **start, **notes)
     parts = replace(parts, record=record, restrictions=restrictions).claiming_its_lag()
     warn_if_weak(parts)
+    if parts.factors and parts.lag > NearSampler(d1, coupled).max_lag + _HARMLESS_EXTRA_LAG:
+        warn(
+            f"The old runs leave the whole a lag of {spelled_lag(parts.lag)}, so some levels do "
+            f"not "
+            "see the quantities' ranges as others do, and their effects are partly confounded. "
+            "Plan further runs before comparing levels by their means."
+        )
     return Design(parts)
 
 

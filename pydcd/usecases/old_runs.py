@@ -1,5 +1,6 @@
 """The runs that `augment` starts from, on the factors and scales that now apply."""
 
+import sys
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,8 +12,8 @@ from pydcd.common.arguments import whole_number
 from pydcd.common.errors import InputError, warn
 from pydcd.common.rows import tied_ranks
 from pydcd.common.types import Floats, Ints
-from pydcd.common.wording import first_position, listing
-from pydcd.core.factors import Factor, check_distinct_names, is_listlike, parse_factors
+from pydcd.common.wording import brief, first_position, listing
+from pydcd.core.factors import Factor, check_distinct_names, is_listlike, parse_factors, repeated
 from pydcd.core.model import Design, parts_of
 from pydcd.core.parts import Parts
 from pydcd.core.quantities import ScaleRequest, blaming, parse_quantities, probabilities
@@ -67,7 +68,7 @@ def read_old_runs(design: Any, failed: Any, qualitative: Any, quantitative: Any)
         d1 = np.vstack([d1, np.array(earlier, dtype=np.int64).reshape(shape).T])
         values = np.vstack([values, own.history.failed_values])
     is_failed = np.arange(len(d1)) >= table.runs
-    is_failed[_positions(failed, table.runs)] = True
+    is_failed[_positions(_aligned(failed, design, table.runs), table.runs)] = True
     points = np.empty(values.shape)
     for k, (name, scale) in enumerate(scales.items()):
         with blaming("quantitative", name):
@@ -111,6 +112,21 @@ def _factors_and_scales(
     return tuple((factors | given_factors).values()), scales | given_scales
 
 
+def _aligned(failed: Any, design: Any, runs: int) -> Any:
+    """A pandas mask goes by its index, since the results may have been sorted."""
+    pandas = sys.modules.get("pandas")
+    if pandas is None or not isinstance(failed, pandas.Series) or failed.dtype.kind != "b":
+        return failed
+    index = design.index if isinstance(design, pandas.DataFrame) else pandas.RangeIndex(runs)
+    if failed.index.equals(index):
+        return failed
+    if not (index.is_unique and failed.index.is_unique and failed.index.isin(index).all()):
+        raise InputError(
+            "failed: its index is not that of the runs. Give the failed runs' positions instead."
+        )
+    return failed.reindex(index, fill_value=False)
+
+
 def _positions(failed: Any, runs: int) -> Sequence[int]:
     entries = (
         []
@@ -123,6 +139,11 @@ def _positions(failed: Any, runs: int) -> Sequence[int]:
         return np.flatnonzero(entries).tolist()
     first = first_position()
     positions = [whole_number(entry, "failed", minimum=None) - first for entry in entries]
+    if repeats := repeated(positions):
+        raise InputError(
+            f"failed: row {repeats[0] + first} is named twice. Give each position once, or "
+            f"{brief(True)} or {brief(False)} for each run, rather than 1 or 0."
+        )
     if outside := [position + first for position in positions if not 0 <= position < runs]:
         raise InputError(
             f"failed: there is no row {outside[0]}. Give positions from {first} to "

@@ -19,6 +19,7 @@ from pydcd.verification.subject import Subject
 
 _FEWEST_ON_A_GRID = 6  # fewer values can be evenly spaced by chance
 _FITTED = 200  # runs
+_MOST_PAIRS = 500  # more would make a report slow to print
 _OFF_GRID = 0.03  # of a step: allows for rounding
 
 
@@ -58,7 +59,9 @@ def advice(subject: Subject, guesses: Guesses) -> Iterator[str]:
     if guesses.late_factors:
         subject, lines = _without_late_factors(subject, guesses)
         yield from lines
-    couplings = [subject.coupling, *(_weaker(subject) if guesses.coupling else ())]
+    couplings = [
+        *dict.fromkeys([subject.coupling, *(_weaker(subject) if guesses.coupling else ())])
+    ]
     passing = [[_passes(subject, c, coupling) for c in subject.columns] for coupling in couplings]
     # Responses come behind the quantities, and lie on no grid.
     counts = [[*found, False].index(False) for found in passing]
@@ -133,7 +136,8 @@ def _weaker(subject: Subject) -> Iterator[Coupling]:
     """Other couplings that the first quantity may meet, strongest first."""
     if len(levels := subject.coupling.levels) > 1 and subject.max_lag is None:
         single, first = Coupling.of_order(levels, 1), subject.columns[0]
-        held = [p for p in single.pairs if _passes(subject, first, Coupling(levels, (p,)))]
+        pairs = single.pairs if len(single.pairs) <= _MOST_PAIRS else ()
+        held = [p for p in pairs if _passes(subject, first, Coupling(levels, (p,)))]
         yield single.adding(held)
         yield Coupling.sliced(levels)
         for column in subject.columns[1:]:

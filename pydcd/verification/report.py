@@ -191,7 +191,9 @@ class Report:
                     lines.append(f"  Grids stratified in every {dimension} quantities: {grids}")
         if not self.ok and self._is_plain and self._d1 is not None and self._guesses is not None:
             subject = Subject(self._d1, self._factors, self._columns, self._coupling, self._max_lag)
-            lines += [f"  {line}" for line in advice(subject, self._guesses)]
+            found = list(advice(subject, self._guesses))
+            found += ["Give all the options that apply together."] * (len(found) > 1)
+            lines += [f"  {line}" for line in found]
         return "\n".join(lines)
 
     @cached_property

@@ -57,3 +57,30 @@ cbind.dcd <- function(..., deparse.level = 1) { # nolint: object_name_linter.
 dplyr_reconstruct.dcd <- function(data, template) { # nolint: object_name_linter.
   with_record_of(NextMethod(), template)
 }
+
+# Grouped frames are rebuilt without dplyr_reconstruct().
+
+#' @exportS3Method dplyr::dplyr_row_slice
+dplyr_row_slice.dcd <- function(data, i, ...) { # nolint: object_name_linter.
+  with_record_of(NextMethod(), data)
+}
+
+#' @exportS3Method dplyr::dplyr_col_modify
+dplyr_col_modify.dcd <- function(data, cols) { # nolint: object_name_linter.
+  with_record_of(NextMethod(), data)
+}
+
+#' @exportS3Method dplyr::group_by
+group_by.dcd <- function(.data, ...) { # nolint: object_name_linter.
+  with_record_of(NextMethod(), .data)
+}
+
+#' @exportS3Method dplyr::rowwise
+rowwise.dcd <- function(data, ...) { # nolint: object_name_linter.
+  with_record_of(NextMethod(), data)
+}
+
+#' @exportS3Method dplyr::ungroup
+ungroup.dcd <- function(x, ...) { # nolint: object_name_linter.
+  with_record_of(NextMethod(), x)
+}

@@ -98,7 +98,10 @@ def test_a_strangers_table_with_an_untried_level_and_a_widened_range():
     rng = np.random.default_rng(1)
     table = pd.DataFrame({"alloy": list("AAAAAAAABBBB"), "joint": ["bolt"] * 9 + ["weld"] * 3})
     table = table.assign(load=rng.uniform(10, 30, 12).round(), y=rng.random(12))
-    with pytest.warns(pydcd.DesignWarning, match="also holds y"):
+    with (
+        pytest.warns(pydcd.DesignWarning, match="also holds y"),
+        pytest.warns(pydcd.DesignWarning, match="partly confounded"),
+    ):
         both = pydcd.augment(table, 12, qualitative=FACTORS, quantitative={"load": (10, 50)})
     frame = both.to_frame()
     assert frame[:12].to_numpy().tolist() == table.iloc[:, :3].to_numpy().tolist()
@@ -173,3 +176,21 @@ def test_a_small_addition_has_room_to_fill_the_space(levels, runs, more):
     anew = pydcd.design(levels, 5, runs + more, exact=False, effort=0.2, seed=31)
     assert both.lag <= 2
     assert pydcd.measure(both)["maxpro"] < 1.4 * pydcd.measure(anew)["maxpro"]
+
+
+def test_a_mask_of_failures_follows_its_index_and_flags_are_not_positions():
+    design = pydcd.design([3, 2], 1, 23, exact=False, criterion=None, seed=1)
+    results = design.to_frame().assign(failed=lambda runs: runs.index.isin([4, 17]))
+    expected = results.drop([4, 17])["x1"].tolist()
+    for mask in (results.sort_values("x1")["failed"], results["failed"][2:]):
+        assert pydcd.augment(design, 5, failed=mask).to_frame()["x1"][:21].tolist() == expected
+    with pytest.raises(pydcd.InputError, match="rather than 1 or 0"):
+        pydcd.augment(design, 5, failed=results["failed"].astype(int))
+    with pytest.raises(pydcd.InputError, match="its index"):
+        pydcd.augment(design, 5, failed=results["failed"].set_axis(range(1, 24)))
+
+
+def test_a_new_level_that_meets_only_a_new_range_is_warned_of():
+    design = pydcd.design({"a": list("ABC"), "b": 2}, {"t": (10, 50)}, 24, seed=1)
+    with pytest.warns(pydcd.DesignWarning, match="partly confounded"):
+        pydcd.augment(design, 12, qualitative={"a": list("ABCD")}, quantitative={"t": (10, 80)})

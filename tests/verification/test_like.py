@@ -105,7 +105,8 @@ def test_an_edit_is_not_taken_for_rounding(design):
         table.loc[run, "t"] = 400
         assert pydcd.verify(table, like=design).failures[0].rows == (run,)
     coarse = pydcd.verify(frame.round(2), like=design)
-    assert (coarse.ok, "gap is taken as rounded" in str(coarse).splitlines()[0]) == (True, True)
+    assert (coarse.ok, coarse.failures[0].column) == (False, "gap")
+    assert "rounded so coarsely" in coarse.failures[0].problem
     assert pydcd.verify(frame.astype({"t": "float32"}), like=design).ok
 
 

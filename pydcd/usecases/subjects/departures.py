@@ -9,7 +9,7 @@ from pydcd.common.errors import InputError
 from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import counted, first_position, listing
 from pydcd.core.parts import Parts
-from pydcd.files.matching import match_runs, noise, rounding
+from pydcd.files.matching import match_runs, rounding, six_digits
 from pydcd.files.table import Table
 from pydcd.verification.failures import Failure
 
@@ -25,7 +25,6 @@ class Comparison:
     values: Floats
     runs: Ints  # each row's run in the design, or -1
     departures: list[Failure]
-    remarks: list[str]
 
 
 def compare(table: Table, parts: Parts) -> Comparison:
@@ -38,19 +37,13 @@ def compare(table: Table, parts: Parts) -> Comparison:
     runs = match_runs(parts, d1, values, slack)
     departures = list(_departures(parts, made, d1, values, slack, runs))
     restored = np.where(runs[:, None] >= 0, made[runs], values)
-    moved = np.abs(restored - values) > noise(parts, values)
-    coarse = [
-        name
-        for k, name in enumerate(names)
-        if (
-            moved[:, k] & (np.abs(restored - values)[:, k] > _room(made[:, k], restored[:, k]))
-        ).any()
-    ]
-    remarks = [
-        f"{listing(coarse)} is taken as rounded, though so coarsely that values leave their strata "
-        "(run the design's full values)"
-    ]
-    return Comparison(d1, restored, runs, departures, remarks if coarse else [])
+    moves = np.abs(restored - values)
+    for k, name in enumerate(names):
+        harmless = np.maximum(_room(made[:, k], restored[:, k]), six_digits(values[:, k]))
+        if rows := np.flatnonzero(moves[:, k] > harmless).tolist():
+            problem = "rounded so coarsely that they leave their strata; keep more digits"
+            departures.append(Failure("runs", (), (), name, tuple(rows), problem))
+    return Comparison(d1, restored, runs, departures)
 
 
 def forbidden_runs(parts: Parts, d1: Ints) -> Iterator[Failure]:

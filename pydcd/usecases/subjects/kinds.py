@@ -162,7 +162,7 @@ def _of_table_like(table: Table, like: Design, coupling: Any) -> Subject:
     return replace(
         subject,
         ignored=_added(table, like) if table.named else (),
-        guesses=Guesses((), False, [*table.guesses, *found.remarks]),
+        guesses=Guesses((), False, table.guesses),
         departures=[*found.departures, *forbidden_runs(parts, found.d1)],
     )
 

@@ -45,8 +45,12 @@ test_that("the record stays while the design's columns do", {
     merge(design, data.frame(oil = 0:1, cost = 3:4)), dplyr::mutate(design, y = x1),
     dplyr::relocate(design, x2), dplyr::arrange(design, x1), dplyr::select(design, 5:1),
     dplyr::left_join(design, data.frame(oil = factor(0:1), cost = 3:4), by = "oil"),
-    dplyr::mutate(with_fits, y = 1)
+    dplyr::mutate(with_fits, y = 1), dplyr::ungroup(dplyr::mutate(dplyr::rowwise(design), y = x1)),
+    dplyr::arrange(dplyr::mutate(dplyr::group_by(design, oil), y = mean(x1)), x2)
   )
+  means <- dplyr::summarise(dplyr::group_by(design, oil), y = mean(x1))
+  expect_identical(means$y, as.vector(tapply(design$x1, design$oil, mean)))
+  expect_false(inherits(means, "dcd"))
   for (frame in kept) expect_s3_class(frame, "dcd")
   others <- list(
     tibble::as_tibble(design), data.table::as.data.table(design), dplyr::group_by(design, oil),
