@@ -91,6 +91,7 @@ def test_doe_base_from_r(with_rdcd, tmp_path):
     need_r("DoE.base")
     code = """
     options(warn = 2)
+    set.seed(1)
     suppressMessages(library(DoE.base)); library(rdcd)
     factors <- list(alloy = c("A", "B"), oil = c(1, 2, 5))
     built <- dcd(factors, list(t = c(1, 5), g = log_range(1, 9)), 18)

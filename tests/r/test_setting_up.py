@@ -92,6 +92,7 @@ def test_the_first_release_of_the_r_package_works_with_this_core(tmp_path):
     run("R", "CMD", "INSTALL", "-l", ".", "r-bridge", cwd=tmp_path)
     code = """
     options(warn = 2)
+    set.seed(1)
     library(rdcd, lib.loc = ".")
     d <- dcd(list(a = c("u", "v"), b = 3), list(t = c(1, 5), g = log_range(1, 9), z = qnorm), 24)
     for (type in c("projection", "slices", "pairs", "trace")) plot(d, type)

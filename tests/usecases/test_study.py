@@ -102,7 +102,9 @@ def test_a_strangers_table_with_an_untried_level_and_a_widened_range():
         pytest.warns(pydcd.DesignWarning, match="also holds y"),
         pytest.warns(pydcd.DesignWarning, match="partly confounded"),
     ):
-        both = pydcd.augment(table, 12, qualitative=FACTORS, quantitative={"load": (10, 50)})
+        both = pydcd.augment(
+            table, 12, qualitative=FACTORS, quantitative={"load": (10, 50)}, seed=1
+        )
     frame = both.to_frame()
     assert frame[:12].to_numpy().tolist() == table.iloc[:, :3].to_numpy().tolist()
     assert (set(Counter(frame["alloy"]).values()), Counter(frame["joint"])["weld"]) == ({8}, 12)
@@ -183,7 +185,9 @@ def test_a_mask_of_failures_follows_its_index_and_flags_are_not_positions():
     results = design.to_frame().assign(failed=lambda runs: runs.index.isin([4, 17]))
     expected = results.drop([4, 17])["x1"].tolist()
     for mask in (results.sort_values("x1")["failed"], results["failed"][2:]):
-        assert pydcd.augment(design, 5, failed=mask).to_frame()["x1"][:21].tolist() == expected
+        assert (
+            pydcd.augment(design, 5, failed=mask, seed=1).to_frame()["x1"][:21].tolist() == expected
+        )
     with pytest.raises(pydcd.InputError, match="rather than 1 or 0"):
         pydcd.augment(design, 5, failed=results["failed"].astype(int))
     with pytest.raises(pydcd.InputError, match="its index"):
@@ -193,4 +197,6 @@ def test_a_mask_of_failures_follows_its_index_and_flags_are_not_positions():
 def test_a_new_level_that_meets_only_a_new_range_is_warned_of():
     design = pydcd.design({"a": list("ABC"), "b": 2}, {"t": (10, 50)}, 24, seed=1)
     with pytest.warns(pydcd.DesignWarning, match="partly confounded"):
-        pydcd.augment(design, 12, qualitative={"a": list("ABCD")}, quantitative={"t": (10, 80)})
+        pydcd.augment(
+            design, 12, qualitative={"a": list("ABCD")}, quantitative={"t": (10, 80)}, seed=1
+        )

@@ -50,13 +50,8 @@ def read_subject(
     """A design, a pair or a table, with the claim that the arguments or the design make."""
     if max_lag is not None and (max_lag := finite_number(max_lag, "max_lag")) < 0:
         raise InputError(f"max_lag: {max_lag:g} is negative. Give a number of runs, such as 1.5.")
-    ignored = (
-        []
-        if ignore is None
-        else list(ignore)
-        if is_listlike(ignore) or isinstance(ignore, set)
-        else [ignore]
-    )
+    ignore = () if ignore is None else ignore
+    ignored = list(ignore) if is_listlike(ignore) or isinstance(ignore, set) else [ignore]
     own = None
     if isinstance(design, Design) and like is None and not ignored:
         own, subject = design, _of_design(design, qualitative, bounds, coupling)
@@ -71,7 +66,7 @@ def read_subject(
             if like is not None:
                 raise InputError(
                     f"ignore: {listing(sorted(needed))} belongs to the design. Name added "
-                    f"columns only."
+                    "columns only."
                 )
             own = None  # what is left is a plain table
         if like is None and own is not None and isinstance(bounds, Mapping):

@@ -1,3 +1,5 @@
+set.seed(1)
+
 test_that("new points get the design's scale, by name", {
   design <- dcd(list(alloy = c("B", "A", "C")), list(t = c(10, 50), gap = log_range(1, 100)), 9)
   points <- data.frame(gap = c(10, 100), y = NA, alloy = factor(c("A", "B")), t = c(20, 50))
