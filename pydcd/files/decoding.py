@@ -49,13 +49,13 @@ def decode(content: bytes, source: str) -> str:
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if control := _CONTROL.search(text):
         raise InputError(
-            f"{source}, row {_row_of(control)}: there are control characters, so this is not a "
+            f"{source}, row {line_of(control)}: there are control characters, so this is not a "
             "text table. Give CSV or other delimited text, .xlsx, .rds or a saved .json design."
         )
     if guessed and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
         warn(
             f"{source} is not UTF-8 and was read as Windows-1252, which gives {word[0]!r} in row "
-            f"{_row_of(word)}. If that is wrong, save the file as UTF-8."
+            f"{line_of(word)}. If that is wrong, save the file as UTF-8."
         )
     return text
 
@@ -69,5 +69,6 @@ def _wide_encoding(content: bytes) -> str | None:
     return next((r.encoding for r in readings if re.search("[\r\n]", str(r))), None)
 
 
-def _row_of(found: re.Match[str]) -> int:
+def line_of(found: re.Match[str]) -> int:
+    """The line on which a match begins, from 1."""
     return found.string.count("\n", 0, found.start()) + 1

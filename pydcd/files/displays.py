@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from pydcd.common.errors import InputError
 from pydcd.common.limits import check_cells
+from pydcd.files.decoding import line_of
 from pydcd.files.numerals import is_numeral
 from pydcd.files.rows import Row, several_tables
 
@@ -41,13 +42,13 @@ def without_markup(text: str, source: str) -> str:
     if all(map(_PROMPT.match, filter(str.strip, text.split("\n")))):
         text = _PROMPT.sub("", text)
     if cut := _CUT_SHORT.search(text):
-        raise _cut_short(source, _line_of(cut))
+        raise _cut_short(source, line_of(cut))
     text = _MARKUP.sub(lambda found: "\n" * found[0].count("\n"), text)
     if len(variables := list(_VARIABLE.finditer(text))) > 1:
-        raise several_tables(source, _line_of(variables[1]))
+        raise several_tables(source, line_of(variables[1]))
     if variables and (factor := re.search(r"^ *1\.0e[+-]\d+ \*$", text, re.M)):
         raise InputError(
-            f"{source}, row {_line_of(factor)}: the display has a common factor, and has lost "
+            f"{source}, row {line_of(factor)}: the display has a common factor, and has lost "
             "digits to it. Save the matrix with writematrix."
         )
     return _without_indices(_unwrapped(_uncommented(_VARIABLE.sub("", text)).split("\n")))
@@ -66,7 +67,7 @@ def laid_out_rows(text: str, source: str) -> list[Row] | None:
         return _oapackage(header, source)
     if len(text) <= _LONGEST and (headers := list(_LISTING_HEADER.finditer(text))):
         if len(headers) > 1:
-            raise several_tables(source, _line_of(headers[1]))
+            raise several_tables(source, line_of(headers[1]))
         return _listing(headers[0], source)
     return None
 
@@ -174,7 +175,7 @@ def _listing(header: re.Match[str], source: str) -> list[Row]:
         for _ in range(count):
             spans.append(slice(width, width := width + len(str(levels - 1))))
     rows = []
-    for number, line in enumerate(header.string[header.end() :].split("\n"), _line_of(header)):
+    for number, line in enumerate(header.string[header.end() :].split("\n"), line_of(header)):
         if line.strip():
             fixed = line.strip().rjust(width)
             cells = [fixed[span].strip() for span in spans] if len(fixed) == width else line.split()
@@ -189,10 +190,6 @@ def _as_announced(rows: list[Row], runs: int, columns: int, source: str) -> list
             "follows. Copy the whole array again."
         )
     return rows
-
-
-def _line_of(found: re.Match[str]) -> int:
-    return found.string.count("\n", 0, found.start()) + 1
 
 
 def _cut_short(source: str, line: int) -> InputError:

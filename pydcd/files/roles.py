@@ -19,8 +19,11 @@ _COUNTER = re.compile(
 _ROW_NAMES = re.compile(r"\s*|X|\.\.\.1|Unnamed: 0|#")  # as R, readr and pandas read a missing name
 _NOTES = re.compile("(note|remark|comment)s?")
 _MISSING_MARKS = frozenset({"NA", "NaN", "nan", "#N/A", "*", "."})
-_DRESSED_NUMBER = re.compile(r"\W{0,3}\d[\d.,'\u2019_\s]*([eEdD][+-]?\d+)?\D{0,8}")
-_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}([ T].*)?")
+_DATE_TEXT = r"\d{1,4}([-/.])\d\d?\1\d{1,4}([ T].*)?"
+_DRESSED_NUMBER = re.compile(
+    rf"(?!{_DATE_TEXT}\Z)" r"\W{0,3}\d[\d.,'\u2019_\s]*([eEdD][+-]?\d+)?\D{0,8}"
+)
+_DATE = re.compile(_DATE_TEXT)
 _SAMPLED_CELLS = 1_000
 _FOR_ITS_NAME, _AS_RESPONSE = "by name", "as responses, whose numbers do not repeat"
 
@@ -149,6 +152,4 @@ def _mostly(pattern: re.Pattern[str], column: Column) -> bool:
     texts = [str(cell) for cell in column.cells[~column.holes][:_SAMPLED_CELLS]]
     texts = [text for text in texts if text not in _MISSING_MARKS]
     found = [text for text in texts if pattern.fullmatch(text)]
-    if pattern is not _DATE:
-        found = [text for text in found if not _DATE.fullmatch(text)]
     return column.levels is None and 2 * len(found) > len(texts)

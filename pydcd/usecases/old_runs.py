@@ -10,7 +10,7 @@ import numpy as np
 
 from pydcd.common.arguments import whole_number
 from pydcd.common.errors import InputError, warn
-from pydcd.common.rows import tied_ranks
+from pydcd.common.rows import invert, tied_ranks
 from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import brief, first_position, listing
 from pydcd.core.factors import Factor, check_distinct_names, is_listlike, parse_factors, repeated
@@ -43,9 +43,9 @@ class OldRuns:
 def read_old_runs(design: Any, failed: Any, qualitative: Any, quantitative: Any) -> OldRuns:
     """Resolve `augment`'s first arguments."""
     table = as_table(design, "design")
-    own = intact = None if table.design is None else parts_of(table.design)
-    if own is not None and not isinstance(design, Design):
-        intact = None
+    own = None if table.design is None else parts_of(table.design)
+    intact = own if isinstance(design, Design) else None
+    if own is not None and intact is None:
         with suppress(InputError):  # edited runs are taken as they stand
             intact = parts_of(design_in(table))
     factors, scales = _factors_and_scales(own, qualitative, quantitative)
@@ -128,13 +128,8 @@ def _aligned(failed: Any, design: Any, runs: int) -> Any:
 
 
 def _positions(failed: Any, runs: int) -> Sequence[int]:
-    entries = (
-        []
-        if failed is None
-        else list(failed)
-        if is_listlike(failed) or isinstance(failed, set)
-        else [failed]
-    )
+    failed = () if failed is None else failed
+    entries = list(failed) if is_listlike(failed) or isinstance(failed, set) else [failed]
     if len(entries) == runs and all(isinstance(entry, bool | np.bool_) for entry in entries):
         return np.flatnonzero(entries).tolist()
     first = first_position()
@@ -162,7 +157,7 @@ def _probabilities(
     if isinstance(scale, QuantileFunction):
         support, (low, high) = scale.tabulate(probabilities(1)).edges, scale.probabilities(values)
         # Equal values of a discrete distribution share its stretch of probability.
-        (first, last), ranks = tied_ranks(values), np.argsort(np.argsort(values, kind="stable"))
+        (first, last), ranks = tied_ranks(values), invert(np.argsort(values, kind="stable"))
         found = low + (high - low) * (ranks - first + 0.5) / (last - first + 1)
         return found, (values < support[0]) | (values > support[-1])
     if isinstance(scale, Quantiles):

@@ -12,7 +12,7 @@ from pydcd.common.rows import tied_ranks
 from pydcd.common.types import Floats
 from pydcd.common.wording import by_language, listing, option
 from pydcd.core.coupling import Coupling
-from pydcd.core.slices import Slices, spelled_lag
+from pydcd.core.slices import LAG_TOLERANCE, Slices, spelled_lag
 from pydcd.verification.failures import TIED, Strata, find_failures, ranks_of
 from pydcd.verification.guesses import Guesses
 from pydcd.verification.subject import Subject
@@ -148,7 +148,9 @@ def _weaker(subject: Subject) -> Iterator[Coupling]:
 def _passes(subject: Subject, column: Strata, coupling: Coupling) -> bool:
     """Whether one quantity meets the claim, in some order of its ties."""
     if subject.max_lag is not None and coupling.sets:
-        return Slices(subject.d1, coupling).lag(*ranks_of([column])) <= subject.max_lag + 1e-9
+        return (
+            Slices(subject.d1, coupling).lag(*ranks_of([column])) <= subject.max_lag + LAG_TOLERANCE
+        )
     failures = find_failures(subject.d1, subject.factors, [column], coupling)
     return all(failure.problem == TIED for failure in failures)
 
