@@ -12,7 +12,7 @@ from pydcd.common.wording import option
 from pydcd.core.model import Design, parts_of
 from pydcd.core.scales import Discrete, IntegerRange, LogRange, Quantiles, Scale, Values
 from pydcd.core.slices import spelled_lag
-from pydcd.files.delimited import csv_pieces
+from pydcd.files.csv_writing import csv_pieces
 from pydcd.files.reading import as_table, read_stream
 from pydcd.files.table import Table
 from pydcd.usecases.verifying import verify

@@ -19,7 +19,7 @@ from pydcd.common.errors import (
 )
 from pydcd.common.wording import speaking
 from pydcd.core.model import Design, parts_of
-from pydcd.files.delimited import csv_pieces
+from pydcd.files.csv_writing import csv_pieces
 from pydcd.files.writing import check_destination, write_file
 from pydcd.usecases.augmenting import augment
 from pydcd.usecases.build import design

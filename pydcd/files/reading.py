@@ -13,18 +13,17 @@ from pydcd.common.errors import InputError, warn
 from pydcd.common.limits import MAX_FILE_BYTES
 from pydcd.common.wording import brief, listing
 from pydcd.core.model import Design
-from pydcd.files import rds
-from pydcd.files.decoding import decode
-from pydcd.files.delimited import split_text
-from pydcd.files.displays import without_fences
-from pydcd.files.document import from_document
-from pydcd.files.grid import table_from_grid
+from pydcd.files.document.reading import from_document
+from pydcd.files.excel.reading import read_workbook
 from pydcd.files.matching import design_in
-from pydcd.files.r_session import is_r_object, to_bytes
-from pydcd.files.rds_reading import deserialise
-from pydcd.files.rframes import table_from_r_value
-from pydcd.files.table import Table, table_from_array, table_from_frame
-from pydcd.files.workbook import read_workbook
+from pydcd.files.r.reading import table_from_r_value
+from pydcd.files.r.session import is_r_object, to_bytes
+from pydcd.files.r.unserialising import deserialise
+from pydcd.files.r.values import is_serialised, unpacked
+from pydcd.files.table import Table, table_from_array, table_from_frame, table_from_grid
+from pydcd.files.text.decoding import decode
+from pydcd.files.text.delimited import split_text
+from pydcd.files.text.displays import without_fences
 
 _JSON_START = re.compile(r'\s*(\{\s*("[^"\n]*"\s*:|\})|\[\s*\{|\[{4})')
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
@@ -113,8 +112,8 @@ def read_stream(stream: BinaryIO, source: str) -> Table | Design:
         return read_workbook(content, source)
     if content.startswith(_OLD_EXCEL):
         raise InputError(f"{source}: an old or encrypted Excel file. Save it as plain .xlsx.")
-    content = rds.unpacked(content, source)
-    if rds.is_serialised(content):
+    content = unpacked(content, source)
+    if is_serialised(content):
         return table_from_r_value(deserialise(content, source), source)
     text = decode(content, source)
     if _JSON_START.match(bare := without_fences(text)):

@@ -8,7 +8,8 @@ import numpy as np
 
 from pydcd.common.errors import InputError
 from pydcd.common.wording import brief, listing
-from pydcd.files.table import Column, Table
+from pydcd.files.columns import Column
+from pydcd.files.table import Table
 
 # DoE.base, Minitab, JMP and Design-Expert write these beside the factors. Punctuation and case are
 # dropped.

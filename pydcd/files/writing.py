@@ -12,11 +12,11 @@ from typing import BinaryIO
 from pydcd.common.errors import InputError
 from pydcd.common.wording import brief, listing
 from pydcd.core.model import Design
-from pydcd.files.delimited import csv_pieces
-from pydcd.files.document import to_document
-from pydcd.files.rds import serialise
-from pydcd.files.rframes import design_frame
-from pydcd.files.workbook import write_workbook
+from pydcd.files.csv_writing import csv_pieces
+from pydcd.files.document.writing import to_document
+from pydcd.files.excel.writing import write_workbook
+from pydcd.files.r.values import serialise
+from pydcd.files.r.writing import design_frame
 
 _WRITERS: dict[str, Callable[[Design, BinaryIO], object]] = {
     ".json": lambda design, stream: stream.write(to_document(design).encode()),

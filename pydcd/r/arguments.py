@@ -12,9 +12,9 @@ from pydcd.core.factors import OrderedLabels, check_distinct_names
 from pydcd.core.quantities import blaming
 from pydcd.core.scales import IntegerRange, LogRange, QuantileFunction, Values
 from pydcd.files.matching import design_in
-from pydcd.files.rds import RValue
-from pydcd.files.rds_reading import deserialise
-from pydcd.files.rframes import table_from_r_value
+from pydcd.files.r.reading import table_from_r_value
+from pydcd.files.r.unserialising import deserialise
+from pydcd.files.r.values import RValue
 
 Functions = Sequence[Callable[..., Any]]
 _TAKING_TABLES = ("verify", "measure", "augment", "encode", "scene")

@@ -12,14 +12,14 @@ from pydcd.core.model import Design, require_design
 from pydcd.core.requests import (
     RObject,
 )
-from pydcd.files import r_session
-from pydcd.files.doe_base import doe_design_frame
 from pydcd.files.matching import design_in
-from pydcd.files.r_session import is_r_object
-from pydcd.files.rds import r_value, serialise
-from pydcd.files.rds_reading import deserialise
+from pydcd.files.r import session
+from pydcd.files.r.doe_base import doe_design_frame
+from pydcd.files.r.session import is_r_object
+from pydcd.files.r.unserialising import deserialise
+from pydcd.files.r.values import r_value, serialise
+from pydcd.files.r.writing import design_frame
 from pydcd.files.reading import as_table
-from pydcd.files.rframes import design_frame
 
 _LHS_BUILDERS = (
     "createBose",
@@ -47,7 +47,7 @@ def to_r(design: Design, *, doe_base: bool = False) -> Any:
     """
     design = require_design(design)
     frame = doe_design_frame(design) if flag(doe_base, "doe_base") else design_frame(design)
-    return r_session.from_bytes(serialise(frame))
+    return session.from_bytes(serialise(frame))
 
 
 def from_r(obj: RObject) -> Design:
@@ -104,17 +104,15 @@ def _call(package: str, function: str, arguments: Mapping[str, Any]) -> Any:
     for name, value in arguments.items():
         try:
             values[name] = (
-                deserialise(r_session.to_bytes(value), name)
-                if is_r_object(value)
-                else r_value(value)
+                deserialise(session.to_bytes(value), name) if is_r_object(value) else r_value(value)
             )
         except TypeError:
             raise InputError(
                 f"{name}: R cannot take {brief(value)}. Give numbers, text or lists."
             ) from None
     try:
-        return r_session.call_r(package, function, serialise(r_value(values)))
-    except r_session.RCallError as error:
+        return session.call_r(package, function, serialise(r_value(values)))
+    except session.RCallError as error:
         raise InputError(
             f"{package}::{function}: {error}. See that function's help in R."
         ) from None

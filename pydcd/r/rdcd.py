@@ -17,12 +17,12 @@ from pydcd.common.errors import DesignError, DesignWarning
 from pydcd.common.wording import speaking
 from pydcd.core.encoding import encoded
 from pydcd.core.model import Design, parts_of
-from pydcd.files.doe_base import doe_design_frame
 from pydcd.files.matching import design_in
-from pydcd.files.rds import RValue, r_value, serialise
-from pydcd.files.rds_reading import deserialise
+from pydcd.files.r.doe_base import doe_design_frame
+from pydcd.files.r.unserialising import deserialise
+from pydcd.files.r.values import RValue, r_value, serialise
+from pydcd.files.r.writing import design_frame, r_frame, r_levels
 from pydcd.files.reading import as_design, as_table, load
-from pydcd.files.rframes import design_frame, r_frame, r_levels
 from pydcd.files.table import Table
 from pydcd.plots.scene import Scene, trace_of
 from pydcd.r.arguments import read_arguments

@@ -19,9 +19,10 @@ from pydcd.core.requests import (
     Quantitative,
     TableLike,
 )
+from pydcd.files.columns import Column
 from pydcd.files.reading import as_table
 from pydcd.files.roles import factor_columns, omissions
-from pydcd.files.table import Column, Table
+from pydcd.files.table import Table
 from pydcd.layout.existence import Verdict
 from pydcd.layout.orders import (
     best_coupling_of_rows,

@@ -15,7 +15,8 @@ from pydcd.core.factors import Factor, is_listlike
 from pydcd.core.model import Design, parts_of
 from pydcd.core.quantities import ScaleRequest, blaming, parse_quantities, probabilities
 from pydcd.core.scales import QuantileFunction
-from pydcd.files.table import Column, Table
+from pydcd.files.columns import Column
+from pydcd.files.table import Table
 from pydcd.verification.failures import Strata
 
 

@@ -9,6 +9,7 @@ from pydcd.common.wording import listing, option
 from pydcd.core.factors import Factor, check_distinct_names, is_listlike, parse_factors
 from pydcd.core.model import Design, parts_of
 from pydcd.core.quantities import ScaleRequest
+from pydcd.files.columns import Column
 from pydcd.files.roles import (
     bookkeeping,
     factor_columns,
@@ -16,7 +17,7 @@ from pydcd.files.roles import (
     is_meant_as_numbers,
     omissions,
 )
-from pydcd.files.table import Column, Table
+from pydcd.files.table import Table
 from pydcd.usecases.subjects.columns import (
     claimed_coupling,
     encoded_factors,

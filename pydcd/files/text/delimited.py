@@ -1,4 +1,4 @@
-"""Delimited text: splitting it into cells, and writing CSV.
+"""Splitting delimited text into cells.
 
 The standard library's reader does not say which cells were quoted, and only there are spaces
 part of a label.
@@ -11,21 +11,18 @@ from itertools import islice
 
 from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_CELLS, check_cells
-from pydcd.core.model import Design, parts_of
-from pydcd.files.displays import aligned_rows, laid_out_rows, without_markup
-from pydcd.files.numerals import is_numeral
-from pydcd.files.rows import Grid, Row
-from pydcd.files.table import unnamed
+from pydcd.files.columns import unnamed
+from pydcd.files.text.displays import aligned_rows, laid_out_rows, without_markup
+from pydcd.files.text.numerals import is_numeral
+from pydcd.files.text.rows import Grid, Row
 
 _SPACES = " "
 _DELIMITERS = ("\t", ";", "|", ",", _SPACES)  # in order of preference
 _SAMPLED_ROWS = 200
 _SAMPLED_CHARACTERS = 1 << 22
-_WRITTEN_ROWS = 10_000
 _DECLARED = re.compile(r'\s*"?sep=([^\w"\n])"?[^\w\n]*\n', re.IGNORECASE)
 _QUOTED_ROW = re.compile(r'"[^"\n]*"([,; \t]"[^"\n]*")+\n')
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
-_NEEDS_QUOTES = re.compile(r"""[\s,;|"#{\[\ufeff]|^sep=""", re.IGNORECASE)
 
 
 def split_text(text: str, source: str) -> Grid:
@@ -72,34 +69,13 @@ def _with_empty_names_filled(text: str, delimiter: str | None) -> str:
     return delimiter.join(f'"{name}"' for name in names) + text[header.end() - 1 :]
 
 
-def csv_pieces(design: Design, first: int = 0) -> Iterator[str]:
-    """A design's table from its `first` run as CSV, with floats that read back exactly."""
-    yield ",".join(map(_cell, [*design.qualitative, *design.quantitative])) + "\n"
-    labels = [[_cell(str(label)) for label in known] for known in design.qualitative.values()]
-    values = parts_of(design).user_values()
-    for start in range(first, design.runs, _WRITTEN_ROWS):
-        rows = slice(start, start + _WRITTEN_ROWS)
-        columns = [
-            [cells[code] for code in codes.tolist()]
-            for cells, codes in zip(labels, design.d1[rows].T, strict=True)
-        ]
-        columns += [list(map(repr, column[rows].tolist())) for column in values]
-        yield "".join(",".join(row) + "\n" for row in zip(*columns, strict=True))
-
-
-def _cell(text: str) -> str:
-    if _is_formula(text):
-        text = "'" + text
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
-
-
-def _is_formula(text: str) -> bool:
+def is_formula(text: str) -> bool:
     """Whether a spreadsheet would evaluate this, or it looks like the guarded form of such."""
     return bool(_FORMULA.match(text)) and text not in ("+", "-") and not is_numeral(text)
 
 
 def _unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and _is_formula(text[1:]) else text
+    return text[1:] if text.startswith("'") and is_formula(text[1:]) else text
 
 
 def _rows(text: str, delimiter: str, position: int = 0) -> Iterator[Row]:

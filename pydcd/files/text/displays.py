@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from pydcd.common.errors import InputError
 from pydcd.common.limits import check_cells
-from pydcd.files.decoding import line_of
-from pydcd.files.numerals import is_numeral
-from pydcd.files.rows import Row, several_tables
+from pydcd.files.text.decoding import line_of
+from pydcd.files.text.numerals import is_numeral
+from pydcd.files.text.rows import Row, several_tables
 
 _LONGEST = 1 << 21  # characters: nothing longer was pasted, and files of data skip these searches
 _FENCE = re.compile(r"^```.*", re.M)

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from pydcd.common.errors import InputError
-from pydcd.files.numerals import is_numeral
+from pydcd.files.text.numerals import is_numeral
 
 _SAMPLE = 5_000  # a column with so many different cells holds no levels, and is not read further
 

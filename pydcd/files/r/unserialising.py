@@ -12,7 +12,7 @@ import numpy as np
 
 from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_NESTING, check_unpacked, nesting_error
-from pydcd.files.rds import NULL, Kind, RValue, r_number
+from pydcd.files.r.values import NULL, Kind, RValue, r_number
 
 # R's numbers for its types, and for the stand-ins that only this format has.
 _SYMBOL, _PAIRLIST, _ENVIRONMENT, _CALL, _STRING, _BYTECODE, _S4 = 1, 2, 4, 6, 9, 21, 25

@@ -8,8 +8,8 @@ import numpy as np
 from pydcd.common.errors import warn
 from pydcd.common.wording import listing
 from pydcd.core.model import Design, parts_of
-from pydcd.files.rds import RValue, r_value
-from pydcd.files.rframes import design_frame, r_factor, r_frame, r_levels
+from pydcd.files.r.values import RValue, r_value
+from pydcd.files.r.writing import design_frame, r_factor, r_frame, r_levels
 
 _RESERVED = re.compile(
     r"if|else|repeat|while|function|for|in|next|break|TRUE|FALSE|NULL|Inf|NaN|NA"

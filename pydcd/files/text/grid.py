@@ -4,13 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise, zip_longest
+from typing import NamedTuple
 
 from pydcd.common.errors import InputError
 from pydcd.common.limits import check_cells
 from pydcd.common.wording import brief, listing
-from pydcd.files.numerals import is_numeral, read_columns
-from pydcd.files.rows import Body, Grid, Row, several_tables, used
-from pydcd.files.table import Table, unnamed
+from pydcd.files.columns import Column, unnamed
+from pydcd.files.text.numerals import is_numeral, read_columns
+from pydcd.files.text.rows import Body, Grid, Row, several_tables, used
 
 _MOST_TITLE_ROWS = 50
 _SAMPLED_ROWS = 2_000
@@ -22,7 +23,16 @@ _NO_NAME = re.compile(
 )
 
 
-def table_from_grid(grid: Grid) -> Table:
+class Layout(NamedTuple):
+    """The table that was found."""
+
+    columns: tuple[Column, ...]
+    named: bool
+    lines: list[int]  # each run's line in its file
+    guesses: tuple[str, ...]  # what was skipped or assumed, as clauses
+
+
+def find_layout(grid: Grid) -> Layout:
     """The table in a grid. A row that could be a run is never dropped, and no other in silence."""
     rows = _without_rules(grid.rows)
     widths = Counter(len(row.cells) for row in rows if row.cells)
@@ -60,7 +70,7 @@ def table_from_grid(grid: Grid) -> Table:
         titles[0] = ""
     typed = read_columns(titles, [columns[j] for j in kept], grid.decimal_mark)
     lines = [row.line for row in runs]
-    return Table(grid.source, typed, header is not None, lines, guesses=tuple(guesses))
+    return Layout(typed, header is not None, lines, tuple(guesses))
 
 
 def _are_row_names(cells: Sequence[str]) -> bool:

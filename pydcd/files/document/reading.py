@@ -21,7 +21,7 @@ from pydcd.core.factors import (
     parse_factors,
 )
 from pydcd.core.history import History
-from pydcd.core.model import Design, parts_of
+from pydcd.core.model import Design
 from pydcd.core.parts import Parts, UnverifiedError
 from pydcd.core.quantities import Quantity
 from pydcd.core.restrictions import parse_restrictions
@@ -34,46 +34,6 @@ _RANGES: dict[str, type[Range | IntegerRange]] = {
     "integer": IntegerRange,
 }
 _MEND = "Restore the file from a copy."
-
-
-def to_document(design: Design) -> str:
-    """The design as JSON text, with one line for each column."""
-    parts = parts_of(design)
-    jitter, later = parts.jitter, _version_2_fields(parts)
-    needs_version_2 = (
-        later
-        or not parts.factors
-        or any(factor.ordered for factor in parts.factors)
-        or any(isinstance(quantity.scale, Values) for quantity in parts.quantities)
-    )
-    fields = {
-        "format": FORMAT,
-        "version": 2 if needs_version_2 else 1,  # the oldest that holds it, for older readers
-        "factors": [
-            {"name": f.name, "labels": f.labels, **({"ordered": True} if f.ordered else {})}
-            for f in parts.factors
-        ],
-        "quantities": [
-            {"name": name, **_scale_fields(s)} for name, s in design.quantitative.items()
-        ],
-        "coupling": design.coupling,
-        "d1": design.d1.T.tolist(),
-        "d2": design.d2.T.tolist(),
-        "jitter": None if jitter is None else jitter.T.tolist(),
-        **later,
-        "record": design.record,
-    }
-
-    def spell(value: object) -> str:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
-
-    lines = [
-        f'  "{key}": [\n    ' + ",\n    ".join(map(spell, value)) + "\n  ]"
-        if isinstance(value, list) and value
-        else f'  "{key}": {spell(value)}'
-        for key, value in fields.items()
-    ]
-    return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 def from_document(text: str, source: str) -> Design:
@@ -105,15 +65,6 @@ def from_document(text: str, source: str) -> Design:
         raise InputError(f"{source}: damaged design: {error} is missing. {_MEND}") from None
     except (TypeError, ValueError, OverflowError, IndexError) as error:
         raise InputError(f"{source}: damaged design: {error}. {_MEND}") from None
-
-
-def _version_2_fields(parts: Parts) -> dict[str, Any]:
-    found = parts.restrictions.arguments(parts.factors)
-    if parts.max_lag is not None:
-        found["max_lag"] = parts.max_lag
-    if (history := parts.history) is not None:
-        found["history"] = {key: array.T.tolist() for key, array in vars(history).items()}
-    return found
 
 
 def _design(fields: dict[str, Any]) -> Design:
@@ -194,17 +145,6 @@ def _coupling(sets: Any, factors: tuple[Factor, ...]) -> Coupling:
     if sorted(map(sorted, sets)) != sorted(map(sorted, coupling.named_sets(names))):
         raise InputError("the coupling must list each single factor, or be the one set of all.")
     return coupling
-
-
-def _scale_fields(scale: Scale) -> dict[str, Any]:
-    if isinstance(scale, Quantiles):
-        edges = [edge if math.isfinite(edge) else None for edge in scale.edges]
-        table = {"description": scale.description, "points": scale.points, "edges": edges}
-        return {"scale": "quantiles", **table}
-    if isinstance(scale, Values):
-        return {"scale": "values", "values": scale.values}
-    kind = next(name for name, known in _RANGES.items() if type(scale) is known)
-    return {"scale": kind, "low": scale.low, "high": scale.high}
 
 
 def _scale(entry: dict[str, Any], runs: int) -> Scale:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pydcd.files.table import Column, in_one_spelling
+from pydcd.files.columns import Column, in_one_spelling
 
 _MINUS = "\u2212"
 _NUMERAL = re.compile(rf"[+\-{_MINUS}]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)

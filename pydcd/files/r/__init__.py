@@ -1,0 +1,1 @@
+"""R's values: in .rds files, and to and from a live R."""
