@@ -10,7 +10,7 @@ from scipy.spatial.distance import pdist
 
 import pydcd
 from pydcd.common.types import Floats, Rng
-from pydcd.core.model import parts_of
+from pydcd.core.model import study_of
 from pydcd.spacefilling import measures
 
 HYPERCUBES, ADDITIONS, ORDERS = 8, 48, 30
@@ -59,7 +59,7 @@ def additions(rng: Rng) -> None:
     for seed in range(ADDITIONS):
         levels, design = first_batch(rng, seed)
         for number, share in enumerate(rng.uniform(0.2, 1.5, size=2) * design.runs, 1):
-            old = design.d1, parts_of(design).unit_points()
+            old = design.d1, study_of(design).unit_points()
             design, ours = timed(pydcd.augment, design, round(share), seed=seed)
             peer, theirs = timed(peers.maxpro_augment, *old, levels, round(share), seed)
             points, d1 = peer[:, : -len(levels)], peer[:, -len(levels) :].astype(np.int64)
@@ -93,10 +93,10 @@ def orders(rng: Rng) -> None:
     ours, theirs = [], []
     for seed in range(ORDERS):
         levels, design = first_batch(rng, seed)
-        ordered = parts_of(pydcd.run_order(design))
-        ours.append(judged(np.hstack([ordered.unit_points(), ordered.d1]), levels))
+        ordered = study_of(pydcd.run_order(design))
+        ours.append(judged(np.hstack([ordered.unit_points(), ordered.runs.levels]), levels))
         theirs.append(
-            judged(peers.maxpro_run_order(design.d1, parts_of(design).unit_points()), levels)
+            judged(peers.maxpro_run_order(design.d1, study_of(design).unit_points()), levels)
         )
     heading(
         "against MaxProRunOrder",

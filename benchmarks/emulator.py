@@ -12,7 +12,7 @@ from scipy.stats import qmc
 from simulators import Case, borehole, circuit, piston, wing
 
 import pydcd
-from pydcd.core.model import parts_of
+from pydcd.core.model import study_of
 
 SEEDS = range(20)
 CASES = [
@@ -31,7 +31,7 @@ def errors(case: Case, seed: int) -> list[float]:
     factors = len(case.levels)
     plain = qmc.LatinHypercube(factors + case.quantities, seed=seed).random(case.runs)
     designs = [
-        (design.d1, parts_of(design).unit_points()),
+        (design.d1, study_of(design).unit_points()),
         ((plain[:, :factors] * case.levels).astype(np.int64), plain[:, factors:]),
     ]
     if peers.has_r_package("MaxPro"):

@@ -16,7 +16,7 @@ from simulators import INPUTS, Case
 
 import pydcd
 from pydcd.common.types import Floats, Ints, Rng
-from pydcd.core.model import parts_of
+from pydcd.core.model import study_of
 from pydcd.spacefilling import measures
 
 REQUESTS, COMPARED, EMULATED, SEEDS = 160, 56, 64, 5
@@ -36,7 +36,7 @@ def lags(rng: Rng) -> None:
     found = defaultdict(list)
     for seed, request in enumerate(requests(rng, REQUESTS)):
         design, seconds = timed(pydcd.design, *request, exact=False, seed=seed)
-        slices = parts_of(design).slices
+        slices = study_of(design).slices
         spreads = [
             max(
                 (np.ptp(slices.size_range(s)) for s in slices.coupling.sets if len(s) == size),
@@ -92,7 +92,7 @@ def errors(case: Case, number: int) -> list[float]:
     ours, theirs = [], []
     for seed in range(number, SEEDS * EMULATED, EMULATED):
         design = pydcd.design(case.levels, case.quantities, case.runs, exact=False, seed=seed)
-        ours.append(of(design.d1, parts_of(design).unit_points()))
+        ours.append(of(design.d1, study_of(design).unit_points()))
         theirs.append(of(design.d1, peers.maxpro_qq(design.d1, case.quantities, seed)))
     return list(np.median(ours, axis=0) / np.median(theirs, axis=0))
 

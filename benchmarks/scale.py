@@ -63,6 +63,17 @@ def many_quantities() -> tuple[float, float]:
     return small, large
 
 
+def adding_results(by_number: bool) -> list[float]:
+    """Seconds to add a result to 10,000 and 100,000 shuffled runs, rounded to six decimals."""
+    seconds = []
+    for runs in (1_000, 10_000, 100_000):
+        design = pydcd.design([5, 5, 5], 10, runs, criterion=None, seed=1)
+        table = design.study().sample(frac=1, random_state=1).round(6).assign(y=1.5)
+        table = table if by_number else table.drop(columns="run")
+        seconds.append(median(timed(pydcd.add_results, design, table)[1] for _ in range(3)))
+    return seconds[1:]
+
+
 def refuse_file(path: Path) -> float:
     """Seconds until a file is refused."""
     try:

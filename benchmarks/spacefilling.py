@@ -11,7 +11,7 @@ from harness import heading, row, timed
 
 import pydcd
 from pydcd.common.types import Floats
-from pydcd.core.model import parts_of
+from pydcd.core.model import study_of
 from pydcd.spacefilling import measures
 
 SEEDS = range(1, 8)
@@ -68,7 +68,7 @@ def compare(size: Size, peer: Peer, criterion: str, **options: Any) -> None:
         points, theirs = peer(size, seed)
         design, ours = timed(pydcd.design, *size, criterion=criterion, seed=seed, **options)
         results.append(
-            (score(design, parts_of(design).unit_points()), score(design, points), ours, theirs)
+            (score(design, study_of(design).unit_points()), score(design, points), ours, theirs)
         )
     value, peer_value, seconds, peer_seconds = map(median, zip(*results, strict=True))
     cells = value / peer_value, seconds / peer_seconds

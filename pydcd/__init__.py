@@ -15,14 +15,15 @@ from pydcd.common.errors import (
 from pydcd.common.version import __version__
 from pydcd.core.model import Design
 from pydcd.core.scales import IntegerRange, LogRange, Values
-from pydcd.files.reading import load
 from pydcd.usecases.augmenting import augment
 from pydcd.usecases.build import design
 from pydcd.usecases.convert import from_oa
+from pydcd.usecases.loading import load
 from pydcd.usecases.measuring import measure
 from pydcd.usecases.optimise import optimize
 from pydcd.usecases.ordering import run_order
 from pydcd.usecases.planning import Plan, plan
+from pydcd.usecases.recording import add_results
 from pydcd.usecases.verifying import verify
 from pydcd.verification.report import Report
 
@@ -39,6 +40,7 @@ __all__ = [
     "UndecidedDesignError",
     "Values",
     "__version__",
+    "add_results",
     "arrays",
     "augment",
     "constructions",

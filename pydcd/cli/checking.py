@@ -9,9 +9,11 @@ from pydcd.cli import values
 from pydcd.cli.parser import make_parser
 from pydcd.common.errors import InputError
 from pydcd.common.wording import option
-from pydcd.core.model import Design, parts_of
-from pydcd.core.scales import Discrete, IntegerRange, LogRange, Quantiles, Scale, Values
+from pydcd.core.model import Design, study_of
+from pydcd.core.scales import Quantiles
 from pydcd.core.slices import spelled_lag
+from pydcd.core.study import Study
+from pydcd.core.views import table_views
 from pydcd.files.csv_writing import csv_pieces
 from pydcd.files.reading import as_table, read_stream
 from pydcd.files.table import Table
@@ -22,10 +24,11 @@ _TRIED_CELLS = 200_000  # a larger table takes seconds to read, so its command i
 _LONGEST_COMMAND = 2_000
 
 
-def report_on(table: Table, options: Namespace) -> Report:
+def report_on(table: Table | Study, options: Namespace) -> Report:
     """The verdict that the options ask for."""
     qualitative = options.qualitative
-    if qualitative and not all(entry in table.names or "=" not in entry for entry in qualitative):
+    names = table.inputs.names if isinstance(table, Study) else table.names
+    if qualitative and not all(entry in names or "=" not in entry for entry in qualitative):
         qualitative = values.factors(qualitative)
     bounds = options.quantitative and values.quantities(options.quantitative)
     return verify(
@@ -41,9 +44,14 @@ def report_on(table: Table, options: Namespace) -> Report:
 
 def how_to_check(design: Design, path: str) -> str | None:
     """Advice, if a bare `pydcd verify` would misjudge the design's CSV."""
+    if study_of(design).is_tracked or study_of(design).runs.results:
+        return (
+            "a CSV does not record the design, so later commands need it as --like: keep a .json "
+            "of the first batch, which the same command and --seed give"
+        )
     words = _options(design)
     if design.runs * (len(design.qualitative) + len(design.quantitative)) <= _TRIED_CELLS:
-        content = io.BytesIO("".join(csv_pieces(design)).encode())
+        content = io.BytesIO("".join(csv_pieces(table_views(study_of(design)))).encode())
         if _passes(design, content, []):
             return None
         words = words if _passes(design, content, words) else []
@@ -65,29 +73,20 @@ def _passes(design: Design, content: io.BytesIO, words: list[str]) -> bool:
 
 
 def _options(design: Design) -> list[str]:
-    parts = parts_of(design)
+    study = study_of(design)
     words = [word for name in design.qualitative for word in _flag("-q", name)]
     for name, scale in design.quantitative.items():
         # Added runs need not be Latin on their scales, and other distributions go by their ranks.
-        is_needed = isinstance(scale, Discrete) or (
+        is_needed = scale.is_discrete or (
             len(set(scale.points)) < design.runs
             if isinstance(scale, Quantiles)
-            else parts.history is None
+            else study.promises_latin
         )
-        words += _flag("-x", f"{name}={_spelled(scale)}") if is_needed else []
-    if (coupling := parts.coupling.argument(parts.factor_names)) != 2:
+        words += _flag("-x", f"{name}={scale.spelled()}") if is_needed else []
+    if (coupling := study.coupling.argument(study.inputs.factor_names)) != 2:
         words += shlex.split(option("coupling", coupling))
     return words if design.exact else [*words, "--max-lag", spelled_lag(design.lag)]
 
 
 def _flag(flag: str, value: str) -> list[str]:
     return [f"{flag}{value}"] if value.startswith("-") else [flag, value]
-
-
-def _spelled(scale: Scale) -> str:
-    if isinstance(scale, Quantiles):
-        return scale.description
-    if isinstance(scale, Values):
-        return ",".join(map(repr, scale.values))
-    kind = {LogRange: ":log", IntegerRange: ":int"}.get(type(scale), "")
-    return ":".join(repr(end).removesuffix(".0") for end in (scale.low, scale.high)) + kind

@@ -68,17 +68,39 @@ def make_parser() -> argparse.ArgumentParser:
     augment = command(
         "augment",
         "add runs to a design or to any table of runs",
-        "design.json --runs 25 --failed 4,17 -o more.json --new-runs next.csv",
+        "study.xlsx --runs 20 -o study.xlsx --force --new-runs next.csv",
     )
     _add_file(augment)
     _add_factors(augment)
     augment.add_argument("-n", "--runs", required=True, help="how many runs to add")
-    augment.add_argument("--failed", metavar="4,17", help="runs that failed, counted from 1")
     augment.add_argument(
-        "--new-runs", metavar="FILE", help="write the new runs alone, as CSV; - for standard output"
+        "--failed",
+        metavar="4,17",
+        help="runs that failed: a study's run numbers, or else rows counted from 1",
+    )
+    _add_like(augment)
+    augment.add_argument(
+        "--new-runs",
+        metavar="FILE",
+        help="write the new runs alone, as .csv or .xlsx; - for standard output",
     )
     _add_building(augment, anew=False)
     _add_restrictions(augment)
+
+    results = command("results", "add a file of results to a study", "study.xlsx results.csv")
+    _add_file(results)
+    results.add_argument(
+        "results", help="a table with run or else all inputs, results, and perhaps status"
+    )
+    _add_like(results)
+    results.add_argument(
+        "-o", "--output", metavar="FILE", help="(default: update the study's file)"
+    )
+    results.add_argument("-f", "--force", action="store_true", help="replace FILE if it exists")
+
+    status = command("status", "count a study's runs, and say what to do next", "study.xlsx")
+    _add_file(status)
+    _add_like(status)
 
     verify = command("verify", "check a design in a file", "runs.csv -x temperature=300:450")
     _add_file(verify)
@@ -115,6 +137,10 @@ def _add_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", help="delimited text, .xlsx, .rds or .json; - for standard input")
 
 
+def _add_like(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--like", metavar="DESIGN", help="the saved design that a CSV belongs to")
+
+
 def _add_factors(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-q",
@@ -146,13 +172,15 @@ def _add_restrictions(parser: argparse.ArgumentParser) -> None:
         "--share",
         action="append",
         metavar="WEIGHTS",
-        help="unequal use of a factor's levels, as set=train:4,test:1; repeat for each factor",
+        help="unequal use of a factor's levels, as set=train:4,test:1; repeat for each factor. "
+        "none lifts them",
     )
     parser.add_argument(
         "--forbid",
         action="append",
         metavar="LEVELS",
-        help="a combination that cannot be run, as alloy=C,joint=weld; repeat for each",
+        help="a combination that cannot be run, as alloy=C,joint=weld; repeat for each. none lifts "
+        "them",
     )
 
 
@@ -182,6 +210,7 @@ def _add_building(parser: argparse.ArgumentParser, anew: bool = True) -> None:
         action="store_true",
         help="order the runs so that any beginning is a good design",
     )
+    add("--study", action="store_true", help="write the columns run, batch and status too")
     add("--seed", help="makes the design repeatable (default: drawn and shown)")
     add("--workers", default="1", help="threads for the restarts; -1 for all cores (default: 1)")
     add(

@@ -6,17 +6,23 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from pydcd.common.errors import InputError
-from pydcd.files.reading import as_table, read_stream
+from pydcd.core.study import Study
+from pydcd.files.reading import as_table, read, read_stream
 from pydcd.files.table import Table
 
 
-def read_table(file: str) -> Table:
-    """A file's table, or for "-" that of standard input."""
+def open_file(file: str) -> Table | Study:
+    """What a file holds, or for "-" standard input."""
     if file != "-":
-        return as_table(file, file)
+        return read(file)
     if sys.stdin is None:
         raise InputError("standard input is closed. Give a file's name.")
-    return as_table(read_stream(sys.stdin.buffer, "standard input"), "standard input")
+    return read_stream(sys.stdin.buffer, "standard input")
+
+
+def read_table(file: str) -> Table:
+    """The same as a table."""
+    return as_table(open_file(file), "standard input" if file == "-" else file)
 
 
 def emit(pieces: Iterable[str]) -> None:

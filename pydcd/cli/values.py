@@ -66,6 +66,8 @@ def factors(entries: Sequence[str] | None) -> dict[str, Any]:
 def shares(entries: Sequence[str] | None) -> dict[str, Any] | None:
     """Each --share as a factor with its weights, by label or in level order."""
     found: list[tuple[str, Any]] = []
+    if entries == ["none"]:
+        return {}
     for entry in entries or ():
         name, named, text = entry.partition("=")
         items = [item.rpartition(":") for item in names(text)] if named and text else []
@@ -82,6 +84,8 @@ def shares(entries: Sequence[str] | None) -> dict[str, Any] | None:
 def rules(entries: Sequence[str] | None) -> list[dict[str, list[str]]] | None:
     """Each --forbid as factors with their labels. A factor may be named twice, for either label."""
     found = []
+    if entries == ["none"]:
+        return []
     for entry in entries or ():
         rule: dict[str, list[str]] = {}
         for name, named, label in (item.partition("=") for item in names(entry or ",")):

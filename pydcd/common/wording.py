@@ -44,6 +44,12 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}"
 
 
+def numbered_runs(numbers: Iterable[object]) -> str:
+    """Such as "run 4", or "runs 4, 17"."""
+    listed = list(numbers)
+    return f"{'run' if len(listed) == 1 else 'runs'} {listing(listed)}"
+
+
 def brief(value: object) -> str:
     """A repr that fits in a message."""
     text = (

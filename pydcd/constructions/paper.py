@@ -16,13 +16,16 @@ from pydcd.common.types import Ints, Rng, Seed
 from pydcd.constructions.ingredients import integer_array, orthogonal_ingredient, permutations
 from pydcd.core.coupling import Coupling
 from pydcd.core.factors import is_listlike, parse_factors
+from pydcd.core.inputs import Inputs
 from pydcd.core.model import Design
-from pydcd.core.parts import Parts, make_record
 from pydcd.core.quantities import UNIT_RANGE, Quantity
+from pydcd.core.record import make_record
 from pydcd.core.requests import (
     IntegersLike,
     TableLike,
 )
+from pydcd.core.runs import Runs
+from pydcd.core.study import Study
 
 
 def construction1(
@@ -238,4 +241,5 @@ def _assemble(d1: Ints, collapsed: Ints, s: int, expansion: Any, rng: Rng, recor
     levels = [s] * d1.shape[1]
     quantities = tuple(Quantity(f"x{k + 1}", UNIT_RANGE) for k in range(d2.shape[1]))
     coupling = Coupling.of_order(levels, 2)
-    return Design(Parts(d1, d2, parse_factors(levels), quantities, coupling, None, record))
+    inputs = Inputs(parse_factors(levels), quantities)
+    return Design(Study(inputs, Runs.first(d1, d2), coupling, record=record))

@@ -10,56 +10,49 @@ from pydcd.common.errors import InputError, warn
 from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import brief, counted, first_position, listing
 from pydcd.core.factors import Factor
-from pydcd.core.parts import Parts
-from pydcd.core.scales import LogRange, Quantiles
+from pydcd.core.study import Study
 
 Columns = Mapping[Any, Sequence[Any]]
 _LAST_BITS = 1e-12
 
 
-def encoded(parts: Parts, columns: Columns, argument: str) -> tuple[list[Ints], list[Floats]]:
+def encoded(study: Study, columns: Columns, argument: str) -> tuple[list[Ints], list[Floats]]:
     """Each factor's levels from 0, and each quantity in the unit interval."""
-    names = [*parts.factor_names, *(quantity.name for quantity in parts.quantities)]
+    inputs = study.inputs
+    names = [*inputs.factor_names, *inputs.quantity_names]
     if absent := [name for name in names if name not in columns]:
         raise InputError(
             f"{argument}: there is no column {listing(map(repr, absent))}. Points are matched by "
             f"name, so give {listing(names, 20)}."
         )
-    return (
-        [_levels(factor, columns[factor.name], argument) for factor in parts.factors],
-        [_unit(parts, k, columns[q.name], argument) for k, q in enumerate(parts.quantities)],
-    )
+    levels = [_levels(factor, columns[factor.name], argument) for factor in inputs.factors]
+    quantities = enumerate(inputs.quantity_names)
+    return levels, [_unit(study, k, columns[name], argument) for k, name in quantities]
 
 
 def _levels(factor: Factor, cells: Sequence[Any], argument: str) -> Ints:
-    known: dict[str, int] = {}
-    for row, cell in enumerate(cells):
-        if cell is None or str(cell) not in known:
-            place = f"{argument}, row {row + first_position()}"
-            if cell is None:
-                raise InputError(
-                    f"{place}: {factor.name!r} is missing. Fill it in, or drop the row."
-                )
-            known[str(cell)] = factor.level_of(cell, place)
-    return np.array([known[str(cell)] for cell in cells], dtype=np.int64)
+    levels = factor.levels_of(cells)
+    if (levels < 0).any():
+        row = int(levels.argmin())
+        place = f"{argument}, row {row + first_position()}"
+        if cells[row] is None:
+            raise InputError(f"{place}: {factor.name!r} is missing. Fill it in, or drop the row.")
+        factor.level_of(cells[row], place)  # raises
+    return levels
 
 
-def _unit(parts: Parts, k: int, cells: Sequence[Any], argument: str) -> Floats:
-    name, scale = parts.quantities[k].name, parts.quantities[k].scale
+def _unit(study: Study, k: int, cells: Sequence[Any], argument: str) -> Floats:
+    name = study.inputs.quantities[k].name
+    scale = study.inputs.quantities[k].scale
     values = np.array([cell if is_number(cell) else np.nan for cell in cells], dtype=float)
-    is_log = isinstance(scale, LogRange)
-    if (bad := ~np.isfinite(values) | (is_log & (values <= 0))).any():
+    if (bad := ~np.isfinite(values) | (scale.is_log & (values <= 0))).any():
         row = int(bad.argmax())
         raise InputError(
             f"{argument}, row {row + first_position()}: {name!r} is "
             f"{'missing' if cells[row] is None else brief(cells[row])}. "
-            f"Give a {'positive' if is_log else 'finite'} number."
+            f"Give a {'positive' if scale.is_log else 'finite'} number."
         )
-    low, high = (
-        (scale.edges[0], scale.edges[-1])
-        if isinstance(scale, Quantiles)
-        else (scale.low, scale.high)
-    )
+    low, high = scale.support
     slack = _LAST_BITS * np.abs(values)
     if (outside := np.flatnonzero((values < low - slack) | (values > high + slack))).size:
         warn(
@@ -68,6 +61,7 @@ def _unit(parts: Parts, k: int, cells: Sequence[Any], argument: str) -> Floats:
             "An emulator extrapolates there."
         )
     # The design's own values get their very points, not ones that differ in the last bit.
-    own = parts.ranked_values(k)
-    rank = np.minimum(np.searchsorted(own, values), len(own) - 1)
-    return np.where(own[rank] == values, parts.ranked_points(k)[rank], parts.unit_of(k, values))
+    own = study.kept if len(study.kept) else study
+    distinct, first = np.unique(own.values(k), return_index=True)
+    place = np.minimum(np.searchsorted(distinct, values), len(distinct) - 1)
+    return np.where(distinct[place] == values, own.unit(k)[first[place]], scale.unit(values))

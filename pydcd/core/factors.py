@@ -15,7 +15,7 @@ import numpy as np
 from pydcd.common.arguments import is_number, whole_number
 from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_FACTORS, MAX_LEVELS
-from pydcd.common.types import Label
+from pydcd.common.types import Ints, Label
 from pydcd.common.wording import brief, listing
 
 # R and workbooks cannot hold these, so a design with them could not be exported intact.
@@ -40,6 +40,15 @@ class Factor:
         exact, loose = self._spellings
         text = str(label.item() if isinstance(label, np.generic) else label)
         return exact.get(text, loose.get(_loosely(text)))
+
+    def levels_of(self, cells: Sequence[object]) -> Ints:
+        """The level of each cell of a column, or -1 for a gap or an unknown label."""
+        texts = [None if cell is None else str(cell) for cell in cells]
+        found = {text: self.find(text) for text in set(texts) if text is not None}
+        known: dict[str | None, int] = {
+            text: level for text, level in found.items() if level is not None
+        }
+        return np.array([known.get(text, -1) for text in texts], dtype=np.int64)
 
     def level_of(self, label: object, argument: str) -> int:
         """The level that an argument names."""

@@ -3,79 +3,79 @@
 import html
 import json
 import os
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields, replace
-from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from pydcd.common.arguments import flag
 from pydcd.common.errors import InputError
 from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Floats, Ints, Label
 from pydcd.common.wording import brief
 from pydcd.core.encoding import encoded
-from pydcd.core.factors import Factor, check_distinct_names
-from pydcd.core.parts import Parts
+from pydcd.core.factors import check_distinct_names
+from pydcd.core.frames import as_frame, frame_of
+from pydcd.core.history import study_from_parts
 from pydcd.core.requests import SupportsArray
 from pydcd.core.scales import Scale
+from pydcd.core.study import Study
+from pydcd.core.views import View, input_views, table_views, tracked
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_Array = TypeVar("_Array", Ints, Floats)
 
 
 class Design:
     """An immutable, verified design. `design`, `from_oa` and `load` make one.
 
-    Two designs are equal when their factors, quantities, coupling and runs are.
+    Two designs are equal when their factors, quantities, coupling and runs are, whatever results
+    they hold.
     """
 
-    __slots__ = ("__weakref__", "_parts")
+    __slots__ = ("__weakref__", "_study")
 
     def __init__(self, *contents: Any) -> None:
-        # The package passes one `Parts`, and a pickle passes its fields.
-        parts = contents[0] if len(contents) == 1 else Parts(*contents)
-        jitter = None if parts.jitter is None else _frozen(parts.jitter)
-        self._parts: Parts = replace(
-            parts, d1=_frozen(parts.d1), d2=_frozen(parts.d2), jitter=jitter
-        )
-        self._parts.check()
+        # The package passes one `Study`, and an old pickle passes its parts.
+        study = contents[0] if len(contents) == 1 else study_from_parts(*contents)
+        levels = _frozen(study.runs.levels)
+        self._study: Study = study.with_runs(levels=levels, ranks=_frozen(study.runs.ranks))
+        self._study.check()
 
     @property
     def d1(self) -> Ints:
         """The qualitative part, of shape (runs, factors), with levels from 0. Read-only."""
-        return self._parts.d1
+        return _frozen(self._study.kept.runs.levels)
 
     @property
     def d2(self) -> Ints:
         """Each run's rank from 0 in each quantity, of shape (runs, quantities). Read-only."""
-        return self._parts.d2
+        return _frozen(self._study.kept.runs.ranks)
 
     @property
     def runs(self) -> int:
-        """The number of runs."""
-        return len(self.d1)
+        """The number of runs, less those that failed."""
+        return len(self._study.kept)
 
     @property
     def qualitative(self) -> dict[str, tuple[Label, ...]]:
         """Each factor's labels, in level order."""
-        return {factor.name: factor.labels for factor in self._parts.factors}
+        return {factor.name: factor.labels for factor in self._study.inputs.factors}
 
     @property
     def quantitative(self) -> dict[str, Scale]:
         """Each quantity's scale. It can be passed to `verify` as `bounds`."""
-        return {quantity.name: quantity.scale for quantity in self._parts.quantities}
+        return {quantity.name: quantity.scale for quantity in self._study.inputs.quantities}
 
     @property
     def coupling(self) -> list[tuple[str, ...]]:
         """The coupled sets of factor names."""
-        return self._parts.coupling.named_sets(list(self.qualitative))
+        return self._study.coupling.named_sets(list(self.qualitative))
 
     @property
     def exact(self) -> bool:
         """Whether every slice is itself a Latin hypercube, as the paper's Definition 1 asks."""
-        return self._parts.max_lag is None
+        return self._study.max_lag is None
 
     @property
     def lag(self) -> float:
@@ -84,20 +84,20 @@ class Design:
         Among the runs with the lowest values of any quantity, however many are taken, every
         slice has its share to within this many runs.
         """
-        return self._parts.lag
+        return self._study.lag
 
     @property
     def batch(self) -> Ints:
         """Each run's batch: 1 for the first runs, and one more for each call of `augment`."""
-        return self._parts.batch.copy()
+        return self._study.kept.runs.batch.copy()
 
     @property
     def record(self) -> dict[str, Any]:
         """A copy of how the design was made: method, options, seed and version."""
-        return dict(json.loads(self._parts.record))
+        return dict(json.loads(self._study.record))
 
     def to_frame(self, scale: Literal["user", "unit", "levels"] = "user") -> "pd.DataFrame":
-        """The runs as a table: the factors, then the quantities.
+        """The runs that did not fail, as a table: the factors, then the quantities.
 
         Parameters
         ----------
@@ -113,8 +113,9 @@ class Design:
         if scale == "levels":
             names = [*self.qualitative, *self.quantitative]
             return pd.DataFrame(np.hstack([self.d1, self.d2]), columns=names)
-        values = self._parts.unit_points().T if scale == "unit" else self._parts.user_values()
-        return self._frame(self.d1.T, values)
+        if scale == "unit":
+            return _unit_frame(self._study, self.d1.T, self._study.kept.unit_points().T)
+        return frame_of(input_views(self._study.kept))
 
     def encode(
         self, table: "Design | SupportsArray | Mapping[str, Any] | Sequence[Mapping[str, Any]]"
@@ -137,24 +138,39 @@ class Design:
         0     B  0.25
         1     B  1.00
         """
-        frame = _as_frame(table.to_frame() if isinstance(table, Design) else table)
+        frame = as_frame(table.to_frame() if isinstance(table, Design) else table)
         wanted = [name for name in frame if name in self.qualitative or name in self.quantitative]
         check_distinct_names(wanted, "table")
         cells = {
             n: np.where(frame[n].isna(), np.array(None), frame[n].astype(object)).tolist()
             for n in wanted
         }
-        return self._frame(*encoded(self._parts, cells, "table")).set_axis(frame.index)
+        return _unit_frame(self._study, *encoded(self._study, cells, "table")).set_axis(frame.index)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def study(self) -> "pd.DataFrame":
+        """Every run, failed ones too: `run`, `batch`, `status`, the inputs, then the results.
+
+        A run keeps its number for good. Its status is "planned", "done" or "failed". An input
+        that has one of the three names keeps it, and ours becomes such as `study_batch`.
+
+        Examples
+        --------
+        >>> from pydcd import design
+        >>> list(design([2], 1, 4, criterion=None).study())
+        ['run', 'batch', 'status', 'z1', 'x1']
+        """
+        return frame_of(table_views(tracked(self._study)))
+
+    def save(self, path: str | os.PathLike[str], *, study: bool = False) -> None:
         """Write the design, replacing any file at `path` in one step.
 
         The suffix picks the format: ``.json``, ``.rds`` and ``.xlsx`` hold everything, and `load`
-        opens them; ``.csv`` holds the table.
+        opens them; ``.csv`` holds the table. That is the table of `Design.study` if `study` is
+        true, or once `add_results` has been used.
         """
-        from pydcd.files.writing import write_design  # the package's one upward import
+        from pydcd.files.writing import write_study  # the package's one upward import
 
-        write_design(self, path)
+        write_study(tracked(self._study) if flag(study, "study") else self._study, path)
 
     def __len__(self) -> int:
         return self.runs
@@ -162,52 +178,31 @@ class Design:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Design):
             return NotImplemented
-        return (
-            self._identity() == other._identity()
-            and np.array_equal(self.d1, other.d1)
-            and np.array_equal(self.d2, other.d2)
-            and np.array_equal(np.asarray(self._parts.jitter), np.asarray(other._parts.jitter))
-        )
+        if (self._study.inputs, self.coupling) != (other._study.inputs, other.coupling):
+            return False
+        return all(map(np.array_equal, _run_arrays(self._study), _run_arrays(other._study)))
 
     def __hash__(self) -> int:
-        return hash((self._identity(), self.runs))
+        return hash((self._study.inputs, self.runs))
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Going through the constructor keeps a copy's arrays read-only.
-        return Design, tuple(getattr(self._parts, field.name) for field in fields(Parts))
+        return Design, (self._study,)
 
     def __repr__(self) -> str:
-        return f"<Design: {self._parts.headline()}>"
+        return f"<Design: {self._study.headline()}>"
 
     def _repr_html_(self) -> str:
         table = self.to_frame().to_html(max_rows=20, max_cols=20, escape=True)
-        shown = f"<p><b>Design</b>: {html.escape(self._parts.headline())}</p>{table}"
+        shown = f"<p><b>Design</b>: {html.escape(self._study.headline())}</p>{table}"
         # MathJax 2 and 3 skip these classes; and no renderer pairs dollars across elements.
         shown = shown.replace("$", "<span>$</span>")
         return f'<div class="tex2jax_ignore mathjax_ignore">{shown}</div>'
 
-    def _frame(self, levels: Iterable[Ints], values: Iterable[Any]) -> "pd.DataFrame":
-        import pandas as pd
 
-        columns: dict[str, Any] = {
-            factor.name: pd.Categorical.from_codes(cast(Any, codes), dtype=_categories(factor))
-            for factor, codes in zip(self._parts.factors, levels, strict=True)
-        }
-        return pd.DataFrame(columns | dict(zip(self.quantitative, values, strict=True)))
-
-    def _identity(self) -> tuple[object, ...]:
-        return (
-            self._parts.factors,
-            self._parts.quantities,
-            self._parts.coupling,
-            self._parts.restrictions,
-            self._parts.history,
-        )
-
-
-def parts_of(design: Design) -> Parts:
+def study_of(design: Design) -> Study:
     """The package's way into a design."""
-    return require_design(design)._parts
+    return require_design(design)._study
 
 
 def require_design(design: object) -> Design:
@@ -220,31 +215,25 @@ def require_design(design: object) -> Design:
     return design
 
 
-def _as_frame(table: Any) -> "pd.DataFrame":
-    with uninterrupted():
-        import pandas as pd
-
-    if isinstance(table, pd.Series | Mapping) and all(np.ndim(x) == 0 for _, x in table.items()):
-        table = [dict(table)]
-    try:
-        return pd.DataFrame(table)
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"table: {brief(table)} is not a table ({error}). Give a data frame with named columns."
-        ) from None
+def _unit_frame(study: Study, levels: Iterable[Ints], unit: Iterable[Floats]) -> "pd.DataFrame":
+    inputs = study.inputs
+    factors = [View(f.name, codes, f) for f, codes in zip(inputs.factors, levels, strict=True)]
+    return frame_of([*factors, *map(View, inputs.quantity_names, unit)])
 
 
-def _categories(factor: Factor) -> "pd.CategoricalDtype":
-    import pandas as pd
+def _run_arrays(study: Study) -> Iterator[Ints | Floats]:
+    """What equal designs share: their kept runs in order, and their failed ones."""
+    kept = study.kept.runs
+    yield from (kept.levels, kept.ranks, kept.batch)
+    rows = np.argsort(study.runs.is_failed, kind="stable")
+    yield study.runs.levels[rows]
+    yield from (study.values(k)[rows] for k in range(len(study.inputs.quantities)))
 
-    mixed = len({type(label) for label in factor.labels}) > 1
-    return pd.CategoricalDtype(
-        pd.Index(factor.labels, dtype=object if mixed else None), factor.ordered
-    )
 
-
-def _frozen(array: _Array) -> _Array:
+def _frozen(array: Ints) -> Ints:
     """A view whose write flag cannot be set again, stored by column."""
+    if isinstance(array.base, np.ndarray) and not array.base.flags.writeable:
+        return array
     owner = np.require(array, requirements=["F", "O"])
     owner.setflags(write=False)
     return owner.view()

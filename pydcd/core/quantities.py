@@ -4,18 +4,17 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from pydcd.common.arguments import is_number, whole_number
 from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_QUANTITIES
-from pydcd.common.types import Floats, Ints
+from pydcd.common.types import Floats
 from pydcd.common.wording import brief, by_language
 from pydcd.core.factors import check_name, is_listlike
 from pydcd.core.scales import (
-    Discrete,
     QuantileFunction,
     Quantiles,
     Range,
@@ -23,7 +22,6 @@ from pydcd.core.scales import (
     Values,
 )
 
-ScaleRequest: TypeAlias = Scale | QuantileFunction
 UNIT_RANGE = Range(0.0, 1.0)
 
 
@@ -35,7 +33,7 @@ class Quantity:
     scale: Scale
 
 
-def parse_quantities(quantitative: Any, argument: str = "quantitative") -> dict[str, ScaleRequest]:
+def parse_quantities(quantitative: Any, argument: str = "quantitative") -> dict[str, Scale]:
     """Resolve the `quantitative` or `bounds` argument."""
     if isinstance(quantitative, Mapping) or is_listlike(quantitative):
         count = len(quantitative)
@@ -73,59 +71,22 @@ def blaming(argument: str, name: str) -> Iterator[None]:
         raise InputError(f"{argument}: {name!r}: {error}") from error.__cause__
 
 
-def probabilities(runs: int, jitter: Floats | None = None) -> Floats:
-    """One probability in each stratum: its centre, or the offset in `jitter`."""
-    return (np.arange(runs) + (0.5 if jitter is None else jitter)) / runs
-
-
-def resolve_quantity(name: str, request: ScaleRequest, points: Floats) -> Quantity:
-    """Fix a quantity for the probabilities in `points`, checking that its strata survive."""
+def resolve_quantity(name: str, scale: Scale, probabilities: Floats) -> Quantity:
+    """A quantity of a first design, which has a run at each of these probabilities."""
     with blaming("quantitative", name):
-        if isinstance(request, QuantileFunction):
-            return Quantity(name, request.tabulate(points))
-        if isinstance(request, Quantiles) and len(request.points) != len(points):
+        if isinstance(scale, Quantiles) and len(scale.points) != len(probabilities):
             raise InputError("its table is for another run size. Give the distribution itself.")
-        if isinstance(request, Range) and _loses_strata(request, points):
-            raise InputError(
-                f"the range is too narrow for {len(points)} distinct floating-point values. "
-                "Widen it, or give the quantity as an offset from its lower bound."
-            )
-        return Quantity(name, request)
+        return Quantity(name, scale.tabulated(probabilities))
 
 
-def stratum_values(scale: Scale, points: Floats) -> Floats | Ints:
-    """The value in the user's units for each stratum."""
-    if isinstance(scale, Quantiles):
-        return np.array(scale.points)
-    if isinstance(scale, Discrete):
-        return scale.at(scale.central_steps(len(points)))  # jitter would unbalance the counts
-    return scale.values(points)
-
-
-def unit_values(scale: Scale, points: Floats, values: Floats | Ints) -> Floats:
-    """Where ascending values lie in the unit interval. Equal values lie together."""
-    if isinstance(scale, Discrete):
-        return scale.unit(values.astype(float))
-    if isinstance(scale, Range) or len(distinct := np.unique(values)) == len(values):
-        return points
-    kinds = np.searchsorted(distinct, values)
-    return np.asarray(np.bincount(kinds, points) / np.bincount(kinds))[kinds]
-
-
-def possible_points(scales: Iterable[ScaleRequest]) -> float:
+def possible_points(scales: Iterable[Scale]) -> float:
     """The number of different points that these quantities can take."""
-    counts = [scale.count if isinstance(scale, Discrete) else 0 for scale in scales]
-    return math.prod(counts) or math.inf
+    counts = [scale.count for scale in scales]
+    return math.inf if math.inf in counts else math.prod(counts)
 
 
-def _loses_strata(scale: Range, points: Floats) -> bool:
-    if (scale.high - scale.low) / len(points) > 1e-7 * max(abs(scale.low), abs(scale.high)):
-        return False
-    return not np.array_equal(scale.cells(scale.values(points))[0], np.arange(len(points)))
-
-
-def _parse_scale(entry: Any) -> ScaleRequest:
-    if isinstance(entry, Scale | QuantileFunction):
+def _parse_scale(entry: Any) -> Scale:
+    if isinstance(entry, Scale):
         return entry
     for method in ("ppf", "icdf", "inv_cdf"):
         if callable(function := getattr(entry, method, None)):

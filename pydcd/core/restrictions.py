@@ -33,6 +33,26 @@ class Restrictions:
             found |= np.all([np.isin(rows[:, j], levels) for j, levels in rule], axis=0)
         return found
 
+    def covers(self, rule: Rule) -> bool:
+        """Whether one of these rules forbids all that another does."""
+        named = dict(rule)
+        return any(
+            all(j in named and set(named[j]) <= set(levels) for j, levels in own)
+            for own in self.forbidden
+        )
+
+    def relabelled(self, old: Sequence[Factor], new: Sequence[Factor]) -> "Restrictions":
+        """The same rules for factors whose levels were added or reordered.
+
+        A new level has a weight of 0 until the user gives one.
+        """
+        shares = []
+        for j, weights in self.shares:
+            places = old[j].levels_of(new[j].labels).tolist()
+            shares.append((j, tuple(0.0 if place < 0 else weights[place] for place in places)))
+        forbid = [named_rule(rule, old) for rule in self.forbidden]
+        return Restrictions(tuple(shares), parse_restrictions(None, forbid, new).forbidden)
+
     def arguments(self, factors: Sequence[Factor]) -> dict[str, Any]:
         """The values of `shares` and `forbid` that ask for these, in a form that JSON keeps."""
         shares = {factors[j].name: list(weights) for j, weights in self.shares}

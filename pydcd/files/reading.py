@@ -9,18 +9,24 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from pydcd.common.errors import InputError, warn
+from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_FILE_BYTES
-from pydcd.common.wording import brief, listing
-from pydcd.core.model import Design
+from pydcd.common.wording import brief
+from pydcd.core.model import Design, study_of
+from pydcd.core.study import Study
 from pydcd.files.document.reading import from_document
 from pydcd.files.excel.reading import read_workbook
-from pydcd.files.matching import design_in
 from pydcd.files.r.reading import table_from_r_value
 from pydcd.files.r.session import is_r_object, to_bytes
 from pydcd.files.r.unserialising import deserialise
 from pydcd.files.r.values import is_serialised, unpacked
-from pydcd.files.table import Table, table_from_array, table_from_frame, table_from_grid
+from pydcd.files.table import (
+    Table,
+    table_from_array,
+    table_from_frame,
+    table_from_grid,
+    table_from_study,
+)
 from pydcd.files.text.decoding import decode
 from pydcd.files.text.delimited import split_text
 from pydcd.files.text.displays import without_fences
@@ -29,53 +35,14 @@ _JSON_START = re.compile(r'\s*(\{\s*("[^"\n]*"\s*:|\})|\[\s*\{|\[{4})')
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
-def load(path: str | os.PathLike[str]) -> Design:
-    """Open a design that `Design.save` wrote as ``.json``, ``.rds`` or ``.xlsx``, and verify it.
-
-    Raises
-    ------
-    InputError
-        If the file is damaged, no longer holds a valid design, or is of a newer format.
-    """
-    found = read(path)
-    if isinstance(found, Design):
-        return found
-    if found.design is None:
-        raise InputError(
-            f"{found.source}: this is a table of runs, without the design's scales and coupling. "
-            + "".join(f"Note that {guess}. " for guess in found.guesses if "record sheet" in guess)
-            + "Load a design saved as .json, .rds or .xlsx; verify reads this file as it is."
-        )
-    design = design_in(found)
-    if added := [n for n in found.names if n not in {*design.qualitative, *design.quantitative}]:
-        warn(
-            f"{found.source} also holds {listing(added)}, which a design leaves out. "
-            "Open the file itself for the whole table."
-        )
-    return design
-
-
-def as_design(source: object, argument: str) -> Design:
-    """A design itself, or the one that a file or an R frame carries."""
-    if isinstance(source, Design):
-        return source
-    found = as_table(source, argument).design
-    if found is None:
-        raise InputError(
-            f"{argument}: this table carries no design, so it has no scales. Give a design, or "
-            "one saved as .json, .rds or .xlsx."
-        )
-    return found
-
-
 def as_table(source: object, argument: str) -> Table:
     """A table from a path, a design, an R object, a frame or an array."""
     if isinstance(source, str | os.PathLike):
         return as_table(read(source), os.fspath(source))
     if isinstance(source, Table):
         return source
-    if isinstance(source, Design):
-        return Table(argument, table_from_frame(source.to_frame(), argument).columns, design=source)
+    if isinstance(source, Design | Study):
+        return table_from_study(source if isinstance(source, Study) else study_of(source), argument)
     if is_r_object(source):
         return table_from_r_value(deserialise(to_bytes(source), argument), argument)
     pandas = sys.modules.get("pandas")
@@ -84,7 +51,7 @@ def as_table(source: object, argument: str) -> Table:
     return table_from_array(source, argument)
 
 
-def read(path: str | os.PathLike[str]) -> Table | Design:
+def read(path: str | os.PathLike[str]) -> Table | Study:
     """What a file holds."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path: {brief(path)} is not a path. Give a file's name.")
@@ -100,7 +67,7 @@ def read(path: str | os.PathLike[str]) -> Table | Design:
         raise InputError(f"{source}: cannot read it ({cause}). Check the path.") from error
 
 
-def read_stream(stream: BinaryIO, source: str) -> Table | Design:
+def read_stream(stream: BinaryIO, source: str) -> Table | Study:
     """What an open file or a pipe holds."""
     pieces, size = [], 0
     while piece := stream.read(1 << 24):

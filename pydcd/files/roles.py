@@ -26,6 +26,7 @@ _DRESSED_NUMBER = re.compile(
 )
 _DATE = re.compile(_DATE_TEXT)
 _SAMPLED_CELLS = 1_000
+AS_ROW_NAMES = "as row names"
 _FOR_ITS_NAME, _AS_RESPONSE = "by name", "as responses, whose numbers do not repeat"
 
 
@@ -43,7 +44,7 @@ def bookkeeping(column: Column, table: Table) -> str | None:
     if column is table.columns[0] and counts_runs and column.levels is None:
         is_text = table.runs > 3 and not column.is_numeric and not is_meant_as_numbers(column)
         if is_text or (table.named and _ROW_NAMES.fullmatch(column.name)):
-            return "as row names"
+            return AS_ROW_NAMES
     if not table.named:
         return None
     key = _key(column)
@@ -82,8 +83,10 @@ def holds_dates(column: Column) -> bool:
 
 def factor_columns(table: Table, remedy: Callable[[str], str] | None = None) -> list[Column]:
     """The columns that hold qualitative factors. `remedy` says how to leave one out."""
-    if table.design is not None:
-        return [table.column(name, "the design's factors") for name in table.design.qualitative]
+    if table.study is not None:
+        return [
+            table.column(name, "the design's factors") for name in table.study.inputs.factor_names
+        ]
     if declares_factors(table):
         declared = (table.column(name, table.source) for name in table.factor_names or ())
         return [column for column in declared if not looks_measured(column, table)]
@@ -119,7 +122,7 @@ def omissions(
             reason = bookkeeping(column, table) or (
                 _AS_RESPONSE if column.is_numeric else "as text"
             )
-            if table.design is not None and column.name in table.design.quantitative:
+            if table.study is not None and column.name in table.study.inputs.quantity_names:
                 reason = "as the old design's quantities"
             by_reason.setdefault(reason, []).append(column)
     for reason, columns in sorted(by_reason.items()):

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +13,9 @@ from pydcd.common.limits import check_cells
 from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import brief, first_position, listing
 from pydcd.core.factors import Factor, check_distinct_names, make_factor
+from pydcd.core.inputs import Inputs
+from pydcd.core.study import Study
+from pydcd.core.views import table_views
 from pydcd.files.columns import Column, unnamed
 from pydcd.files.text.grid import find_layout
 from pydcd.files.text.rows import Grid
@@ -20,7 +23,14 @@ from pydcd.files.text.rows import Grid
 if TYPE_CHECKING:
     import pandas as pd
 
-    from pydcd.core.model import Design
+
+@dataclass(frozen=True)
+class Workbook:
+    """The workbook that a table came from, so that it can be written back."""
+
+    content: bytes
+    sheet: str
+    has_other_sheets: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +43,9 @@ class Table:
     lines: Sequence[int] | None = None  # each run's row in its file
     factor_names: tuple[str, ...] | None = None  # as a DoE.base design declares them
     repeats: int = 1  # and the measurements that it makes of each run
-    design: "Design | None" = field(default=None)  # the design that travels with the values
+    study: Study | None = None  # the record that travels with the values
     guesses: tuple[str, ...] = ()  # what the reader skipped or assumed, as clauses
+    workbook: Workbook | None = None
 
     def __post_init__(self) -> None:
         if not self.columns or not self.runs:
@@ -73,15 +84,31 @@ class Table:
             raise InputError(f"{argument}: this leaves no column of {self.source}. Name fewer.")
         return replace(self, columns=tuple(c for c in self.columns if c not in dropped))
 
+    def take(self, rows: Ints) -> "Table":
+        """Some of its rows."""
+        columns = tuple(
+            replace(c, cells=c.cells[rows], numbers=c.numbers[rows]) for c in self.columns
+        )
+        lines = None if self.lines is None else [self.lines[row] for row in rows]
+        return replace(self, columns=columns, lines=lines)
+
     def warn_of_guesses(self, more: Iterable[str] = ()) -> None:
         """Say what the reader assumed, and `more`."""
         if guesses := [*self.guesses, *more]:
             warn(f"{self.source}: {'; '.join(guesses)}.")
 
-    def locate(self, run: int, column: Column) -> str:
+    def place(self, row: int) -> str:
+        """A row's place, for a message. Rows count the runs, and lines those of a file."""
+        line = "" if self.lines is None else f" (line {self.lines[row]})"
+        return f"{self.source}, row {row + first_position()}{line}"
+
+    def locate(self, row: int, column: Column) -> str:
         """A cell's place, for a message."""
-        row = run + first_position() if self.lines is None else self.lines[run]
-        return f"{self.source}, row {row}, column {column.name!r}"
+        return f"{self.place(row)}, column {column.name!r}"
+
+    def has(self, name: str) -> bool:
+        """Whether there is a column of this name."""
+        return name in self._by_name or unicodedata.normalize("NFC", name) in self._by_name
 
     def encode(self, column: Column, name: str | None = None) -> tuple[Factor, Ints]:
         """A column as a factor and its level codes.
@@ -111,22 +138,20 @@ class Table:
         column = self.column(factor.name, argument)
         self._refuse_holes(column)
         cells = column.cells.tolist()
-        code = {text: factor.find(text) for text in set(map(str, cells))}
-        if None in code.values():
-            run = next(run for run, cell in enumerate(cells) if code[str(cell)] is None)
+        levels = factor.levels_of(cells)
+        if levels.min() < 0:
+            run = int(levels.argmin())
             raise InputError(
                 f"{self.locate(run, column)}: {brief(cells[run])} is not among the labels "
                 f"{listing(factor.labels)}. Mend the cell"
                 + (", or add the label to qualitative." if argument == "qualitative" else ".")
             )
-        return np.array([code[str(cell)] for cell in cells], dtype=np.int64)
+        return levels
 
-    def runs_of(
-        self, factors: Sequence[Factor], quantities: Iterable[str], argument: str
-    ) -> tuple[Ints, Floats]:
-        """The levels and values of known factors and quantities, with a row for each run."""
-        d1 = np.array([self.levels(factor, argument) for factor in factors], dtype=np.int64)
-        values = [self.values(self.column(name, argument)) for name in quantities]
+    def runs_of(self, inputs: Inputs, argument: str) -> tuple[Ints, Floats]:
+        """The levels and values of known inputs, with a row for each run."""
+        d1 = np.array([self.levels(factor, argument) for factor in inputs.factors], dtype=np.int64)
+        values = [self.values(self.column(name, argument)) for name in inputs.quantity_names]
         return d1.reshape(-1, self.runs).T, np.column_stack(values)
 
     def values(self, column: Column) -> Floats:
@@ -155,6 +180,18 @@ def table_from_grid(grid: Grid) -> Table:
     """The table among the cells of a text file or a worksheet."""
     found = find_layout(grid)
     return Table(grid.source, found.columns, found.named, found.lines, guesses=found.guesses)
+
+
+def table_from_study(study: Study, source: str) -> Table:
+    """A study's own table."""
+    columns = []
+    for view in table_views(study):
+        if view.factor is None:
+            columns.append(Column.of(view.name, view.cells))
+        else:
+            cells = np.array(view.plain(), dtype=object)
+            columns.append(Column.of(view.name, cells, view.factor.labels, view.factor.ordered))
+    return Table(source, tuple(columns), study=study)
 
 
 def table_from_frame(frame: "pd.DataFrame", argument: str) -> Table:

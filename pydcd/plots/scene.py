@@ -12,9 +12,10 @@ from pydcd.common.errors import InputError
 from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import brief, listing
 from pydcd.core.factors import Factor, check_distinct_names, is_listlike
-from pydcd.core.model import Design, parts_of, require_design
-from pydcd.core.scales import IntegerRange, LogRange, Quantiles, Values
+from pydcd.core.model import Design, require_design, study_of
+from pydcd.core.scales import IntegerRange, Quantiles, Values
 from pydcd.core.slices import spelled_lag
+from pydcd.core.study import Study
 
 # Okabe and Ito's colour-blind-safe palette, with its palest colours last.
 _PALETTE = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#000000", "#D55E00", "#56B4E9", "#F0E442"]
@@ -59,16 +60,18 @@ class Scene:
         shown = _positions(
             known[:most] if quantities is None else quantities, known, "quantities", most
         )
-        values = parts_of(design).user_values()
-        axes = [_axis(design, k, values[k]) for k in shown]
-        factors = [parts_of(design).factors[j] for j in marking]
+        study = study_of(design).kept
+        if not len(study):
+            raise InputError("design: every run failed, so there is none to show. Add runs first.")
+        axes = [_axis(study, k) for k in shown]
+        factors = [study.inputs.factors[j] for j in marking]
         levels = design.d1[:, marking].T
         if not factors:  # one mark serves all runs
             factors, levels = [Factor("", ("run",))], np.zeros((1, design.runs), dtype=np.int64)
         if len(axes) == 1:  # the slices go up the side
-            codes = parts_of(design).coupling.codes(design.d1, marking)
+            codes = study.coupling.codes(design.d1, marking)
             axes.append(_slice_axis(factors, codes))
-        return cls(axes, factors, levels, _caption(design), ~parts_of(design).is_new)
+        return cls(axes, factors, levels, _caption(design), ~study.is_new)
 
     @property
     def window(self) -> int:
@@ -103,15 +106,15 @@ def trace_of(design: Design) -> Trace:
 
 
 def _caption(design: Design) -> str:
-    parts, lines = parts_of(design), []
-    if parts.factors and not design.exact:
+    study, lines = study_of(design).kept, []
+    if study.inputs.factors and not design.exact:
         lines = [
             f"Nearly coupled, with lag {spelled_lag(design.lag)}",
-            parts.slices.describe_sizes(),
+            study.slices.describe_sizes(),
         ]
-    if parts.history is not None:
+    if not study.is_new.all():
         lines[:1] = [
-            "; ".join([*lines[:1], f"{parts.is_new.sum():,} new runs, and old ones faint"])
+            "; ".join([*lines[:1], f"{study.is_new.sum():,} new runs, and old ones faint"])
         ]
     return "\n".join(lines)
 
@@ -131,9 +134,11 @@ def _positions(wanted: Any, known: list[str], argument: str, most: int) -> list[
     return [known.index(name) for name in names]
 
 
-def _axis(design: Design, k: int, values: Floats | Ints) -> Axis:
-    quantity, fractions = parts_of(design).quantities[k], np.linspace(0, 1, design.runs + 1)
-    name, scale = quantity.name, quantity.scale
+def _axis(study: Study, k: int) -> Axis:
+    name = study.inputs.quantities[k].name
+    scale = study.inputs.quantities[k].scale
+    values = study.values(k)
+    fractions = np.linspace(0, 1, len(study) + 1)
     if isinstance(scale, IntegerRange):
         edges = scale.low - 0.5 + fractions * (scale.high - scale.low + 1)
         ticks = np.unique(np.linspace(scale.low, scale.high, 6).round())
@@ -153,14 +158,13 @@ def _axis(design: Design, k: int, values: Floats | Ints) -> Axis:
             name, values, edges, False, tuple(ticks.tolist()), tuple(f"{t:g}" for t in ticks)
         )
     if not isinstance(scale, Quantiles):
-        return Axis(name, values, scale.values(fractions), isinstance(scale, LogRange))
+        return Axis(name, values, scale.quantiles(fractions), scale.is_log)
     # A distribution's strata are even, and finite, on the probability scale only.
-    points = parts_of(design).stratum_points(k)
-    marked = np.unique(np.linspace(0.05, 0.95, 5) * design.runs // 1).astype(int)
-    labels = tuple(f"{value:.4g}" for value in parts_of(design).ranked_values(k)[marked])
-    return Axis(
-        name, points[design.d2[:, k]], fractions, False, tuple(points[marked].tolist()), labels
-    )
+    points = study.probabilities(k)
+    ranks = np.unique(np.linspace(0.05, 0.95, 5) * len(study) // 1).astype(int)
+    marked = np.argsort(study.runs.ranks[:, k])[ranks]
+    labels = tuple(f"{value:.4g}" for value in values[marked])
+    return Axis(name, points, fractions, False, tuple(points[marked].tolist()), labels)
 
 
 def _slice_axis(factors: Sequence[Factor], codes: Ints) -> Axis:

@@ -11,25 +11,28 @@ from pydcd.common.types import Floats
 from pydcd.core.factors import OrderedLabels, check_distinct_names
 from pydcd.core.quantities import blaming
 from pydcd.core.scales import IntegerRange, LogRange, QuantileFunction, Values
-from pydcd.files.matching import design_in
 from pydcd.files.r.reading import table_from_r_value
 from pydcd.files.r.unserialising import deserialise
 from pydcd.files.r.values import RValue
 
 Functions = Sequence[Callable[..., Any]]
-_TAKING_TABLES = ("verify", "measure", "augment", "encode", "scene")
+_TABLES = ("design", "array", "table", "like", "newdata")
 
 
 def read_arguments(task: str, request: RValue, functions: Functions) -> dict[str, Any]:
     """Keyword arguments from a named R list."""
     arguments = {}
     for name, value in zip(request.attribute("names").items, request.items, strict=True):
-        if name == "design" and task not in _TAKING_TABLES:
-            found: Any = design_in(table_from_r_value(value, name))
-        elif name in ("design", "array") or (name in ("like", "newdata") and value.kind != "null"):
+        if value.kind == "null" and name in ("like", "newdata"):
+            found: Any = None
+        elif name in _TABLES:
             found = _tables(value, name)
+        elif name == "failed" and value.inherits("data.frame"):
+            has_rows = any(column.items for column in value.items)
+            found = table_from_r_value(value, name) if has_rows else None
         elif name in ("shares", "forbid"):
             found = _by_name(value, name)
+            found = [] if found is None and value.kind != "null" else found  # which lifts them
         elif name == "coupling" and value.kind == "list":
             found = [_listed(_plain(members, name, functions)) for members in value.items]
         else:

@@ -8,18 +8,17 @@ from typing import Any
 from pydcd.common.arguments import flag
 from pydcd.common.errors import InputError
 from pydcd.common.wording import brief, listing
-from pydcd.core.model import Design, require_design
+from pydcd.core.model import Design, study_of
 from pydcd.core.requests import (
     RObject,
 )
-from pydcd.files.matching import design_in
 from pydcd.files.r import session
 from pydcd.files.r.doe_base import doe_design_frame
 from pydcd.files.r.session import is_r_object
 from pydcd.files.r.unserialising import deserialise
 from pydcd.files.r.values import r_value, serialise
 from pydcd.files.r.writing import design_frame
-from pydcd.files.reading import as_table
+from pydcd.intake.sources import read_study
 
 _LHS_BUILDERS = (
     "createBose",
@@ -45,21 +44,22 @@ def to_r(design: Design, *, doe_base: bool = False) -> Any:
     -------
     rpy2.robjects.DataFrame
     """
-    design = require_design(design)
-    frame = doe_design_frame(design) if flag(doe_base, "doe_base") else design_frame(design)
+    study = study_of(design)
+    frame = doe_design_frame(study) if flag(doe_base, "doe_base") else design_frame(study)
     return session.from_bytes(serialise(frame))
 
 
 def from_r(obj: RObject) -> Design:
     """The design in a frame that `to_r` or the R package made.
 
-    Its rows may have been reordered and columns added. If its values were edited, it is refused.
+    Its rows may have been reordered and columns added, which become results. If
+    its values were edited, it is refused.
     """
     if not is_r_object(obj):
         raise InputError(
             f"obj: got {type(obj).__name__}, not an R object. Give what to_r returned."
         )
-    return design_in(as_table(obj, "obj"))
+    return Design(read_study(obj, "obj").study)
 
 
 def oa_design(**arguments: Any) -> Any:

@@ -9,33 +9,45 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pydcd.common.errors import DesignError, DesignWarning
 from pydcd.common.wording import speaking
 from pydcd.core.encoding import encoded
-from pydcd.core.model import Design, parts_of
-from pydcd.files.matching import design_in
+from pydcd.core.model import Design, study_of
+from pydcd.core.views import shown_runs, tracked
 from pydcd.files.r.doe_base import doe_design_frame
 from pydcd.files.r.unserialising import deserialise
 from pydcd.files.r.values import RValue, r_value, serialise
 from pydcd.files.r.writing import design_frame, r_frame, r_levels
-from pydcd.files.reading import as_design, as_table, load
+from pydcd.files.reading import as_table
 from pydcd.files.table import Table
+from pydcd.intake.own_table import Source, intact_rows, record_of
+from pydcd.intake.sources import read_any_runs, read_study, saved_study
 from pydcd.plots.scene import Scene, trace_of
 from pydcd.r.arguments import read_arguments
 from pydcd.usecases.augmenting import augment
 from pydcd.usecases.build import design
 from pydcd.usecases.convert import from_oa
+from pydcd.usecases.loading import load
 from pydcd.usecases.measuring import measure
 from pydcd.usecases.offers import without_default_size
 from pydcd.usecases.optimise import optimize
-from pydcd.usecases.ordering import ordered
+from pydcd.usecases.ordering import run_order
 from pydcd.usecases.planning import plan
-from pydcd.usecases.subjects import read_subject, warn_of_reading
+from pydcd.usecases.recording import add_results
+from pydcd.usecases.subjects import Question, read_subject, warn_of_reading
 from pydcd.verification.report import Report
+
+
+class _Continued(NamedTuple):
+    """A frame that goes on from another, and the row of that one which each of its runs was in."""
+
+    value: Any
+    rows: RValue
+    unchanged: RValue  # the results that R may take from that frame, in their own classes
 
 
 def serve(task: str, request: bytearray, functions: Sequence[Callable[..., Any]] = ()) -> bytearray:
@@ -47,7 +59,11 @@ def serve(task: str, request: bytearray, functions: Sequence[Callable[..., Any]]
             arguments = read_arguments(task, deserialise(bytes(request), "arguments"), functions)
             with _receiving_interrupts():
                 found = _TASKS[task](**arguments)
-            reply["value"] = design_frame(found) if isinstance(found, Design) else found
+            if isinstance(found, _Continued):
+                reply["rows"] = found.rows
+                reply["unchanged"] = found.unchanged
+                found = found.value
+            reply["value"] = design_frame(study_of(found)) if isinstance(found, Design) else found
         except DesignError as error:
             reply["error"] = _error(type(error).__name__, str(error), error.alternatives)
         except KeyboardInterrupt:
@@ -82,8 +98,8 @@ def _error(kind: str, message: str, alternatives: Sequence[Mapping[str, Any]]) -
     }
 
 
-def _verify(**arguments: Any) -> dict[str, Any]:
-    subject = read_subject(**arguments)
+def _verify(design: Any, **arguments: Any) -> dict[str, Any]:
+    subject = read_subject(design, Question(**arguments))
     warn_of_reading(subject)  # scripts read `ok`, and never see the report's first line
     report = Report(subject)
 
@@ -111,17 +127,52 @@ def _verify(**arguments: Any) -> dict[str, Any]:
 
 
 def _measure(design: Any, **arguments: Any) -> dict[str, Any]:
-    if arguments:
-        if isinstance(design, Table) and design.design is not None and not any(arguments.values()):
-            return measure(design_in(design))
-        return measure(design, **arguments)
-    # Release 1's rdcd sends the design alone, and prints every measure beside its worst slice's.
-    return {key: value for key, value in measure(design_in(design)).items() if key != "lag"}
+    if not arguments:
+        # Release 1's rdcd sends the design alone, and prints each measure beside its slice's.
+        return {key: value for key, value in measure(_design(design)).items() if key != "lag"}
+    if isinstance(design, Table) and design.study is not None and not any(arguments.values()):
+        return measure(_design(design))
+    return measure(design, **arguments)
 
 
-def _run_order(design: Design) -> dict[str, Any]:
-    found, order = ordered(design)
-    return {"design": design_frame(found), "order": order + 1}
+def _design(table: Table | str) -> Design:
+    return Design(read_study(table, "design").study)
+
+
+def _continued(design: Design, source: Source) -> _Continued:
+    row_of = {number: row for row, number in enumerate(source.numbers.tolist(), 1)}
+    numbers = shown_runs(study_of(design)).runs.number.tolist()
+    rows = RValue("integer", [row_of.get(number) for number in numbers])
+    after = study_of(design).runs
+    old = after.rows_of(source.study.runs.number)
+    unchanged = [
+        name
+        for name, cells in source.study.runs.results.items()
+        if name in after.results and np.array_equal(cells, after.results[name][old])
+    ]
+    return _Continued(design, rows, RValue("character", unchanged))
+
+
+def _continuing(function: Callable[..., Design]) -> Callable[..., _Continued]:
+    def task(design: Table | str, **arguments: Any) -> _Continued:
+        source = read_study(design, "design")
+        return _continued(function(Design(source.study), **arguments), source)
+
+    return task
+
+
+def _augment(
+    design: Any, qualitative: Any, quantitative: Any, like: Any = None, **arguments: Any
+) -> _Continued:
+    source: Any = read_any_runs(design, qualitative, quantitative, like)
+    return _continued(augment(source, **arguments), source)
+
+
+def _run_order(design: Table | str) -> _Continued:
+    found = _continuing(run_order)(design)
+    return found._replace(
+        value={"design": design_frame(study_of(found.value)), "order": found.rows}
+    )
 
 
 def _plan(**arguments: Any) -> dict[str, Any]:
@@ -138,9 +189,12 @@ def _plan(**arguments: Any) -> dict[str, Any]:
 
 def _scene(design: Table, **arguments: Any) -> dict[str, Any]:
     """The design's scene with the table's rows first, since it may hold only some of the runs."""
-    scene = Scene.of(whole := design_in(design, or_some=True), **arguments)
+    study = record_of(design)
+    rows = intact_rows(design)
+    whole = Design(study.take(np.append(rows, np.setdiff1d(np.arange(len(study)), rows))))
+    scene = Scene.of(whole, **arguments)
     return {
-        "shown": np.arange(whole.runs) < design.runs,
+        "shown": np.arange(whole.runs) < (~study.runs.is_failed[rows]).sum(),
         "axes": [asdict(axis) for axis in scene.axes],
         "factors": [{"name": f.name, "labels": r_levels(f.labels)} for f in scene.factors],
         "codes": list(scene.codes + 1),
@@ -152,34 +206,38 @@ def _scene(design: Table, **arguments: Any) -> dict[str, Any]:
 
 
 def _encode(design: Table | str, newdata: Table | str | None) -> dict[str, Any]:
-    own, argument = as_design(design, "design"), "design" if newdata is None else "newdata"
+    own, argument = saved_study(design, "design"), "design" if newdata is None else "newdata"
     table = as_table(design if newdata is None else newdata, argument)
     table.warn_of_guesses()
-    names = {*own.qualitative, *own.quantitative}
+    names = own.inputs.names
     cells = {
         c.name: np.where(
-            np.isfinite(c.numbers) & (c.name in own.quantitative),
+            np.isfinite(c.numbers) & (c.name in own.inputs.quantity_names),
             c.numbers,
             np.where(c.holes, np.array(None), c.cells),
         ).tolist()
         for c in table.columns
         if c.name in names
     }
-    levels, unit = encoded(parts_of(own), cells, argument)
+    levels, unit = encoded(own, cells, argument)
     return {
-        "levels": {name: codes + 1 for name, codes in zip(own.qualitative, levels, strict=True)},
-        "unit": dict(zip(own.quantitative, unit, strict=True)),
-        "user": {name: cells[name] for name in own.quantitative},
-        "counts": [len(labels) for labels in own.qualitative.values()],
+        "levels": {
+            name: codes + 1 for name, codes in zip(own.inputs.factor_names, levels, strict=True)
+        },
+        "unit": dict(zip(own.inputs.quantity_names, unit, strict=True)),
+        "user": {name: cells[name] for name in own.inputs.quantity_names},
+        "counts": list(own.coupling.levels),
     }
 
 
-def _layout(design: Design) -> dict[str, Any]:
+def _layout(design: Table) -> dict[str, Any]:
     """What release 1's rdcd asks for instead."""
+    study = study_of(_design(design)).kept
+    names = study.inputs.quantity_names
     return {
-        "levels": dict(zip(design.qualitative, design.d1.T + 1, strict=True)),
-        "unit": dict(zip(design.quantitative, parts_of(design).unit_points().T, strict=True)),
-        "user": dict(zip(design.quantitative, parts_of(design).user_values(), strict=True)),
+        "levels": dict(zip(study.inputs.factor_names, study.runs.levels.T + 1, strict=True)),
+        "unit": dict(zip(names, study.unit_points().T, strict=True)),
+        "user": dict(zip(names, study.value_matrix().T, strict=True)),
     }
 
 
@@ -190,17 +248,19 @@ def _named_vector(entries: Mapping[str, Any]) -> RValue:
 _TASKS: dict[str, Callable[..., Any]] = {
     "design": design,
     "from_oa": from_oa,
-    "optimize": optimize,
-    "augment": augment,
+    "optimize": _continuing(optimize),
+    "augment": _augment,
+    "add_results": _continuing(add_results),
+    "study": _continuing(lambda design: Design(tracked(study_of(design)))),
     "run_order": _run_order,
     "measure": _measure,
     "verify": _verify,
     "plan": _plan,
     "load": load,
-    "save": lambda design, path: design.save(path),
-    "doe_design": doe_design_frame,
+    "save": lambda design, path: _design(design).save(path),
+    "doe_design": lambda design: doe_design_frame(study_of(_design(design))),
     "encode": _encode,
     "layout": _layout,
     "scene": _scene,
-    "trace": lambda design: trace_of(design)._asdict(),
+    "trace": lambda design: trace_of(_design(design))._asdict(),
 }

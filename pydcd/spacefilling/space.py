@@ -1,15 +1,14 @@
 """Where the ranks of D2 lie, and what the search may not move."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from pydcd.common.types import Floats, Ints
-from pydcd.core.parts import Parts
-from pydcd.core.quantities import probabilities
-from pydcd.core.scales import Range
+from pydcd.core.scales import centres
+from pydcd.core.study import Study
 from pydcd.spacefilling.measures import tie_gaps
 
 
@@ -24,22 +23,16 @@ class Space:
     @classmethod
     def of_centres(cls, d1: Ints, columns: int) -> "Space":
         """Continuous quantities at the centres of their strata."""
-        return cls(np.tile(probabilities(len(d1)), (columns, 1)), d1[:0])
+        return cls(np.tile(centres(len(d1)), (columns, 1)), d1[:0])
 
     @classmethod
-    def of(cls, parts: Parts) -> "Space":
-        """A design's, with its old runs first. Jitter is left out, so that it cannot change D2."""
-        space = cls.of_centres(parts.d1, len(parts.quantities))
-        for k, quantity in enumerate(parts.quantities):
-            if parts.history is not None or not isinstance(quantity.scale, Range):
-                space.points[k] = replace(parts, jitter=None).ranked_points(k)
-        if parts.history is None:
-            return space
-        failed = [
-            parts.unit_of(k, values) for k, values in enumerate(parts.history.failed_values.T)
-        ]
-        points = np.hstack([space.points, failed])
-        return cls(points, parts.history.failed_d1, int((~parts.is_new).sum()))
+    def of(cls, kept: Study, failed: Study) -> "Space":
+        """A study's, with the runs that may not move first."""
+        points = np.empty((len(kept.inputs.quantities), len(kept) + len(failed)))
+        for k, scale in enumerate(kept.inputs.scales):
+            points[k, kept.runs.ranks[:, k]] = kept.unit(k)
+            points[k, len(kept) :] = scale.unit(failed.values(k)) if len(failed) else 0
+        return cls(points, failed.runs.levels, int((~kept.is_movable).sum()))
 
     @cached_property
     def can_repeat(self) -> bool:

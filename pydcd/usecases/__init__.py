@@ -1,1 +1,1 @@
-"""Use cases: build, convert, optimise, measure and plan."""
+"""The public functions, and the steps that several of them share."""

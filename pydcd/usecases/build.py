@@ -11,7 +11,6 @@ from pydcd.common.wording import option
 from pydcd.core.coupling import Coupling, parse_coupling, wants_best
 from pydcd.core.factors import check_distinct_names, parse_factors
 from pydcd.core.model import Design
-from pydcd.core.parts import Parts
 from pydcd.core.quantities import parse_quantities, possible_points
 from pydcd.core.requests import (
     CouplingLike,
@@ -22,6 +21,7 @@ from pydcd.core.requests import (
 )
 from pydcd.core.restrictions import parse_restrictions
 from pydcd.core.slices import Slices
+from pydcd.core.study import Study
 from pydcd.layout.existence import decide
 from pydcd.layout.orders import NearSampler, Sampler
 from pydcd.layout.rows import (
@@ -155,14 +155,14 @@ def design(
     if not factors:
         d1 = np.zeros((runs, 0), dtype=np.int64)
         criterion = options.criterion_for(coupled, runs, len(scales), exact=True)
-        parts = request.finish(NearSampler(d1, coupled), d1, criterion)
+        study = request.finish(NearSampler(d1, coupled), d1, criterion)
     elif exact:
-        parts = _exact(request, coupled, runs, _exact_rows(request, coupled, runs))
-        warn_if_confounded(parts)
+        study = _exact(request, coupled, runs, _exact_rows(request, coupled, runs))
+        warn_if_confounded(study)
     else:
-        parts = _exact_or_near(request, coupled, runs)
-    warn_if_weak(parts)
-    return Design(parts)
+        study = _exact_or_near(request, coupled, runs)
+    warn_if_weak(study)
+    return Design(study)
 
 
 def _exact_rows(request: Request, coupling: Coupling, runs: int) -> Sampler:
@@ -175,7 +175,7 @@ def _exact_rows(request: Request, coupling: Coupling, runs: int) -> Sampler:
     return choose_rows(coupling, runs, quantities)
 
 
-def _exact(request: Request, coupling: Coupling, runs: int, sampler: Sampler) -> Parts:
+def _exact(request: Request, coupling: Coupling, runs: int, sampler: Sampler) -> Study:
     criterion = request.options.criterion_for(coupling, runs, len(request.scales), exact=True)
     rng, d1 = request.options.generator(LABELS), np.empty(sampler.d1.shape, np.int64, order="F")
     for factor, count in enumerate(coupling.levels):
@@ -183,7 +183,7 @@ def _exact(request: Request, coupling: Coupling, runs: int, sampler: Sampler) ->
     return request.finish(sampler, d1, criterion)
 
 
-def _exact_or_near(request: Request, coupling: Coupling, runs: int) -> Parts:
+def _exact_or_near(request: Request, coupling: Coupling, runs: int) -> Study:
     proportions = Proportions(coupling.levels, request.restrictions)
     proportions.check(request.factors, runs)
     exact, fits = None, not request.restrictions and runs % coupling.block == 0
@@ -191,14 +191,14 @@ def _exact_or_near(request: Request, coupling: Coupling, runs: int) -> Parts:
         if _is_well_spread(sampler := _exact_rows(request, coupling, runs)):
             exact = _exact(request, coupling, runs, sampler)
     rng = request.options.generator(ROWS)
-    parts = request.exact_or_near(
+    study = request.exact_or_near(
         exact,
         coupling,
         runs,
         lambda: rng.permutation(spread_rows(coupling, proportions, runs, rng)),
     )
-    warn_if_uneven(parts, proportions.wanted)
-    return parts
+    warn_if_uneven(study, proportions.wanted)
+    return study
 
 
 def _is_well_spread(sampler: Sampler) -> bool:

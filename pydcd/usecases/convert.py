@@ -103,14 +103,14 @@ def from_oa(
     request = Request(
         "from_oa", asked | ({} if exact else {"exact": False}), factors, requests, options
     )
-    parts = None
+    study = None
     if verdict.exists:
         criterion = options.criterion_for(coupled, table.runs, len(requests), exact=True)
         sampler = sampler_for(d1, coupled, [match_rows(d1, verdict.sequence)], spares)
-        parts = request.finish(sampler, d1, criterion)
+        study = request.finish(sampler, d1, criterion)
     if not exact:
-        parts = request.exact_or_near(parts, coupled, table.runs, lambda: d1)
-    if parts is None:
+        study = request.exact_or_near(study, coupled, table.runs, lambda: d1)
+    if study is None:
         raise _refusal(
             verdict,
             d1,
@@ -119,8 +119,8 @@ def from_oa(
             spares,
             table.named or len(factors) + len(spares) < len(table.columns),
         )
-    warn_if_weak(parts)
-    return Design(parts)
+    warn_if_weak(study)
+    return Design(study)
 
 
 def _read_factors(table: Table, columns: Any) -> tuple[tuple[Factor, ...], Ints, list[Ints]]:

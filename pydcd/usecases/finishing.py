@@ -5,15 +5,21 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from pydcd.common.errors import warn
 from pydcd.common.interrupts import uninterrupted
 from pydcd.common.limits import check_near_size
 from pydcd.common.types import Floats, Ints
 from pydcd.core.coupling import Coupling
 from pydcd.core.factors import Factor
-from pydcd.core.parts import Parts, make_record
-from pydcd.core.quantities import Quantity, ScaleRequest, probabilities, resolve_quantity
+from pydcd.core.inputs import Inputs
+from pydcd.core.quantities import resolve_quantity
+from pydcd.core.record import make_record
 from pydcd.core.restrictions import Restrictions
+from pydcd.core.runs import Runs
+from pydcd.core.scales import Scale, centres
+from pydcd.core.study import Study
 from pydcd.layout.orders import NearSampler, Sampler
 from pydcd.spacefilling.budget import size_objection
 from pydcd.spacefilling.space import Space
@@ -30,38 +36,38 @@ class Request:
     method: str
     asked: Mapping[str, Any]
     factors: tuple[Factor, ...]
-    scales: Mapping[str, ScaleRequest]
+    scales: Mapping[str, Scale]
     options: Options
     restrictions: Restrictions = Restrictions()  # noqa: RUF009
 
-    def quantities(self, runs: int) -> tuple[tuple[Quantity, ...], Floats | None]:
-        """The quantities at this run size, and the jitter if there is any."""
-        jitter, centres = None, probabilities(runs)
-        if self.options.jitter:
-            shape, rng = (len(self.scales), runs), self.options.generator(JITTER)
-            jitter = rng.uniform(JITTER_MARGIN, 1 - JITTER_MARGIN, shape).T
+    def finish(self, sampler: Sampler | NearSampler, d1: Ints, criterion: str | None) -> Study:
+        """Draw and optimise D2 for `d1`, which is the sampler's own up to labels."""
+        options = self.options
+        jittered = self._jittered(len(d1)) if options.jitter else None
         quantities = tuple(
-            resolve_quantity(
-                name, scale, centres if jitter is None else probabilities(runs, jitter[:, k])
-            )
+            resolve_quantity(name, scale, centres(len(d1)) if jittered is None else jittered[:, k])
             for k, (name, scale) in enumerate(self.scales.items())
         )
-        return quantities, jitter
-
-    def finish(self, sampler: Sampler | NearSampler, d1: Ints, criterion: str | None) -> Parts:
-        """Draw and optimise D2 for `d1`, which is the sampler's own up to labels."""
-        options, (quantities, jitter) = self.options, self.quantities(len(d1))
+        inputs = Inputs(self.factors, quantities, self.restrictions)
         start = sampler.draw_columns(len(quantities), options.generator(COLUMNS))
-        parts = Parts(d1, start, self.factors, quantities, sampler.coupling, jitter)
-        d2, notes = improve(sampler, parts, criterion, options)
+        study = Study(inputs, Runs.first(d1, start), sampler.coupling)
+        study, notes = improve(sampler, study, criterion, options)
+        if jittered is not None:  # after the search, so that it cannot change D2
+            study = study.within_strata(jittered)
         searched = {"criterion": criterion, "effort": options.effort, "jitter": options.jitter}
         record = make_record(self.method, {**self.asked, **searched}, options.seed, **notes)
-        parts = replace(parts, d2=d2, record=record, restrictions=self.restrictions)
-        return parts if sampler.max_lag is None else parts.claiming_its_lag()
+        study = replace(study, record=record)
+        return study if sampler.max_lag is None else study.claiming_its_lag()
+
+    def _jittered(self, runs: int) -> Floats:
+        """A random probability in each stratum of each quantity."""
+        rng = self.options.generator(JITTER)
+        offsets = rng.uniform(JITTER_MARGIN, 1 - JITTER_MARGIN, (len(self.scales), runs)).T
+        return (np.arange(runs)[:, None] + offsets) / runs
 
     def exact_or_near(
-        self, exact: Parts | None, coupling: Coupling, runs: int, rows: Callable[[], Ints]
-    ) -> Parts:
+        self, exact: Study | None, coupling: Coupling, runs: int, rows: Callable[[], Ints]
+    ) -> Study:
         """The exact design if it is good, and otherwise the better of it and a near one."""
         if exact is not None and ("interrupted" in json.loads(exact.record) or not is_weak(exact)):
             return exact
@@ -77,31 +83,64 @@ class Request:
 
 
 def improve(
-    sampler: Sampler | NearSampler, parts: Parts, criterion: str | None, options: Options,
+    sampler: Sampler | NearSampler,
+    study: Study,
+    criterion: str | None,
+    options: Options,
+    *,
     redraw: bool = False,
-) -> tuple[Ints, dict[str, Any]]:  # fmt: skip
-    """The optimised D2 for parts whose old runs come first, and what the record should say."""
-    start, rng = parts.d2, options.generator(SEARCH)
-    if parts.is_new.sum() < 2 or size_objection(
-        parts.coupling, parts.runs, len(parts.quantities), sampler.max_lag is None
-    ):
-        return start, {}
-    space = Space.of(parts)
+) -> tuple[Study, dict[str, Any]]:
+    """The study with its movable runs optimised, and what the record should say.
+
+    The sampler's rows are those of `movable_last`.
+    """
+    if criterion is None and not all(scale.can_tie for scale in study.inputs.scales):
+        return study, {}
+    rows = movable_last(study)
+    kept = study.take(rows)
+    is_exact = sampler.max_lag is None
+    objection = size_objection(study.coupling, len(kept), len(study.inputs.quantities), is_exact)
+    if kept.is_movable.sum() < 2 or objection:
+        return study, {}
+    space = Space.of(kept, failed=study.take(np.flatnonzero(study.runs.is_failed)))
     if criterion is None and not space.can_repeat:
-        return start, {}
+        return study, {}
     with uninterrupted():
         from pydcd.spacefilling.annealing import without_repeats
         from pydcd.spacefilling.search import search
 
+    rng = options.generator(SEARCH)
+    ranks = kept.runs.ranks
+    notes: dict[str, Any] = {}
     if space.can_repeat:
-        start = without_repeats(sampler, start, space, rng)
-    if criterion is None:
-        return start, {}
-    outcome, interrupted = search(
-        sampler, start, criterion, options.effort, rng,
-        options.workers, options.progress, redraw, space,
-    )  # fmt: skip
-    if not interrupted:
-        return outcome.d2, {"trace": outcome.trace}
-    warn("The search was interrupted. This is the best design so far; its seed will not repeat it.")
-    return outcome.d2, {"trace": outcome.trace, "interrupted": True}
+        ranks = without_repeats(sampler, ranks, space, rng)
+    if criterion is not None:
+        outcome, interrupted = search(
+            sampler,
+            ranks,
+            criterion,
+            options.effort,
+            rng,
+            options.workers,
+            options.progress,
+            redraw,
+            space,
+        )
+        ranks = outcome.d2
+        notes["trace"] = outcome.trace
+        if interrupted:
+            warn(
+                "The search was interrupted. This is the best design so far; its seed will not "
+                "repeat it."
+            )
+            notes["interrupted"] = True
+    # The ranks among the kept runs stand for the places that those runs hold among all.
+    everyone = study.runs.ranks.copy()
+    everyone[rows] = np.take_along_axis(np.sort(everyone[rows], axis=0), ranks, axis=0)
+    return study.with_ranks(everyone), notes
+
+
+def movable_last(study: Study) -> Ints:
+    """The rows of the runs that did not fail, with those that may still change last."""
+    kept = np.flatnonzero(~study.runs.is_failed)
+    return kept[np.argsort(study.is_movable[kept], kind="stable")]

@@ -13,7 +13,13 @@ from pydcd.core.model import Design
 from pydcd.core.requests import Bounds, CouplingLike, TableLike
 from pydcd.core.slices import Slices
 from pydcd.spacefilling import measures
-from pydcd.usecases.subjects import FactorColumns, Verifiable, read_subject, warn_of_reading
+from pydcd.usecases.subjects import (
+    FactorColumns,
+    Question,
+    Verifiable,
+    read_subject,
+    warn_of_reading,
+)
 from pydcd.verification.failures import ranks_of
 
 _MOST_PAIR_TERMS = 10**11  # some minutes of work
@@ -70,7 +76,9 @@ def measure(
     >>> measure(design([3, 3, 3], 2, 27, seed=1))["combinations"]
     27
     """
-    subject = read_subject(design, qualitative, bounds, coupling, None, like, ignore)
+    subject = read_subject(
+        design, Question(qualitative, bounds, coupling, like=like, ignore=ignore)
+    )
     warn_of_reading(subject)
     d1, coupled, runs = subject.d1, subject.coupling, len(subject.d1)
     if runs**2 * len(subject.columns) > _MOST_PAIR_TERMS:

@@ -1,14 +1,13 @@
 """`run_order`: the order in which to run a design."""
 
-import json
 from dataclasses import replace
 
 import numpy as np
 
 from pydcd.common.errors import InputError, warn
-from pydcd.common.types import Ints
 from pydcd.common.wording import listing
-from pydcd.core.model import Design, parts_of
+from pydcd.core.model import Design, study_of
+from pydcd.core.record import noting
 from pydcd.spacefilling.budget import size_objection
 from pydcd.spacefilling.sequencing import sequential_order
 
@@ -18,7 +17,8 @@ def run_order(design: Design) -> Design:
 
     A study that is stopped early then has level counts within 2 of one another, or of their
     shares, and points that fill the space. With many factors a warning may name a few beginnings
-    that are less even. After `augment`, only the newest runs are reordered.
+    that are less even. Only the newest batch is reordered, with any runs that are done first, and
+    runs keep their numbers.
 
     Examples
     --------
@@ -27,25 +27,26 @@ def run_order(design: Design) -> Design:
     >>> bool(first["z1"].value_counts().min() >= 3)
     True
     """
-    return ordered(design)[0]
-
-
-def ordered(design: Design) -> tuple[Design, Ints]:
-    """`run_order`, and where each run was before."""
-    parts = parts_of(design)
-    if objection := size_objection(parts.coupling, parts.runs, len(parts.quantities), True):
+    study = study_of(design)
+    if objection := size_objection(study.coupling, design.runs, len(design.quantitative), True):
         raise InputError(
             f"design: it is too large to order ({objection}). Shuffle its rows instead."
         )
-    order, done = np.argsort(parts.is_new, kind="stable"), int((~parts.is_new).sum())
+    if not design.runs:
+        return design
+    is_open = study.is_movable if study.is_movable.any() else study.is_new
+    places = np.flatnonzero(~study.runs.is_failed)
+    rows = places[np.argsort(is_open[places], kind="stable")]
+    kept = study.take(rows)
+    settled = int((~is_open[rows]).sum())
     found, uneven = sequential_order(
-        parts.d1[order], parts.coupling.levels, parts.unit_points()[order], done
+        kept.runs.levels, study.coupling.levels, kept.unit_points(), settled
     )
     if len(uneven):
         warn(
             "No order was found that keeps all level counts within 2. If you stop early, avoid "
             f"stopping after exactly {listing(uneven + 1)} runs."
         )
-    order = order[found]
-    record = json.dumps(json.loads(parts.record) | {"run_order": True})
-    return Design(replace(parts.in_order(order), record=record)), order
+    order = np.arange(len(study))
+    order[places] = rows[found]
+    return Design(replace(study.take(order), record=noting(study.record, run_order=True)))

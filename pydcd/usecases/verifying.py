@@ -8,7 +8,7 @@ from pydcd.core.requests import (
     CouplingLike,
     TableLike,
 )
-from pydcd.usecases.subjects import FactorColumns, Verifiable, read_subject
+from pydcd.usecases.subjects import FactorColumns, Question, Verifiable, read_subject
 from pydcd.verification.report import Report
 
 
@@ -62,4 +62,5 @@ def verify(
     >>> print(verify((d1, [[0], [2], [1], [3]])).failures[0])
     z1=0; column x1; rows 0, 2: these runs crowd some of the 2 strata
     """
-    return Report(read_subject(design, qualitative, bounds, coupling, max_lag, like, ignore))
+    question = Question(qualitative, bounds, coupling, max_lag, like, ignore)
+    return Report(read_subject(design, question))

@@ -10,9 +10,8 @@ from pydcd.common.limits import MAX_CELLS
 from pydcd.common.rows import count_distinct
 from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import listing, option
-from pydcd.core.parts import Parts
 from pydcd.core.quantities import possible_points
-from pydcd.core.scales import Range
+from pydcd.core.study import Study
 from pydcd.layout.orders import group_size, share_partition
 from pydcd.layout.rows import WEAK_ASSOCIATION, association, unconfounded_runs
 from pydcd.spacefilling.measures import max_correlation
@@ -24,112 +23,117 @@ _RANDOM_DESIGNS = 20  # a design is weak if all but one of these are less correl
 _RANKED_EFFECTS = 500  # with more, only their number is compared with the runs
 
 
-def correlation(parts: Parts) -> float:
+def correlation(study: Study) -> float:
     """The largest correlation between two quantities, in the unit cube."""
-    return max_correlation(_points(parts)) if parts.runs > 1 else 0.0
+    return max_correlation(_points(study)) if len(study) > 1 else 0.0
 
 
-def repeated_runs(parts: Parts) -> int:
+def repeated_runs(study: Study) -> int:
     """The number of runs that repeat another in every factor and quantity."""
-    if parts.history is None and any(isinstance(q.scale, Range) for q in parts.quantities):
+    if study.promises_latin and not all(scale.can_tie for scale in study.inputs.scales):
         return 0
-    codes = [np.unique(values, return_inverse=True)[1] for values in parts.user_values()]
-    rows = np.column_stack([parts.d1, *codes])
-    old = rows[~parts.is_new]  # what has been run twice is past warning of
-    return int(parts.is_new.sum()) - count_distinct(rows) + (count_distinct(old) if len(old) else 0)
+    codes = [np.unique(values, return_inverse=True)[1] for values in study.value_matrix().T]
+    rows = np.column_stack([study.runs.levels, *codes])
+    old = rows[~study.is_movable]  # what has been run twice is past warning of
+    distinct_old = count_distinct(old) if len(old) else 0
+    return int(study.is_movable.sum()) - (count_distinct(rows) - distinct_old)
 
 
-def _points(parts: Parts) -> Floats:
-    columns = enumerate(parts.d2.T[:_JUDGED_COLUMNS])
-    return np.column_stack([parts.ranked_points(k)[ranks] for k, ranks in columns])
+def _points(study: Study) -> Floats:
+    count = min(len(study.inputs.quantities), _JUDGED_COLUMNS)
+    return np.column_stack([study.unit(k) for k in range(count)])
 
 
-def _possible_runs(parts: Parts) -> float:
-    return min(parts.coupling.full_factorial, MAX_CELLS) * possible_points(
-        q.scale for q in parts.quantities
-    )
+def _possible_runs(study: Study) -> float:
+    return min(study.coupling.full_factorial, MAX_CELLS) * possible_points(study.inputs.scales)
 
 
-def is_weak(parts: Parts) -> bool:
+def is_weak(study: Study) -> bool:
     """Whether the coupling ties the quantities together, or repeats runs needlessly."""
-    if repeated_runs(parts) > max(parts.runs - _possible_runs(parts), 0):
+    if repeated_runs(study) > max(len(study) - _possible_runs(study), 0):
         return True
-    return _shared_groups(parts) is not None or _random_correlation_if_lower(parts) is not None
+    return _shared_groups(study) is not None or _random_correlation_if_lower(study) is not None
 
 
-def warn_if_weak(parts: Parts) -> None:
+def warn_if_weak(study: Study) -> None:
     """Say how the quantities are tied together, and what would free them."""
-    options, coupling, runs = json.loads(parts.record)["options"], parts.coupling, parts.runs
-    if repeats := repeated_runs(parts):
-        possible = _possible_runs(parts)
+    options, coupling, runs = json.loads(study.record)["options"], study.coupling, len(study)
+    if repeats := repeated_runs(study):
+        possible = _possible_runs(study)
         warn(
             f"{repeats:,} of the {runs:,} runs repeat another, which tells nothing new of a "
             "deterministic simulator. "
             + (f"Only {possible:,} different runs exist: ask" if possible < runs else "Ask")
             + " for fewer runs, or give a quantity more values."
         )
-    if not parts.factors or parts.history is not None:
+    if not study.inputs.factors or not study.promises_latin:
         return  # there is no coupling to blame
     full = coupling.full_factorial
     remedies = [f"{(runs // full + 1) * full if full <= 4 * runs else 2 * runs:,} runs"]
     remedies += ["a weaker coupling"] * (coupling.order not in (0, 1))
-    if parts.max_lag is None and len(coupling.levels) > 2 and options.get("exact", True):
+    if study.max_lag is None and len(coupling.levels) > 2 and options.get("exact", True):
         remedies.insert(0, f"{option('exact', False)}, which keeps the run size")
     remedy = f"They get more freedom with {', or '.join(remedies)}."
-    if groups := _shared_groups(parts):
+    if groups := _shared_groups(study):
         warn(
             f"Every quantity splits the runs into the same {groups} groups, so the points fill few "
             f"regions and an emulator may predict poorly. {remedy}"
         )
-    elif options["criterion"] and (usual := _random_correlation_if_lower(parts)):
+    elif options["criterion"] and (usual := _random_correlation_if_lower(study)):
         warn(
-            f"Two quantities have a correlation of {correlation(parts):.2f}, where a random Latin "
+            f"Two quantities have a correlation of {correlation(study):.2f}, where a random Latin "
             f"hypercube of this size has about {usual:.2f}, so an emulator may predict poorly. "
             f"{remedy}"
         )
 
 
-def warn_if_confounded(parts: Parts) -> None:
+def warn_if_confounded(study: Study) -> None:
     """Name the pairs of factors that an exact design leaves hard to tell apart."""
-    coupling, names = parts.coupling, parts.factor_names
-    found = {pair: v for pair, v in association(parts.d1, coupling).items() if v > WEAK_ASSOCIATION}
+    coupling, names = study.coupling, study.inputs.factor_names
+    found = {
+        pair: v
+        for pair, v in association(study.runs.levels, coupling).items()
+        if v > WEAK_ASSOCIATION
+    }
     if not found:
         return
     pairs = listing(
         f"{names[a]} with {names[b]} ({'wholly' if math.isclose(v, 1) else f'{v:.2f}'})"
         for (a, b), v in sorted(found.items(), key=lambda item: -item[1])
     )
-    larger = unconfounded_runs(coupling, parts.runs + 1)
+    larger = unconfounded_runs(coupling, len(study) + 1)
     warn(
-        f"At {parts.runs} runs some factors are confounded (Cramer's V in brackets): {pairs}. "
+        f"At {len(study)} runs some factors are confounded (Cramer's V in brackets): {pairs}. "
         + (f"{larger} runs avoid this." if larger else "More runs lessen this.")
     )
 
 
-def warn_if_uneven(parts: Parts, shares: list[Floats]) -> None:
+def warn_if_uneven(study: Study, shares: list[Floats]) -> None:
     """Say where chosen rows miss the levels' `shares`, or cannot tell their effects apart."""
     unused, uneven = [], []
-    for factor, column, share in zip(parts.factors, parts.d1.T, shares, strict=True):
+    for factor, column, share in zip(
+        study.inputs.factors, study.runs.levels.T, shares, strict=True
+    ):
         counts = np.bincount(column, minlength=factor.levels)
         unused += [f"{factor.name}={factor.labels[level]}" for level in np.flatnonzero(counts == 0)]
-        if np.abs(counts - share * parts.runs).max() > 1 + 1e-6:
+        if np.abs(counts - share * len(study)).max() > 1 + 1e-6:
             uneven.append(f"{factor.name} ({listing(map('{}: {}'.format, factor.labels, counts))})")
-    effects = 1 + sum(factor.levels - 1 for factor in parts.factors)
+    effects = 1 + sum(factor.levels - 1 for factor in study.inputs.factors)
     if unused:
         warn(
-            f"At {parts.runs} runs some levels get no run: {listing(unused)}. Add runs to try them."
+            f"At {len(study)} runs some levels get no run: {listing(unused)}. Add runs to try them."
         )
-    elif effects > parts.runs or _effects_rank(parts.d1, effects) < effects:
-        remedy = f"More than {max(effects, parts.runs)} runs are needed for that"
+    elif effects > len(study) or _effects_rank(study.runs.levels, effects) < effects:
+        remedy = f"More than {max(effects, len(study))} runs are needed for that"
         warn(
-            f"These {parts.runs} runs cannot tell the effects of all levels apart. {remedy}"
+            f"These {len(study)} runs cannot tell the effects of all levels apart. {remedy}"
             + (
                 ", and perhaps fewer forbidden combinations."
-                if parts.restrictions.forbidden
+                if study.inputs.restrictions.forbidden
                 else "."
             )
         )
-    if uneven and parts.restrictions.forbidden:
+    if uneven and study.inputs.restrictions.forbidden:
         warn(
             "To leave every allowed combination some runs, these factors' levels do not get their "
             f"shares: {listing(uneven)}."
@@ -146,22 +150,25 @@ def _effects_rank(d1: Ints, effects: int) -> int:
     return int(np.linalg.matrix_rank((marks.T @ marks).astype(float), hermitian=True))
 
 
-def _shared_groups(parts: Parts) -> int | None:
+def _shared_groups(study: Study) -> int | None:
     """The number of groups, if every quantity cuts the runs into the same ones."""
-    size, (first, *others) = group_size(parts.coupling, parts.runs), parts.d2.T[:_JUDGED_COLUMNS]
-    if parts.max_lag is not None or size is None or not others or parts.runs > _JUDGED_RUNS:
+    size, (first, *others) = (
+        group_size(study.coupling, len(study)),
+        study.runs.ranks.T[:_JUDGED_COLUMNS],
+    )
+    if study.max_lag is not None or size is None or not others or len(study) > _JUDGED_RUNS:
         return None
     return (
-        parts.runs // size
-        if all(share_partition(first, c, parts.coupling) for c in others)
+        len(study) // size
+        if all(share_partition(first, c, study.coupling) for c in others)
         else None
     )
 
 
-def _random_correlation_if_lower(parts: Parts) -> float | None:
+def _random_correlation_if_lower(study: Study) -> float | None:
     """The usual largest correlation of a random hypercube, if the design's is clearly above it."""
-    if parts.runs > _JUDGED_RUNS or (own := correlation(parts)) <= _HARMLESS_CORRELATION:
+    if len(study) > _JUDGED_RUNS or (own := correlation(study)) <= _HARMLESS_CORRELATION:
         return None
-    rng, ranks = np.random.default_rng(0), _points(parts)
+    rng, ranks = np.random.default_rng(0), _points(study)
     found = sorted(max_correlation(rng.permuted(ranks, axis=0)) for _ in range(_RANDOM_DESIGNS))
     return found[len(found) // 2] if own > found[-2] + 1e-9 else None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -93,6 +94,10 @@ class Report:
                 failures = [f for f in failures if f.condition == "lag" or f.problem == OUTSIDE]
             kinds = [LATIN_HYPERCUBE, "lag"][not subject.latin :]
             self.exact = next(find_failures(d1, factors, columns, coupling), None) is None
+        if subject.rows is not None:
+            failures = [
+                replace(f, rows=tuple(subject.rows[list(f.rows)].tolist())) for f in failures
+            ]
         self.failures = (*subject.departures, *failures)
         self.ok = not self.failures
         broken = dict.fromkeys((failure.condition for failure in self.failures), False)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pydcd.common.types import Ints
 from pydcd.core.coupling import Coupling
 from pydcd.core.factors import Factor
-from pydcd.core.parts import Parts
+from pydcd.core.study import Study
 from pydcd.verification.failures import Failure, Strata
 from pydcd.verification.guesses import Guesses
 
@@ -25,4 +25,5 @@ class Subject:
     latin: bool = True  # whether a Latin hypercube is claimed, which added runs cannot always keep
     departures: Sequence[Failure] = ()  # from the design that the table should hold
     is_plain: bool = False  # whether it is a table without a design, which may need advice
-    intact: Parts | None = None  # the design, where the runs are known to be its very own
+    intact: Study | None = None  # the design, where the runs are known to be its very own
+    rows: Ints | None = None  # each run's row in the table, if failed ones were left out

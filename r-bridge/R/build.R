@@ -91,8 +91,8 @@ dcd_from_oa <- function(array, quantitative, columns = NULL, coupling = 2, crite
 #' Improve a design
 #'
 #' Rearranges the quantities among the runs, keeping the factors and the coupling. The result is
-#' never worse on the criterion. Columns that were added, such as responses, are not carried over.
-#' After [dcd_augment()] only the newest runs change, and the others keep those columns.
+#' never worse on the criterion. Only the planned runs of the newest batch change: never one with
+#' a value in an added column, such as a response.
 #'
 #' @param design A design from [dcd()] or [dcd_from_oa()], in any row order, with its values intact.
 #' @param criterion `"maxpro"`, `"maximin"`, `"discrepancy"` or `"correlation"`.
@@ -103,16 +103,9 @@ dcd_from_oa <- function(array, quantitative, columns = NULL, coupling = 2, crite
 #' @export
 dcd_optimize <- function(design, criterion = "maxpro", effort = 1, seed = NULL, workers = 1,
                          progress = NULL) {
-  better <- ask("optimize", c(
+  reply <- exchange("optimize", c(
     list(design = design, criterion = criterion),
     search_options(effort, seed, workers, progress)
   ))
-  batch <- attr(better, "dcd")$batch
-  if (is.null(batch)) {
-    if (length(added <- added_columns(design, better))) {
-      caution("The runs have changed, so these columns are left out: ", toString(added), ".")
-    }
-    return(better)
-  }
-  with_added_columns(better, design, ifelse(batch < max(batch), seq_along(batch), NA))
+  continued(reply, design)
 }

@@ -9,6 +9,10 @@ error_classes <- c(
 )
 
 ask <- function(task, arguments) {
+  exchange(task, arguments)$value
+}
+
+exchange <- function(task, arguments) {
   functions <- list()
   stand_in <- function(scale) {
     if (!is.function(scale)) {
@@ -22,7 +26,10 @@ ask <- function(task, arguments) {
     several <- is.list(scales) && !inherits(scales, "dcd_scale")
     arguments[name] <- list(if (several) lapply(scales, stand_in) else stand_in(scales))
   }
-  tables <- names(arguments) %in% c("design", "array", "like", "newdata")
+  if (task == "augment" || (task != "verify" && has_record(arguments$design))) {
+    arguments$design <- without_columns(arguments$design, nested_columns(arguments$design))
+  }
+  tables <- names(arguments) %in% c("design", "array", "table", "failed", "like", "newdata")
   arguments[tables] <- lapply(arguments[tables], without_baggage)
   for (name in names(arguments)) {
     if (holds_code(arguments[[name]])) {
@@ -40,7 +47,7 @@ answer <- function(reply) {
     error <- reply$error
     fail(error$message, error_classes[[error$kind]], alternatives = error$alternatives)
   }
-  reply$value
+  reply
 }
 
 # Fitted models in a list column, or the call that made a DoE.base design, need not cross.

@@ -51,18 +51,17 @@ dcd_matrix <- function(design, package = c("EzGP", "LVGP", "MaxPro"), scale = c(
 #' attr(as_doe_design(dcd(c(2, 3), 2, runs = 12, seed = 1)), "design.info")$nruns
 #' @export
 as_doe_design <- function(design) {
-  converted <- ask("doe_design", list(design = design))
-  if (length(added <- added_columns(design, converted))) {
-    caution("These columns are left out: ", toString(added), ". Add them with add.response().")
+  if (length(nested <- nested_columns(design))) {
+    caution("These columns are left out: ", toString(nested), ".")
   }
-  converted
+  ask("doe_design", list(design = design))
 }
 
 #' Save and load designs
 #'
 #' `.json`, `.rds` and `.xlsx` files hold the whole design, and Python opens them too. `.csv`
-#' files hold its table. A frame with added columns, such as responses, is refused: save that with
-#' [saveRDS()] or [utils::write.csv()]. Loading verifies the design.
+#' files hold its table. Added columns are saved as results: numbers, text or logicals. A frame
+#' with lists or matrices in it is refused, and needs [saveRDS()]. Loading verifies the design.
 #'
 #' @inheritParams dcd_optimize
 #' @param path A file's path, whose suffix picks the format. Saving replaces an existing file.
@@ -71,12 +70,10 @@ as_doe_design <- function(design) {
 #' dcd_load(dcd_save(dcd(c(2, 3), 2, runs = 12), tempfile(fileext = ".json")))
 #' @export
 dcd_save <- function(design, path) {
-  own <- attr(design, "dcd")$columns
-  added <- setdiff(names(design), own)
-  if (length(own) && length(added)) {
+  if (length(nested <- nested_columns(design))) {
     fail(paste0(
-      "design: the file would not hold the added columns (", toString(added), "). ",
-      "Use saveRDS() or write.csv(), which keep them."
+      "design: the file would not hold the lists or matrices in ", toString(nested), ". ",
+      "Use saveRDS(), which keeps them."
     ))
   }
   ask("save", list(design = design, path = path))

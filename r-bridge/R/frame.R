@@ -10,9 +10,23 @@ with_record_of <- function(result, source) {
   }
   record <- attr(source, "dcd", exact = TRUE)
   kept <- has_record(result, record)
+  if (kept && !is.null(record$batch)) record$batch <- batch_of(result, source, record)
   attr(result, "dcd") <- if (kept) record
   class(result) <- c(if (kept) "dcd", setdiff(class(result), "dcd"))
   result
+}
+
+# The batches follow rows that were moved or dropped. A row that was edited has stayed in place.
+batch_of <- function(result, source, record) {
+  inputs <- function(frame) unname(unclass(frame)[record$columns])
+  if (identical(inputs(result), inputs(source))) {
+    return(record$batch)
+  }
+  keys <- function(frame) do.call(paste, c(inputs(frame), sep = "\r"))
+  rows <- match(make.unique(keys(result)), make.unique(keys(source)))
+  rows[is.na(rows)] <- match(keys(result), keys(source))[is.na(rows)]
+  if (length(rows) == length(record$batch)) rows[is.na(rows)] <- which(is.na(rows))
+  record$batch[rows]
 }
 
 #' @export
@@ -56,6 +70,11 @@ cbind.dcd <- function(..., deparse.level = 1) { # nolint: object_name_linter.
 #' @exportS3Method dplyr::dplyr_reconstruct
 dplyr_reconstruct.dcd <- function(data, template) { # nolint: object_name_linter.
   with_record_of(NextMethod(), template)
+}
+
+#' @exportS3Method tibble::as_tibble
+as_tibble.dcd <- function(x, ...) { # nolint: object_name_linter.
+  with_record_of(NextMethod(), x)
 }
 
 # Grouped frames are rebuilt without dplyr_reconstruct().

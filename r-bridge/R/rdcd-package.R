@@ -7,7 +7,8 @@
 #' @section Functions:
 #' * Set up once with [install_pydcd()].
 #' * Build with [dcd()] or [dcd_from_oa()], after [dcd_plan()] if you wish.
-#' * Go on with [dcd_run_order()], [dcd_augment()] and [dcd_optimize()].
+#' * Go on with [dcd_study()], [dcd_add_results()], [dcd_augment()], [dcd_run_order()] and
+#'   [dcd_optimize()].
 #' * Judge with [dcd_verify()], [dcd_measure()] and [plot.dcd()].
 #' * Hand over with [dcd_matrix()], [as_doe_design()] and [dcd_save()].
 #'

@@ -1,3 +1,31 @@
+#' The table of a study, and its results
+#'
+#' `dcd_study()` shows every run, failed ones too. A run keeps its number, batch and results through
+#' sorting, saving and [dcd_augment()]. `dcd_add_results()` puts results beside the runs that they
+#' belong to. You may also assign to the study's columns: set `status` to `"failed"` for a run that
+#' failed, since `NA` in a result never means that.
+#'
+#' @param design A design, a study, or the path of a saved one.
+#' @param table A data frame or a file's path, with any of the runs in any order. Rows are matched
+#'   by the column `run`, or else by all their inputs, which may be rounded. A column `status` may
+#'   say `"done"` or `"failed"`, in any letter case. Every other column is a result.
+#' @return A data frame of class `dcd`: `run`, `batch`, `status`, the inputs, and then the results.
+#'   Every function here takes it as a design, and gives a study back.
+#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' study <- dcd_study(dcd(c(2, 3), 2, runs = 12, seed = 1))
+#' results <- data.frame(run = 12:1, y = c(NA, 11:1), status = c("failed", rep("done", 11)))
+#' dcd_augment(dcd_add_results(study, results), 7)
+#' @export
+dcd_study <- function(design) {
+  continued(exchange("study", list(design = design)), design)
+}
+
+#' @rdname dcd_study
+#' @export
+dcd_add_results <- function(design, table) {
+  continued(exchange("add_results", list(design = design, table = table)), design)
+}
+
 #' Add runs to a design
 #'
 #' The old runs keep their order and values. New ones restore balance, fill the gaps and keep the
@@ -6,14 +34,17 @@
 #'
 #' @param design A design, any data frame of runs, or a file's path.
 #' @param new_runs How many runs to add.
-#' @param failed The positions of runs that failed, or a logical vector. They leave the design, and
-#'   new runs keep away from them, in later calls too.
+#' @param failed Runs that failed, besides those whose `status` says so: the rows themselves, their
+#'   positions, or `TRUE` or `FALSE` for every row. New runs keep away from them, in later calls
+#'   too. A study keeps them in its table, and a plain design leaves them out.
+#' @param like The saved study that a table, such as a CSV, belongs to.
 #' @param qualitative,quantitative As in [dcd()]. A plain data frame needs both. For a design they
 #'   replace the entries that they name, to add a level or widen a range.
-#' @param coupling,shares,forbid As in [dcd()]. By default the design's own.
+#' @param coupling,shares,forbid As in [dcd()]. By default the design's own. Given rules
+#'   replace those, with a warning, and `list()` lifts them.
 #' @inheritParams dcd
-#' @return A data frame of class `dcd`: the kept runs, then the new. `attr(, "dcd")$batch` gives
-#'   each run's batch, in that order.
+#' @return A data frame of class `dcd`: the old runs, then the new. [dcd_study()] shows each
+#'   run's number and batch.
 #' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
 #' design <- dcd(c(2, 3), 2, runs = 12, seed = 1)
 #' design$y <- c(NA, 2:12)
@@ -21,24 +52,16 @@
 #' @export
 dcd_augment <- function(design, new_runs, failed = NULL, qualitative = NULL, quantitative = NULL,
                         coupling = NULL, shares = NULL, forbid = NULL, criterion = "maxpro",
-                        effort = 1, jitter = FALSE, seed = NULL, workers = 1, progress = NULL) {
-  runs <- design
-  if (is.data.frame(design)) {
-    own <- c(attr(design, "dcd")$columns, names(qualitative), names(quantitative))
-    runs <- without_columns(design, if (length(own)) setdiff(names(design), own))
-  }
-  more <- ask("augment", c(
-    list(design = runs, new_runs = new_runs, failed = failed),
+                        effort = 1, jitter = FALSE, seed = NULL, workers = 1, progress = NULL,
+                        like = NULL) {
+  reply <- exchange("augment", c(
+    list(design = design, new_runs = new_runs, failed = failed, like = like),
     list(qualitative = qualitative, quantitative = quantitative),
     list(coupling = coupling, shares = shares, forbid = forbid, jitter = jitter),
     if (!missing(criterion)) list(criterion = criterion),
     search_options(effort, seed, workers, progress)
   ))
-  if (!is.data.frame(design)) {
-    return(more)
-  }
-  kept <- setdiff(seq_len(nrow(design)), if (is.logical(failed)) which(failed) else failed)
-  with_added_columns(more, design, kept[seq_len(nrow(more))])
+  continued(reply, design)
 }
 
 #' Put a design's runs in a good order
@@ -53,25 +76,7 @@ dcd_augment <- function(design, new_runs, failed = NULL, qualitative = NULL, qua
 #' head(dcd_run_order(dcd(c(2, 3), 2, runs = 24, seed = 1)))
 #' @export
 dcd_run_order <- function(design) {
-  reply <- ask("run_order", list(design = design))
-  with_added_columns(reply$design, design, reply$order)
-}
-
-added_columns <- function(frame, design) {
-  setdiff(names(frame), c(names(design), attr(frame, "dcd")$columns))
-}
-
-# Each run of `design` gets the added columns of one row of `frame`, or NA.
-with_added_columns <- function(design, frame, rows) {
-  plain <- structure(unclass(frame), class = "data.frame")
-  for (name in added_columns(frame, design)) {
-    design[[name]] <- plain[as.integer(rows), name, drop = FALSE][[1]]
-  }
-  design
-}
-
-without_columns <- function(frame, dropped) {
-  kept <- unclass(frame)
-  kept[dropped] <- NULL
-  structure(kept, class = class(frame))
+  reply <- exchange("run_order", list(design = design))
+  reply$value <- reply$value$design
+  continued(reply, design)
 }

@@ -18,7 +18,8 @@ dcd_augment(
   jitter = FALSE,
   seed = NULL,
   workers = 1,
-  progress = NULL
+  progress = NULL,
+  like = NULL
 )
 }
 \arguments{
@@ -26,13 +27,15 @@ dcd_augment(
 
 \item{new_runs}{How many runs to add.}
 
-\item{failed}{The positions of runs that failed, or a logical vector. They leave the design, and
-new runs keep away from them, in later calls too.}
+\item{failed}{Runs that failed, besides those whose \code{status} says so: the rows themselves, their
+positions, or \code{TRUE} or \code{FALSE} for every row. New runs keep away from them, in later calls
+too. A study keeps them in its table, and a plain design leaves them out.}
 
 \item{qualitative, quantitative}{As in \code{\link[=dcd]{dcd()}}. A plain data frame needs both. For a design they
 replace the entries that they name, to add a level or widen a range.}
 
-\item{coupling, shares, forbid}{As in \code{\link[=dcd]{dcd()}}. By default the design's own.}
+\item{coupling, shares, forbid}{As in \code{\link[=dcd]{dcd()}}. By default the design's own. Given rules
+replace those, with a warning, and \code{list()} lifts them.}
 
 \item{criterion}{What to optimise: \code{"maxpro"}, \code{"maximin"}, \code{"discrepancy"} or \code{"correlation"}.
 \code{NULL} gives a random design.}
@@ -48,10 +51,12 @@ from R's generator, so \code{\link[=set.seed]{set.seed()}} works.}
 the result.}
 
 \item{progress}{Whether to show a progress bar. By default, in interactive use.}
+
+\item{like}{The saved study that a table, such as a CSV, belongs to.}
 }
 \value{
-A data frame of class \code{dcd}: the kept runs, then the new. \code{attr(, "dcd")$batch} gives
-each run's batch, in that order.
+A data frame of class \code{dcd}: the old runs, then the new. \code{\link[=dcd_study]{dcd_study()}} shows each
+run's number and batch.
 }
 \description{
 The old runs keep their order and values. New ones restore balance, fill the gaps and keep the

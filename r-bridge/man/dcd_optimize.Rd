@@ -34,8 +34,8 @@ A data frame of class \code{dcd}, with factors and then numeric columns. Its att
 }
 \description{
 Rearranges the quantities among the runs, keeping the factors and the coupling. The result is
-never worse on the criterion. Columns that were added, such as responses, are not carried over.
-After \code{\link[=dcd_augment]{dcd_augment()}} only the newest runs change, and the others keep those columns.
+never worse on the criterion. Only the planned runs of the newest batch change: never one with
+a value in an added column, such as a response.
 }
 \examples{
 \dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

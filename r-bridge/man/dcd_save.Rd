@@ -19,8 +19,8 @@ dcd_load(path)
 }
 \description{
 \code{.json}, \code{.rds} and \code{.xlsx} files hold the whole design, and Python opens them too. \code{.csv}
-files hold its table. A frame with added columns, such as responses, is refused: save that with
-\code{\link[=saveRDS]{saveRDS()}} or \code{\link[utils:write.table]{utils::write.csv()}}. Loading verifies the design.
+files hold its table. Added columns are saved as results: numbers, text or logicals. A frame
+with lists or matrices in it is refused, and needs \code{\link[=saveRDS]{saveRDS()}}. Loading verifies the design.
 }
 \examples{
 \dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -16,7 +16,8 @@ does, and its lag says how nearly. \code{vignette("rdcd")} follows a study from 
 \itemize{
 \item Set up once with \code{\link[=install_pydcd]{install_pydcd()}}.
 \item Build with \code{\link[=dcd]{dcd()}} or \code{\link[=dcd_from_oa]{dcd_from_oa()}}, after \code{\link[=dcd_plan]{dcd_plan()}} if you wish.
-\item Go on with \code{\link[=dcd_run_order]{dcd_run_order()}}, \code{\link[=dcd_augment]{dcd_augment()}} and \code{\link[=dcd_optimize]{dcd_optimize()}}.
+\item Go on with \code{\link[=dcd_study]{dcd_study()}}, \code{\link[=dcd_add_results]{dcd_add_results()}}, \code{\link[=dcd_augment]{dcd_augment()}}, \code{\link[=dcd_run_order]{dcd_run_order()}} and
+\code{\link[=dcd_optimize]{dcd_optimize()}}.
 \item Judge with \code{\link[=dcd_verify]{dcd_verify()}}, \code{\link[=dcd_measure]{dcd_measure()}} and \code{\link[=plot.dcd]{plot.dcd()}}.
 \item Hand over with \code{\link[=dcd_matrix]{dcd_matrix()}}, \code{\link[=as_doe_design]{as_doe_design()}} and \code{\link[=dcd_save]{dcd_save()}}.
 }

@@ -136,8 +136,8 @@ def test_augment(shell):
     assert new.to_numpy().tolist() == both[25:].to_numpy().tolist()
     first.assign(y=1.5).to_csv("results.csv", index=False)
     request = "augment results.csv -n 4 " + EXAMPLE[len("design ") :].split(" --runs")[0]
-    code, out, err = shell(f"{request} --new-runs -")
-    assert (code, len(out.splitlines()), "also holds y" in err) == (0, 5, True)
+    code, out, _ = shell(f"{request} --new-runs -")
+    assert (code, len(out.splitlines()), out.splitlines()[0]) == (0, 5, ",".join(first))
     assert "would be lost" in shell(f"{request} -o results.csv --force")[2]
 
 

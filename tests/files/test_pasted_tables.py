@@ -17,7 +17,7 @@ L9 = [[a, b, (a + b) % 3] for a in range(3) for b in range(3)]
 BODY = "".join(f"{a},{b},{c}\n" for a, b, c in L9)
 UNNAMED = ["z1", "z2", "z3"]
 ARRAYS = {
-    "units-row-array.csv": (["temperature", "speed", "time"], 9, "row 2 .'K rpm min'. is skipped"),
+    "units-row-array.csv": (["temperature", "speed", "time"], 9, "line 2 .'K rpm min'. is skipped"),
     "numpy-savetxt-header.txt": (["alloy", "shape", "oil"], 9, None),
     "block-array.csv": (["shape", "oil"], 9, r"'block' is left out.*columns=\['block', 'shape'"),
     "markdown-aligned.md": (["alloy", "shape", "lubricant"], 9, None),
@@ -32,7 +32,7 @@ ARRAYS = {
 }
 # The exit code, what the first line says, what the whole says, and flags under which it passes.
 VERDICTS = {
-    "units-row-invalid.csv": (1, "row 2 .* skipped", r"factors alloy \(2\), shape \(2\)", None),
+    "units-row-invalid.csv": (1, "line 2 .* skipped", r"factors alloy \(2\), shape \(2\)", None),
     "thousands-invalid.csv": (2, "'load'", "thousands separators", None),
     "block-invalid.csv": (0, "'block' is left out.*-q block -q shape", "", None),
     "slhd-write-csv.csv": (0, "row names", r"factors Slice \(3\)", None),
@@ -104,12 +104,12 @@ def test_numbers_that_cannot_be_read_are_not_left_out(form, place):
 @pytest.mark.parametrize(
     ("top", "names", "skipped"),
     [
-        ("a,b,c\n,K,\n", "abc", "row 2"),
-        ("a,b,c\n[m],[-],[kg/s]\n", "abc", "row 2"),
+        ("a,b,c\n,K,\n", "abc", "line 2"),
+        ("a,b,c\n[m],[-],[kg/s]\n", "abc", "line 2"),
         ("Factor 1,Factor 2,Factor 3\nA:t,B:p,C:v\nK,,min\n", ["A:t", "B:p", "C:v"], "rows 1.*, 3"),
         ("Trial 4\n\na,b,c\nK,rpm,min\n", "abc", "rows 1.*, 4"),
-        ("Trial 4, second batch, May\na,b,c\n", "abc", "row 1"),
-        ("# made today\n# a,b,c\n", "abc", "row 1"),
+        ("Trial 4, second batch, May\na,b,c\n", "abc", "line 1"),
+        ("# made today\n# a,b,c\n", "abc", "line 1"),
         ("m,s,g\n", "msg", None),
         ('"a","",""\n', ["a", "V2", "V3"], None),
         ('"","b","c"\n', ["V1", "b", "c"], None),
@@ -134,7 +134,7 @@ def test_design_expert(saved):
 
 def test_a_remark_below_is_skipped_and_a_run_of_signs_is_not(saved):
     frame, said = converted(saved(f"a,b,c\n{BODY}Exported on Monday\n"))
-    assert (frame.to_numpy().tolist(), "row 11" in said) == (L9, True)
+    assert (frame.to_numpy().tolist(), "line 11" in said) == (L9, True)
     assert len(converted(saved("| a | b |\n|--|--|\n|-|-|\n|-|+|\n|+|-|\n|+|+|"))[0]) == 4
 
 

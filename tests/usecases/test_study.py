@@ -1,202 +1,270 @@
-"""`augment` and `run_order`: a study from its first batch to its last."""
+"""A study: runs keep their numbers, batches and results."""
 
+import json
 import pickle
-from collections import Counter
+from contextlib import contextmanager
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
-from definition import count_spread, naive_lag, up_to
 from scipy import stats
-from scipy.spatial.distance import cdist, pdist
 
 import pydcd
-from pydcd.spacefilling.criteria import CRITERIA
 
 FACTORS = {"alloy": ["A", "B", "C"], "joint": ["bolt", "weld"]}
-RANGES = {"load": (10, 50), "gap": pydcd.LogRange(0.01, 1), "speed": (0, 1)}
-SCALES = [
-    (-3, 1e-3),
-    pydcd.LogRange(1e-9, 7),
-    pydcd.IntegerRange(1, 4),
-    pydcd.IntegerRange(-50, 50),
-    [0.1, 0.2, 0.7, 5],
-    stats.gamma(2),
-    stats.poisson(4),
-]
+RANGES = {"load": (10, 50), "gap": pydcd.LogRange(0.01, 1)}
+SCALES = [(-3, 4), pydcd.LogRange(1e-4, 7), pydcd.IntegerRange(1, 9), [0.1, 0.7, 5], stats.gamma(2)]
+QUICK = {"effort": 0.02, "seed": 1}
+
+
+def said(pattern):
+    return pytest.warns(pydcd.DesignWarning, match=pattern)
+
+
+def refused(pattern):
+    return pytest.raises(pydcd.InputError, match=pattern)
+
+
+@pytest.fixture(scope="module")
+def first():
+    return pydcd.design(FACTORS, RANGES, 12, **QUICK)
+
+
+@pytest.fixture(scope="module")
+def both(first):
+    return pydcd.augment(first, 8, **QUICK)
+
+
+def simulate(runs):
+    y = runs["a"] + 10 * runs["b"] + 100 * (runs["z"] == "v")
+    return runs.assign(y=y, note=[f"={value:.3f}, é" for value in y], high=y > 60)
+
+
+def to_six_digits(frame):
+    return frame.assign(**{name: frame[name].map(lambda x: float(f"{x:.6g}")) for name in "ab"})
+
+
+@contextmanager
+def editing(path):
+    """The first sheet of a workbook, as a list of rows."""
+    book = openpyxl.load_workbook(path)
+    rows = [list(row) for row in book.worksheets[0].iter_rows(min_row=2, values_only=True)]
+    yield rows
+    book.worksheets[0].delete_rows(2, book.worksheets[0].max_row)
+    for line, row in enumerate(rows, 2):
+        for column, value in enumerate(row, 1):
+            cell = book.worksheets[0].cell(line, column, value)
+            cell.data_type = "s" if isinstance(value, str) else cell.data_type
+    book.save(path)
 
 
 @pytest.mark.filterwarnings("ignore::pydcd.DesignWarning")
-@pytest.mark.parametrize("seed", range(28))
-def test_chains_of_adding_failing_and_saving_leave_old_runs_alone(seed, tmp_path):
+@pytest.mark.parametrize("seed", range(30))
+def test_results_stay_beside_their_runs_through_any_chain_of_steps(seed, tmp_path):
     rng = np.random.default_rng(seed)
-    levels = rng.integers(2, 5, size=seed % 4).tolist()
-    scales = {"a": SCALES[seed % 7], "b": SCALES[rng.integers(7)], "c": SCALES[rng.integers(7)]}
-    options = {"effort": 0.02, "jitter": seed % 3 == 0, "criterion": [*CRITERIA, None][seed % 5]}
-    design = pydcd.design(
-        levels, scales, int(rng.integers(4, 30)), exact=False, seed=seed, **options
-    )
-    for suffix in ("json", "rds", "json"):
-        failed, count = rng.permutation(design.runs)[: rng.integers(3)], int(rng.integers(1, 25))
-        kept = design.to_frame().drop(index=failed).reset_index(drop=True)
-        given = scales if seed % 2 else None
-        design = pydcd.augment(
-            design, count, failed=failed, quantitative=given, seed=seed, **options
-        )
-        for same in (design, pydcd.optimize(design, effort=0.02), pydcd.run_order(design)):
-            pd.testing.assert_frame_equal(same.to_frame()[: len(kept)], kept, check_exact=True)
-            assert (same.batch == same.batch.max()).tolist() == [False] * len(kept) + [True] * count
-        values = design.to_frame()[list(scales)]
-        assert design.lag == pytest.approx(naive_lag(design.d1, values, up_to(2, len(levels))))
-        design.save(path := tmp_path / f"d.{suffix}")
-        assert pydcd.verify(design).ok
-        assert pydcd.verify(path).ok
-        assert pickle.loads(pickle.dumps(design)) == design == pydcd.load(path)
-        design = pydcd.load(path)
+    scales = {"a": SCALES[seed % 5], "b": SCALES[rng.integers(5)]}
+    design = pydcd.design({"z": ["u", "v"]}, scales, 11, exact=False, jitter=seed % 2 == 0, **QUICK)
+    batches, failed, done, last = dict.fromkeys(range(1, 12), 1), set(), set(), 11
+    for step in rng.permutation(["add", "record", "fail", "edit", "save", "move", "csv"] * 2):
+        table = design.study()
+        waiting = table.query("status == 'planned'").sample(frac=0.6, random_state=rng)
+        if step in ("add", "csv"):
+            count = int(rng.integers(1, 7))
+            if step == "csv":
+                to_six_digits(table).sample(frac=1, random_state=rng).to_csv(tmp_path / "s.csv")
+                design = pydcd.augment(tmp_path / "s.csv", count, like=design, **QUICK)
+            else:
+                design = pydcd.augment(design, count, **QUICK)
+            batches |= dict.fromkeys(range(last + 1, last + count + 1), max(batches.values()) + 1)
+            last += count
+        elif step == "record" and len(waiting):
+            news = to_six_digits(simulate(waiting[["run", "z", "a", "b"]]))
+            by_value = rng.random() < 0.5 and not table.duplicated(["z", "a", "b"]).any()
+            design = pydcd.add_results(design, news.drop(columns="run") if by_value else news)
+            done |= set(waiting["run"])
+        elif step == "fail" and len(waiting):
+            design = pydcd.add_results(design, {"run": waiting["run"].iloc[0], "status": "FAILED"})
+            failed.add(waiting["run"].iloc[0])
+        elif step == "edit":
+            design.save(tmp_path / "s.xlsx", study=True)
+            with editing(tmp_path / "s.xlsx") as rows:
+                rng.shuffle(rows)
+                if rows[-1][0] not in failed and list(batches.values()).count(rows[-1][1]) > 1:
+                    del batches[rows.pop()[0]]
+                for row in rows:
+                    row[4:6] = [float(f"{x:.6g}") for x in row[4:6]]
+            design = pydcd.load(tmp_path / "s.xlsx")
+        elif step == "save":
+            for suffix in ("json", "rds", "xlsx"):
+                design.save(tmp_path / f"s.{suffix}")
+                design = pickle.loads(pickle.dumps(pydcd.load(tmp_path / f"s.{suffix}")))
+                pd.testing.assert_frame_equal(design.study(), table, check_exact=True)
+                assert pydcd.verify(tmp_path / f"s.{suffix}").ok
+        elif step == "move":
+            design = pydcd.run_order(pydcd.optimize(design, **QUICK))
+    table = design.study().set_index("run")
+    assert table["batch"].to_dict() == batches
+    assert set(table.index[table["status"] == "failed"]) == failed
+    finished = table[table["status"] == "done"]
+    assert set(finished.index) == done & set(batches)
+    for name in ("y", "note", "high") if done else ():
+        assert finished[name].tolist() == simulate(finished)[name].tolist()
+        assert table[name].count() == len(finished)
 
 
-@pytest.mark.parametrize("count", [1, 7, 18, 25, 54])
-def test_a_first_addition_is_latin_balanced_and_nearly_coupled(count):
-    scales = {**RANGES, "wind": stats.norm(10, 2), "n": pydcd.IntegerRange(1, 6)}
-    first = pydcd.design(FACTORS, scales, 18, effort=0.1, seed=1)
-    both = pydcd.augment(first, count, quantitative=scales, effort=0.1, seed=1)
-    frame, runs = both.to_frame(), 18 + count
-    for unit in (
-        (frame["load"] - 10) / 40,
-        1 + np.log10(frame["gap"]) / 2,
-        stats.norm(10, 2).cdf(frame["wind"]),
-    ):
-        assert sorted((unit * runs + 1e-7) // 1) == list(range(runs))
-    assert np.ptp(frame["n"].value_counts()) <= 1
-    assert count_spread(both.d1, [3, 2], 1) <= 1 >= count_spread(both.d1, [3, 2], 2)
-    assert both.lag <= 2
-    assert f"18 old, {count} new" in repr(both)
-
-
-def test_a_saved_distribution_is_interpolated_with_a_word():
-    first = pydcd.design([2], {"wind": stats.norm(10, 2), "t": (0, 1)}, 10, seed=1)
-    with pytest.warns(pydcd.DesignWarning, match="wind are interpolated"):
-        interpolated = pydcd.augment(first, 31, seed=1).to_frame()["wind"]
-    exact = pydcd.augment(first, 31, quantitative={"wind": stats.norm(10, 2)}, seed=1)
-    assert np.allclose(sorted(interpolated), sorted(exact.to_frame()["wind"]))
-
-
-@pytest.mark.parametrize(("failed", "count"), [([4], 1), ([4, 9], 2), ([1, 2, 3], 20)])
-def test_new_runs_keep_away_from_failed_ones_in_later_rounds_too(failed, count, tmp_path):
-    for seed in range(4):
-        first = pydcd.design(FACTORS, RANGES, 24, effort=0.1, seed=seed)
-        second = pydcd.augment(first, count, failed=failed, effort=0.1, seed=seed)
-        second.save(tmp_path / "d.json")
-        third = pydcd.augment(tmp_path / "d.json", 6, effort=0.1, seed=seed)
-        lost = first.to_frame("unit")[list(RANGES)].iloc[failed]
-        new = third.to_frame("unit")[list(RANGES)][third.batch > 1]
-        assert cdist(lost, new).min() > 0.05
-        assert third.runs == 30 + count - len(failed)
-
-
-def test_a_strangers_table_with_an_untried_level_and_a_widened_range():
-    rng = np.random.default_rng(1)
-    table = pd.DataFrame({"alloy": list("AAAAAAAABBBB"), "joint": ["bolt"] * 9 + ["weld"] * 3})
-    table = table.assign(load=rng.uniform(10, 30, 12).round(), y=rng.random(12))
-    with (
-        pytest.warns(pydcd.DesignWarning, match="also holds y"),
-        pytest.warns(pydcd.DesignWarning, match="partly confounded"),
-    ):
-        both = pydcd.augment(
-            table, 12, qualitative=FACTORS, quantitative={"load": (10, 50)}, seed=1
-        )
-    frame = both.to_frame()
-    assert frame[:12].to_numpy().tolist() == table.iloc[:, :3].to_numpy().tolist()
-    assert (set(Counter(frame["alloy"]).values()), Counter(frame["joint"])["weld"]) == ({8}, 12)
-    assert (frame["load"][12:] > 30).sum() >= 9
-    assert "Not Latin" in repr(pydcd.verify(both))
-
-
-def test_rules_and_shares_carry_over():
-    rules = {"shares": {"joint": [3, 1]}, "forbid": [{"alloy": "C", "joint": "weld"}]}
-    first = pydcd.design(FACTORS, RANGES, 20, exact=False, effort=0.1, **rules)
-    frame = pydcd.augment(first, 28, effort=0.1).to_frame()
-    assert Counter(frame["joint"]) == {"bolt": 36, "weld": 12}
-    assert frame.query("alloy == 'C' and joint == 'weld'").empty
-
-
-def test_discrete_additions_repeat_neither_old_nor_failed_runs():
-    first = pydcd.design([2], {k: [1, 2, 3] for k in "ab"}, 8, seed=1)
-    both = pydcd.augment(first, 6, failed=[0], seed=1)
-    assert not pd.concat([first.to_frame()[:1], both.to_frame()]).duplicated().any()
+def test_the_table_and_names_that_inputs_keep(first):
+    assert list(first.study()) == ["run", "batch", "status", *FACTORS, *RANGES]
+    design = pydcd.design({"batch": 2}, {"run": (0, 1)}, 4, **QUICK)
+    design = pydcd.add_results(design, {"study_run": [2], "y": [5]})
+    assert list(design.study()) == ["study_run", "study_batch", "status", "batch", "run", "y"]
 
 
 @pytest.mark.parametrize(
-    ("change", "cause"),
+    ("news", "cause"),
     [
-        ({"quantitative": {"load": (10, 20)}}, r"row \d+, column 'load'.*outside"),
-        ({"qualitative": {"alloy": ["A", "B"]}}, "'C' is not among the labels"),
-        ({"quantitative": {"heat": (0, 1)}}, "no 'heat'"),
-        ({"failed": [12]}, "no row 12.*0 to 11"),
-        ({"failed": [0.5]}, "whole number"),
-        ({"new_runs": 0}, "new_runs"),
-        ({"design": pd.DataFrame({"t": [0.5]})}, "Give both"),
+        (lambda t: t.assign(run=t["run"] + 1), "no run 13"),
+        (lambda t: t.assign(run=t["run"][::-1].to_numpy()), "not those of run 12"),
+        (lambda t: t.drop(columns="run").assign(load=t["load"] + 1), "matches no run"),
+        (lambda t: t.drop(columns=["run", "gap"]), "no column 'gap'"),
+        (lambda t: pd.concat([t, t[3:4]]), "run 4 is there twice"),
+        (lambda t: pd.concat([t, t[3:4]]).drop(columns="run"), "repeats another row"),
+        (lambda t: t.assign(status="crashed"), "'crashed' is not a status"),
+        (lambda t: t.assign(run=t["run"] + 0.5), "not a whole number"),
+        (lambda t: t[["run"]], "no result"),
     ],
 )
-def test_bad_input(change, cause):
-    first = pydcd.design(FACTORS, RANGES, 12, criterion=None, seed=1)
-    with pytest.raises(pydcd.InputError, match=cause):
-        pydcd.augment(**{"design": first, "new_runs": 5, **change})
+def test_a_row_that_cannot_be_placed_is_refused(first, news, cause):
+    with refused(cause):
+        pydcd.add_results(first, news(first.study().assign(y=1.0)))
 
 
-def test_plots_tell_old_runs_from_new():
-    both = pydcd.augment(pydcd.design(FACTORS, RANGES, 12, effort=0.1), 5, effort=0.1)
-    points = pydcd.plots.projection(both).axes[0].collections
-    assert sum(int((np.asarray(group.get_alpha()) == 1).sum()) for group in points) == 5
+def test_rounding_that_could_mean_two_runs_is_refused():
+    design = pydcd.design([], 1, 400, criterion=None, seed=1)
+    with refused("several runs"):
+        pydcd.add_results(design, design.to_frame().round(2).assign(y=range(400)))
+    numbered = pydcd.add_results(design, design.study().round(2).assign(y=range(400)))
+    assert numbered.to_frame().equals(design.to_frame())
 
 
-@pytest.mark.filterwarnings("ignore::pydcd.DesignWarning")
-@pytest.mark.parametrize("seed", range(24))
-def test_every_beginning_of_a_run_order_is_balanced(seed):
-    rng = np.random.default_rng(seed)
-    levels = rng.integers(2, 8, size=1 + seed % 8).tolist()
-    design = pydcd.design(levels, 3, int(rng.integers(10, 90)), exact=False, effort=0.02, seed=seed)
-    ordered = pydcd.run_order(design)
-    assert sorted(ordered.to_frame().to_numpy().tolist()) == sorted(
-        design.to_frame().to_numpy().tolist()
+def test_an_index_of_run_numbers_is_used(first):
+    news = pd.Series([7.0, 5.0], index=pd.Index([9, 2], name="run"), name="y")
+    assert pydcd.add_results(first, news).study()["y"].dropna().to_dict() == {1: 5.0, 8: 7.0}
+
+
+def test_replacing_is_said_and_a_blank_neither_erases_nor_fails(first):
+    design = pydcd.add_results(first, {"run": [1, 2, 3], "y": [1.0, 2.0, None]})
+    with said("y is replaced for run 2"):
+        design = pydcd.add_results(design, {"run": [1, 2], "y": [None, 9.0]})
+    assert design.study()["y"][:2].tolist() == [1, 9]
+    assert design.study()["status"][:3].tolist() == ["done", "done", "planned"]
+    with said("no result for runs 3, 4.*still to be run"):
+        assert pydcd.augment(design, 2, **QUICK).runs == 14
+    with said("y says 'failed' for run 5"):
+        pydcd.add_results(design, {"run": 5, "y": "Failed"})
+
+
+def test_a_failure_is_undone_only_on_request(first):
+    design = pydcd.add_results(first, {"run": 4, "status": " Failed"})
+    assert (design.runs, design.exact) == (11, False)
+    with said("run 4 stays failed"):
+        assert pydcd.add_results(design, first.study().assign(y=1)).runs == 11
+    with said("from failed to done"):
+        assert pydcd.add_results(design, {"run": 4, "status": "done"}).exact
+
+
+def test_every_run_may_fail(first, tmp_path):
+    design = pydcd.add_results(first, first.study().assign(status="failed"))
+    design.save(tmp_path / "s.xlsx")
+    assert (len(design.to_frame()), len(pydcd.load(tmp_path / "s.xlsx").study())) == (0, 12)
+    with refused("every run failed"):
+        pydcd.verify(design)
+
+
+def test_optimize_never_moves_a_run_that_has_a_result():
+    start = pydcd.design(FACTORS, RANGES, 36, criterion=None, seed=1)
+    design = pydcd.add_results(start, {"run": range(1, 37, 4), "y": range(9)})
+    better = pydcd.optimize(design, **QUICK)
+    assert better.study()[::4].equals(design.study()[::4])
+    assert better.exact
+    assert pydcd.measure(better)["maxpro"] < pydcd.measure(design)["maxpro"]
+
+
+def test_only_what_needs_version_3_is_written_in_it(first, both, tmp_path):
+    jittered = pydcd.design(FACTORS, {**RANGES, "w": stats.norm()}, 30, jitter=True, **QUICK)
+    later = [pydcd.augment(first, 2, failed=[0], **QUICK), pydcd.run_order(first)]
+    for design, version in zip([first, jittered, both, *later], [1, 1, 2, 3, 3], strict=True):
+        design.save(path := tmp_path / "d.json")
+        assert json.loads(path.read_text())["version"] == version
+        assert pydcd.load(path).study().equals(design.study())
+
+
+def failed_runs(design, failed):
+    return (
+        pydcd.augment(design, 2, failed=failed, **QUICK)
+        .study()
+        .query("status == 'failed'")["run"]
+        .tolist()
     )
-    assert max(count_spread(ordered.d1[:t], levels, 1) for t in range(design.runs)) <= 2
 
 
-def test_beginnings_fill_the_space_better_than_random_ones():
-    points = pydcd.run_order(pydcd.design(FACTORS, RANGES, 60, seed=1)).d2
-    rng = np.random.default_rng(1)
-    for runs in (10, 20, 30):
-        shuffled = [pdist(rng.permutation(points)[:runs]).min() for _ in range(21)]
-        assert pdist(points[:runs]).min() >= np.median(shuffled)
+def test_failed_runs_are_found_by_label(both):
+    frame = both.to_frame()
+    mask = pd.Series(frame.index == 14, dtype=object)
+    for failed in (mask[::-1], mask[both.batch == 2], frame[14:15].round(4), both.study()[14:15]):
+        assert failed_runs(both, failed) == [15]
+    later = pydcd.add_results(both, {"run": 2, "status": "failed"})
+    assert failed_runs(later, later.study()["run"] == 15) == [2, 15]
+    assert failed_runs(later, later.to_frame()["load"] == frame["load"][14]) == [2, 15]
 
 
-@pytest.mark.parametrize(("levels", "runs", "more"), [([5, 3], 64, 22), ([5, 5], 62, 28)])
-def test_a_small_addition_has_room_to_fill_the_space(levels, runs, more):
-    first = pydcd.design(levels, 5, runs, exact=False, effort=0.2, seed=31)
-    both = pydcd.augment(first, more, effort=0.2, seed=31)
-    anew = pydcd.design(levels, 5, runs + more, exact=False, effort=0.2, seed=31)
-    assert both.lag <= 2
-    assert pydcd.measure(both)["maxpro"] < 1.4 * pydcd.measure(anew)["maxpro"]
+@pytest.mark.parametrize(
+    "failed",
+    [
+        pd.Series(np.arange(8) == 2),
+        pd.Series(np.arange(8) == 2).drop(5),
+        np.arange(8) == 2,
+        pd.Series([True, None] * 10),
+        pd.Series([True, None] * 10, dtype="boolean"),
+    ],
+)
+def test_a_mask_that_could_mean_other_runs_is_refused(both, failed):
+    with refused("failed: .*(which|not known)"):
+        pydcd.augment(both, 2, failed=failed)
 
 
-def test_a_mask_of_failures_follows_its_index_and_flags_are_not_positions():
-    design = pydcd.design([3, 2], 1, 23, exact=False, criterion=None, seed=1)
-    results = design.to_frame().assign(failed=lambda runs: runs.index.isin([4, 17]))
-    expected = results.drop([4, 17])["x1"].tolist()
-    for mask in (results.sort_values("x1")["failed"], results["failed"][2:]):
-        assert (
-            pydcd.augment(design, 5, failed=mask, seed=1).to_frame()["x1"][:21].tolist() == expected
-        )
-    with pytest.raises(pydcd.InputError, match="rather than 1 or 0"):
-        pydcd.augment(design, 5, failed=results["failed"].astype(int))
-    with pytest.raises(pydcd.InputError, match="its index"):
-        pydcd.augment(design, 5, failed=results["failed"].set_axis(range(1, 24)))
+def test_a_plain_workbook_keeps_its_batches_when_rounded_or_cut(both, tmp_path):
+    both.save(path := tmp_path / "d.xlsx")
+    with editing(path) as rows:
+        del rows[3]
+        for row in rows:
+            row[2:] = [float(f"{x:.6g}") for x in row[2:]]
+    with said("no longer has run 4"):
+        table = pydcd.augment(path, 2, **QUICK).study()
+    assert table["batch"].tolist() == [1] * 11 + [2] * 8 + [3] * 2
+    assert table["run"].tolist() == [1, 2, 3, *range(5, 23)]
 
 
-def test_a_new_level_that_meets_only_a_new_range_is_warned_of():
-    design = pydcd.design({"a": list("ABC"), "b": 2}, {"t": (10, 50)}, 24, seed=1)
-    with pytest.warns(pydcd.DesignWarning, match="partly confounded"):
-        pydcd.augment(
-            design, 12, qualitative={"a": list("ABCD")}, quantitative={"t": (10, 80)}, seed=1
-        )
+def test_rules_that_no_longer_hold_are_named():
+    rules = {"forbid": [{"alloy": "C", "joint": "weld"}], "shares": {"joint": [3, 1]}}
+    design = pydcd.design(FACTORS, RANGES, 20, exact=False, **rules, **QUICK)
+    for forbid in ([], [{"alloy": "B", "joint": "weld"}]):
+        with said("'alloy': 'C', 'joint': 'weld'.* no longer"):
+            frame = pydcd.augment(design, 20, forbid=forbid, **QUICK).to_frame()
+        assert len(frame.query("alloy == 'C' and joint == 'weld'"))
+    with said("those of joint no longer"):
+        pydcd.augment(design, 4, shares={"alloy": [1, 1, 1]}, **QUICK)
+
+
+@pytest.mark.parametrize("suffix", ["json", "xlsx", "rds"])
+def test_a_saved_design_measures_the_same(suffix, tmp_path):
+    scales = {"w": stats.gamma(2), "k": stats.poisson(3), "t": (0, 1)}
+    design = pydcd.design([2, 3], scales, 24, jitter=True, **QUICK)
+    design.save(path := tmp_path / f"d.{suffix}")
+    assert pydcd.measure(path) == pydcd.measure(design)
+
+
+def test_a_nearly_coupled_design_meets_a_weaker_claim():
+    design = pydcd.design([2, 3, 3], 2, 25, exact=False, **QUICK)
+    assert pydcd.verify(design, coupling=1).ok
+    assert not pydcd.verify(design, coupling=3).ok

@@ -154,8 +154,8 @@ def test_a_workbook_needs_no_flags_and_its_edits_stand(tmp_path):
     book["design"]["F1"], book["design"]["F2"] = "y", 1.5
     book.save(path)  # with 16 digits
     assert pydcd.verify(path).ok
-    with pytest.warns(pydcd.DesignWarning, match="also holds y"):
-        assert pydcd.load(path) == design
+    assert pydcd.load(path) == design
+    assert pydcd.load(path).study()["y"].dropna().to_dict() == {0: 1.5}
     book["design"]["D3"], book["design"]["A5"], book["design"]["B5"] = 99, 0, 1
     book.save(path)
     found = {(f.condition, f.rows) for f in pydcd.verify(path).failures}

@@ -1,70 +1,66 @@
-"""Writing a design as JSON."""
+"""Writing a study as JSON, in the oldest version that holds it."""
 
 import json
-import math
 from typing import Any
 
-from pydcd.core.model import Design, parts_of
-from pydcd.core.parts import Parts
-from pydcd.core.scales import Quantiles, Scale, Values
-from pydcd.files.document.reading import _RANGES, FORMAT
+from pydcd.core.factors import Factor
+from pydcd.core.scales import Quantiles, Values
+from pydcd.core.study import Study
+from pydcd.files.document.older import older_fields
+from pydcd.files.document.reading import FORMAT
+from pydcd.files.document.runs import run_fields
+from pydcd.files.document.scales import scale_fields
 
 
-def to_document(design: Design) -> str:
-    """The design as JSON text, with one line for each column."""
-    parts = parts_of(design)
-    jitter, later = parts.jitter, _version_2_fields(parts)
-    needs_version_2 = (
-        later
-        or not parts.factors
-        or any(factor.ordered for factor in parts.factors)
-        or any(isinstance(quantity.scale, Values) for quantity in parts.quantities)
-    )
-    fields = {
-        "format": FORMAT,
-        "version": 2 if needs_version_2 else 1,  # the oldest that holds it, for older readers
-        "factors": [
-            {"name": f.name, "labels": f.labels, **({"ordered": True} if f.ordered else {})}
-            for f in parts.factors
-        ],
-        "quantities": [
-            {"name": name, **_scale_fields(s)} for name, s in design.quantitative.items()
-        ],
-        "coupling": design.coupling,
-        "d1": design.d1.T.tolist(),
-        "d2": design.d2.T.tolist(),
-        "jitter": None if jitter is None else jitter.T.tolist(),
-        **later,
-        "record": design.record,
-    }
-
-    def spell(value: object) -> str:
-        return json.dumps(value, ensure_ascii=False, allow_nan=False)
-
-    lines = [
-        f'  "{key}": [\n    ' + ",\n    ".join(map(spell, value)) + "\n  ]"
-        if isinstance(value, list) and value
-        else f'  "{key}": {spell(value)}'
-        for key, value in fields.items()
-    ]
+def to_document(study: Study) -> str:
+    """JSON text, with one line for each column."""
+    lines = []
+    for key, value in _fields(study).items():
+        if isinstance(value, list) and value:
+            items = ",\n    ".join(map(_spelled, value))
+            lines.append(f'  "{key}": [\n    {items}\n  ]')
+        else:
+            lines.append(f'  "{key}": {_spelled(value)}')
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def _version_2_fields(parts: Parts) -> dict[str, Any]:
-    found = parts.restrictions.arguments(parts.factors)
-    if parts.max_lag is not None:
-        found["max_lag"] = parts.max_lag
-    if (history := parts.history) is not None:
-        found["history"] = {key: array.T.tolist() for key, array in vars(history).items()}
-    return found
+def _fields(study: Study) -> dict[str, Any]:
+    inputs = study.inputs
+    claims = inputs.restrictions.arguments(inputs.factors)
+    if study.max_lag is not None:
+        claims["max_lag"] = study.max_lag
+    quantities = [{"name": q.name, **scale_fields(q.scale)} for q in inputs.quantities]
+    runs = older_fields(study)
+    if runs is None:
+        version = 3
+        runs = run_fields(study)
+        for entry, scale in zip(quantities, inputs.scales, strict=True):
+            if isinstance(scale, Quantiles) and scale.jittered is not None:
+                entry["probabilities"] = scale.jittered
+    else:
+        version = 2 if claims or "history" in runs or _has_inputs_of_version_2(study) else 1
+    return {
+        "format": FORMAT,
+        "version": version,
+        "factors": [*map(_factor_fields, inputs.factors)],
+        "quantities": quantities,
+        "coupling": study.coupling.named_sets(inputs.factor_names),
+        **runs,
+        **claims,
+        "record": json.loads(study.record),
+    }
 
 
-def _scale_fields(scale: Scale) -> dict[str, Any]:
-    if isinstance(scale, Quantiles):
-        edges = [edge if math.isfinite(edge) else None for edge in scale.edges]
-        table = {"description": scale.description, "points": scale.points, "edges": edges}
-        return {"scale": "quantiles", **table}
-    if isinstance(scale, Values):
-        return {"scale": "values", "values": scale.values}
-    kind = next(name for name, known in _RANGES.items() if type(scale) is known)
-    return {"scale": kind, "low": scale.low, "high": scale.high}
+def _has_inputs_of_version_2(study: Study) -> bool:
+    factors = study.inputs.factors
+    is_listed = any(isinstance(scale, Values) for scale in study.inputs.scales)
+    return is_listed or not factors or any(factor.ordered for factor in factors)
+
+
+def _factor_fields(factor: Factor) -> dict[str, Any]:
+    fields = {"name": factor.name, "labels": factor.labels}
+    return {**fields, "ordered": True} if factor.ordered else fields
+
+
+def _spelled(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)

@@ -24,7 +24,7 @@ class Link(NamedTuple):
 
 
 class Archive:
-    """Parts are read as XML, and those that are not put back stay as they are."""
+    """Study are read as XML, and those that are not put back stay as they are."""
 
     def __init__(self, packed: zipfile.ZipFile) -> None:
         self._packed = packed

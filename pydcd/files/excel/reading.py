@@ -1,6 +1,7 @@
 """Reading the table and the record in a workbook."""
 
 import io
+import re
 import warnings
 import zipfile
 from dataclasses import replace
@@ -10,9 +11,14 @@ from pydcd.common.errors import InputError, warn
 from pydcd.common.interrupts import uninterrupted
 from pydcd.common.limits import MAX_CELLS, check_unpacked
 from pydcd.files.document.reading import from_document
-from pydcd.files.table import Table, table_from_grid
+from pydcd.files.table import Table, Workbook, table_from_grid
 from pydcd.files.text.rows import Grid, Row
 
+_Sheet = tuple[str, list[Row]]  # its title, and its rows
+_UNSAVED_FORMULA = re.compile(
+    rb'<c (?![^>]*t="str")[^>]*><f\b[^>]*(/>|>[^<]*</f>)(<v ?/>|<v></v>)?</c>'
+)
+_MOST_TITLE_ROWS = 50
 _MOST_ROWS = 1_048_576
 RECORD_TITLE = "pydcd design record. Leave this sheet as it is: load and verify read it."
 
@@ -32,28 +38,56 @@ def read_workbook(content: bytes, source: str) -> Table:
             record = [row.cells[0] for sheet in records[:1] for row in _rows(sheet, source)[1:]]
             sheets = [s for s in book.worksheets if s.sheet_state == "visible" and s not in records]
             found = [(sheet.title, rows) for sheet in sheets if (rows := _rows(sheet, source))]
+            paths = {s.title: getattr(s, "_worksheet_path", None) for s in book}
     except InputError:
         raise
     except Exception as error:  # a damaged archive or XML can raise almost anything
         raise InputError(
             f"{source}: not a readable .xlsx workbook ({error}). Save it again as .xlsx or CSV."
         ) from error
-    tables = [(title, rows) for title, rows in found if len(rows) > 2 and len(rows[0].cells) > 1]
-    title, rows = (tables or found or [("", [])])[0]
-    if len(tables) > 1:
-        warn(f"{source} has several sheets, and {title!r} was read. Put another first to read it.")
-    table = table_from_grid(Grid(source, rows, "."))
-    if not records:
-        return table
+    study = None
+    guesses = []
     try:
-        design = from_document("".join(record), source)
+        study = from_document("".join(record), source) if records else None
     except InputError as error:
         cause = str(error).removeprefix(f"{source}: ").rstrip(".")
-        return replace(table, guesses=(*table.guesses, f"its record sheet is not used ({cause})"))
-    if lost := [n for n in (*design.qualitative, *design.quantitative) if n not in table.names]:
-        cause = f"its record sheet is not used, since the table has no column {lost[0]!r}"
-        return replace(table, guesses=(*table.guesses, cause))
-    return replace(table, design=design)
+        guesses.append(f"its record sheet is not used ({cause})")
+    names = [] if study is None else study.inputs.names
+    title, rows = _sheet_of_runs(found, names, source)
+    table = table_from_grid(Grid(source, rows, "."))
+    if lost := [name for name in names if name not in table.names]:
+        study = None
+        guesses.append(f"its record sheet is not used, since the table has no column {lost[0]!r}")
+    if _has_unsaved_formulas(content, paths.get(title)):
+        guesses.append(
+            "formulas that have no saved result are read as blank (a spreadsheet program "
+            "computes them when it saves the file)"
+        )
+    workbook = Workbook(content, title, has_other_sheets=len(paths) > 1 + len(records))
+    return replace(table, study=study, guesses=(*table.guesses, *guesses), workbook=workbook)
+
+
+def _sheet_of_runs(sheets: list[_Sheet], names: list[str], source: str) -> _Sheet:
+    """The first sheet that has a design's columns, or else the first with a table."""
+    own = [
+        s
+        for s in sheets
+        if names and any({*names} <= {*row.cells} for row in s[1][:_MOST_TITLE_ROWS])
+    ]
+    tables = own or [
+        (title, rows) for title, rows in sheets if len(rows) > 2 and len(rows[0].cells) > 1
+    ]
+    title, rows = (tables or sheets or [("", [])])[0]
+    if len(tables) > 1:
+        warn(f"{source} has several sheets, and {title!r} was read. Put another first to read it.")
+    return title, rows
+
+
+def _has_unsaved_formulas(content: bytes, path: str | None) -> bool:
+    if path is None:
+        return False
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return _UNSAVED_FORMULA.search(archive.read(path)) is not None
 
 
 def _is_record(sheet: Any) -> bool:

@@ -2,14 +2,17 @@
 
 import io
 import json
+import math
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, BinaryIO
 
 from pydcd.common.errors import InputError
 from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Label
-from pydcd.core.model import Design, parts_of
+from pydcd.core.study import Study
+from pydcd.core.views import View
 from pydcd.files.document.writing import to_document
 from pydcd.files.excel.reading import RECORD_TITLE
 
@@ -18,55 +21,29 @@ _MOST_COLUMNS = 16_384
 _MOST_CHARACTERS = 32_767
 _MOST_EXACT = 10**15
 _RECORD_PIECE = 8_000  # characters in a cell, which every spreadsheet keeps
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 _LOOKS_ESCAPED = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 
 
-def write_workbook(design: Design, stream: BinaryIO) -> None:
-    """A design's table, with text that stays text and numbers at full precision; and
-    on a second sheet, its record.
-    """
+def write_workbook(views: Sequence[View], record: Sequence[str], stream: BinaryIO) -> None:
+    """A table, with text that stays text and numbers at full precision; and any record."""
     with uninterrupted():
         from openpyxl import Workbook
-        from openpyxl.cell import WriteOnlyCell
 
-    names = [*design.qualitative, *design.quantitative]
-    labels = list(design.qualitative.values())
-    longest = max(len(str(text)) for texts in (names, *labels) for text in texts)
-    if design.runs >= _MOST_ROWS or len(names) > _MOST_COLUMNS or longest > _MOST_CHARACTERS:
-        raise InputError(
-            f"path: a worksheet holds {_MOST_ROWS:,} rows, {_MOST_COLUMNS:,} columns and "
-            f"{_MOST_CHARACTERS:,} characters in a cell. Save this design as .csv or .json."
-        )
+    names = [view.name for view in views]
+    columns = [view.plain() for view in views]
+    _check_size(names, columns)
     book = Workbook(write_only=True)
     sheet = book.create_sheet("design")
     sheet.freeze_panes = "A2"
-
-    def cell(value: Label) -> Any:
-        if isinstance(value, bool):
-            return value
-        is_text = isinstance(value, str) or (isinstance(value, int) and abs(value) >= _MOST_EXACT)
-        # Given a float, openpyxl would keep only 16 digits.
-        made = WriteOnlyCell(sheet, _LOOKS_ESCAPED.sub("_x005F_", str(value)))
-        made.data_type = "s" if is_text else "n"
-        if is_text:
-            made.quotePrefix = True  # stays text even after it is edited
-        return made
-
-    columns = [
-        [known[code] for code in codes] for known, codes in zip(labels, design.d1.T, strict=True)
-    ]
-    values = (column.tolist() for column in parts_of(design).user_values())
-    # Spreadsheets trim spaces and expand _x0041_, so the record holds neither.
-    record = json.dumps(json.loads(to_document(design)), separators=(",", ":"))
-    record = record.replace(" ", "\\u0020").replace("_x", "\\u005fx")
-    pieces = (record[k : k + _RECORD_PIECE] for k in range(0, len(record), _RECORD_PIECE))
     packed = io.BytesIO()
     try:
-        for row in (names, *zip(*columns, *values, strict=True)):
-            sheet.append([cell(value) for value in row])
-        second = book.create_sheet("record")
-        for text in (RECORD_TITLE, *pieces):
-            second.append([cell(text)])
+        for row in (names, *zip(*columns, strict=True)):
+            sheet.append([_cell(sheet, value) for value in row])
+        if record:
+            second = book.create_sheet("record")
+            for text in record:
+                second.append([_cell(second, text)])
         book.save(packed)
     except Exception as error:  # from openpyxl's temporary files, by way of either XML library
         for unfinished in book.worksheets:  # or they complain when they are collected
@@ -76,3 +53,38 @@ def write_workbook(design: Design, stream: BinaryIO) -> None:
                 unfinished._writer.close()
         raise OSError(0, f"{getattr(error, 'strerror', error)}, in the temporary folder") from error
     stream.write(packed.getbuffer())
+
+
+def record_lines(study: Study) -> list[str]:
+    """The first column of the record sheet."""
+    text = json.dumps(json.loads(to_document(study)), separators=(",", ":"))
+    # Spreadsheets trim spaces and expand _x0041_, so the record holds neither.
+    text = text.replace(" ", "\\u0020").replace("_x", "\\u005fx")
+    starts = range(0, len(text), _RECORD_PIECE)
+    return [RECORD_TITLE, *(text[start : start + _RECORD_PIECE] for start in starts)]
+
+
+def _check_size(names: list[str], columns: list[list[Any]]) -> None:
+    texts = (cell for cells in (names, *columns) for cell in cells if isinstance(cell, str))
+    is_too_long = max(map(len, texts)) > _MOST_CHARACTERS
+    if len(columns[0]) >= _MOST_ROWS or len(names) > _MOST_COLUMNS or is_too_long:
+        raise InputError(
+            f"path: a worksheet holds {_MOST_ROWS:,} rows, {_MOST_COLUMNS:,} columns and "
+            f"{_MOST_CHARACTERS:,} characters in a cell. Save this design as .csv or .json."
+        )
+
+
+def _cell(sheet: Any, value: Label | None) -> Any:
+    from openpyxl.cell import WriteOnlyCell
+
+    if value is None or isinstance(value, bool):
+        return value
+    is_long = isinstance(value, int) and abs(value) >= _MOST_EXACT
+    is_text = isinstance(value, str) or is_long or math.isinf(value)
+    # Given a float, openpyxl would keep only 16 digits.
+    text = _LOOKS_ESCAPED.sub("_x005F_", str(value))
+    made = WriteOnlyCell(sheet, _CONTROL.sub(lambda found: f"_x{ord(found[0]):04X}_", text))
+    made.data_type = "s" if is_text else "n"
+    if is_text:
+        made.quotePrefix = True  # stays text even after it is edited
+    return made

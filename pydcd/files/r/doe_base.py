@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sized
+from dataclasses import replace
 
 import numpy as np
 
 from pydcd.common.errors import warn
 from pydcd.common.wording import listing
-from pydcd.core.model import Design, parts_of
+from pydcd.core.study import Study
+from pydcd.core.views import input_views
 from pydcd.files.r.values import RValue, r_value
 from pydcd.files.r.writing import design_frame, r_factor, r_frame, r_levels
 
@@ -17,24 +19,28 @@ _RESERVED = re.compile(
 )
 
 
-def doe_design_frame(design: Design) -> RValue:
+def doe_design_frame(study: Study) -> RValue:
     """The frame with the attributes that DoE.base's functions read."""
-    names = _syntactic([*design.qualitative, *design.quantitative])
-    factor_names, quantity_names = (
-        names[: len(design.qualitative)],
-        names[len(design.qualitative) :],
-    )
-    levels = dict(zip(factor_names, map(r_levels, design.qualitative.values()), strict=True))
-    values = dict(zip(quantity_names, parts_of(design).user_values(), strict=True))
+    if study.runs.results:
+        warn(
+            f"These columns are left out: {listing(study.runs.results)}. Add them with "
+            "add.response()."
+        )
+    study = replace(study.with_runs(results={}), is_tracked=False)
+    runs = len(study.kept)
+    names = _syntactic(study.inputs.names)
+    views = dict(zip(names, input_views(study.kept), strict=True))
+    levels = {name: r_levels(v.factor.labels) for name, v in views.items() if v.factor is not None}
+    values = {name: view.cells for name, view in views.items() if view.factor is None}
     indicators = [
         (name + level, codes == code)
-        for (name, known), codes in zip(levels.items(), design.d1.T, strict=True)
+        for (name, known), codes in zip(levels.items(), study.kept.runs.levels.T, strict=True)
         for code, level in enumerate(known[1:], 1)
     ]
     headings, columns = zip(*indicators, *values.items(), strict=True)
-    numbers = np.arange(1, design.runs + 1)
+    numbers = np.arange(1, runs + 1)
     run_names = [str(number) for number in numbers]
-    shape = {"dim": [design.runs, len(columns)], "dimnames": [run_names, headings]}
+    shape = {"dim": [runs, len(columns)], "dimnames": [run_names, headings]}
     settings: dict[str, Sized] = {
         **levels,
         **{name: np.unique(column) for name, column in values.items()},
@@ -42,7 +48,7 @@ def doe_design_frame(design: Design) -> RValue:
     named = {"names": names}
     info = {
         "type": "external",  # as "lhs", DoE.base's default formula would square the factors
-        "nruns": design.runs,
+        "nruns": runs,
         "nfactors": len(names),
         "factor.names": settings,
         "nlevels": r_value([len(known) for known in settings.values()], named),
@@ -61,7 +67,7 @@ def doe_design_frame(design: Design) -> RValue:
         "run.order": r_frame(order),
         "design.info": info,
     }
-    return r_value(design_frame(design, names), attributes)
+    return r_value(design_frame(study, names), attributes)
 
 
 def _syntactic(names: list[str]) -> list[str]:

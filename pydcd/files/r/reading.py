@@ -4,7 +4,7 @@ import numpy as np
 
 from pydcd.common.errors import InputError
 from pydcd.common.limits import check_cells
-from pydcd.core.model import Design
+from pydcd.core.study import Study
 from pydcd.files.columns import Column, unnamed
 from pydcd.files.document.reading import from_document
 from pydcd.files.r.values import RValue
@@ -29,7 +29,7 @@ def table_from_r_value(value: RValue, source: str) -> Table:
         raise InputError(f"{source}: this R object is not a table. Give a data frame or a matrix.")
     named = len(names) == len(vectors) and any(names)
     names = [(names[j] if named else "") or unnamed(j) for j in range(len(vectors))]
-    design, names = _carried_design(value, names, source)
+    study, names = _carried_study(value, names, source)
     info = value.attribute("design.info")
     responses = info.element("response.names").items
     kept = [pair for pair in zip(names, vectors, strict=True) if pair[0] not in responses]
@@ -42,20 +42,18 @@ def table_from_r_value(value: RValue, source: str) -> Table:
     declared = tuple(info.element("factor.names").attribute("names").items) or None
     counts = [*info.element("replications").items, *info.element("wbreps").items]
     repeats = int(max(counts, default=1)) if True in info.element("repeat.only").items else 1
-    return Table(source, columns, named, range(1, runs + 1), declared, repeats, design)
+    return Table(source, columns, named, factor_names=declared, repeats=repeats, study=study)
 
 
-def _carried_design(
-    frame: RValue, names: list[str], source: str
-) -> tuple[Design | None, list[str]]:
+def _carried_study(frame: RValue, names: list[str], source: str) -> tuple[Study | None, list[str]]:
     """The frame's design, if its columns are all there, and the names as the design has them."""
     carried = frame.attribute("dcd")
     document, stored = carried.element("document"), carried.element("columns").items
     if document.kind != "character" or len(document.items) != 1 or not set(stored) <= set(names):
         return None, names
-    design = from_document(document.items[0] or "", source)
-    original = dict(zip(stored, [*design.qualitative, *design.quantitative], strict=False))
-    return design, [original.get(name, name) for name in names]
+    study = from_document(document.items[0] or "", source)
+    original = dict(zip(stored, study.inputs.names, strict=False))
+    return study, [original.get(name, name) for name in names]
 
 
 def _column(name: str, vector: RValue, runs: int) -> Column:

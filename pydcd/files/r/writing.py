@@ -1,32 +1,46 @@
 """Designs as R data frames."""
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pydcd.common.types import Label
-from pydcd.core.model import Design, parts_of
+from pydcd.core.study import Study
+from pydcd.core.views import View, shown_runs, table_views
 from pydcd.files.document.writing import to_document
 from pydcd.files.r.values import RValue, r_number, r_value
 
 
-def design_frame(design: Design, names: Sequence[str] | None = None) -> RValue:
-    """A data frame of true factors and numbers, whose "dcd" attribute holds the whole design."""
-    names = names or [*design.qualitative, *design.quantitative]
-    factors = [
-        r_factor(codes + 1, r_levels(factor.labels), factor.ordered)
-        for factor, codes in zip(parts_of(design).factors, design.d1.T, strict=True)
-    ]
-    record = {key: value for key, value in design.record.items() if key != "trace"}
-    carried = {
-        **record,
-        "coupling": [list(members) for members in design.coupling],
-        "headline": parts_of(design).headline(),
-        "columns": names,
-        **({} if parts_of(design).history is None else {"batch": design.batch}),
-        "document": to_document(design),
-    }
-    columns = dict(zip(names, [*factors, *parts_of(design).user_values()], strict=True))
+def design_frame(study: Study, names: Sequence[str] | None = None) -> RValue:
+    """A data frame of true factors and numbers, whose "dcd" attribute holds the whole study.
+
+    `names` replaces those of the inputs.
+    """
+    inputs = study.inputs
+    renamed = dict(zip(inputs.names, names or inputs.names, strict=True))
+    carried = {key: value for key, value in json.loads(study.record).items() if key != "trace"}
+    carried["coupling"] = [list(s) for s in study.coupling.named_sets(inputs.factor_names)]
+    carried["headline"] = study.headline()
+    carried["columns"] = list(renamed.values())
+    if not study.promises_latin:
+        carried["batch"] = shown_runs(study).runs.batch
+    carried["document"] = to_document(study)
+    columns = {renamed.get(view.name, view.name): _vector(view) for view in table_views(study)}
     return r_value(r_frame(columns), {"class": ["dcd", "data.frame"], "dcd": carried})
+
+
+def _vector(view: View) -> RValue:
+    if view.factor is not None:
+        return r_factor(view.cells + 1, r_levels(view.factor.labels), view.factor.ordered)
+    cells = view.plain()
+    if view.cells.dtype.kind == "i":
+        return r_value(cells)
+    kinds = {type(cell) for cell in cells if cell is not None}
+    if kinds == {bool}:
+        return RValue("logical", cells)
+    if kinds <= {int, float}:
+        return RValue("double", cells)
+    return RValue("character", [None if cell is None else str(cell) for cell in cells])
 
 
 def r_frame(columns: Mapping[str, Any]) -> RValue:

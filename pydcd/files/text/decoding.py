@@ -41,7 +41,7 @@ def decode(content: bytes, source: str) -> str:
     except UnicodeDecodeError as error:
         row = content.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{source}, row {row}: the bytes are not {encoding or 'UTF-8 or Windows-1252'} text. "
+            f"{source}, line {row}: the bytes are not {encoding or 'UTF-8 or Windows-1252'} text. "
             "Save the table as UTF-8 CSV or as .xlsx."
         ) from None
     # 0x1A is DOS's end-of-file mark.
@@ -49,12 +49,12 @@ def decode(content: bytes, source: str) -> str:
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     if control := _CONTROL.search(text):
         raise InputError(
-            f"{source}, row {line_of(control)}: there are control characters, so this is not a "
+            f"{source}, line {line_of(control)}: there are control characters, so this is not a "
             "text table. Give CSV or other delimited text, .xlsx, .rds or a saved .json design."
         )
     if guessed and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
         warn(
-            f"{source} is not UTF-8 and was read as Windows-1252, which gives {word[0]!r} in row "
+            f"{source} is not UTF-8 and was read as Windows-1252, which gives {word[0]!r} in line "
             f"{line_of(word)}. If that is wrong, save the file as UTF-8."
         )
     return text

@@ -48,7 +48,7 @@ def without_markup(text: str, source: str) -> str:
         raise several_tables(source, line_of(variables[1]))
     if variables and (factor := re.search(r"^ *1\.0e[+-]\d+ \*$", text, re.M)):
         raise InputError(
-            f"{source}, row {line_of(factor)}: the display has a common factor, and has lost "
+            f"{source}, line {line_of(factor)}: the display has a common factor, and has lost "
             "digits to it. Save the matrix with writematrix."
         )
     return _without_indices(_unwrapped(_uncommented(_VARIABLE.sub("", text)).split("\n")))
@@ -194,6 +194,6 @@ def _as_announced(rows: list[Row], runs: int, columns: int, source: str) -> list
 
 def _cut_short(source: str, line: int) -> InputError:
     return InputError(
-        f"{source}, row {line}: the display is cut short, so runs or columns are missing. Print "
+        f"{source}, line {line}: the display is cut short, so runs or columns are missing. Print "
         "the whole table, or save it as CSV."
     )

@@ -53,7 +53,7 @@ def find_layout(grid: Grid) -> Layout:
     if skipped:
         shown = (f"{row.line} ({brief(' '.join(filter(None, row.cells)))})" for row in skipped)
         guesses.append(
-            f"{'rows' if skipped[1:] else 'row'} {listing(shown, 3)} "
+            f"{'lines' if skipped[1:] else 'line'} {listing(shown, 3)} "
             f"{'are' if skipped[1:] else 'is'} skipped as a title, units or a remark"
         )
     runs = rows[start:stop]
@@ -109,7 +109,7 @@ def _joined_blocks(rows: list[Row], source: str) -> Iterator[str]:
             raise several_tables(source, line)
     # A label with a line break leaves a gap in the numbers too.
     if tables[1:] and not any("\n" in cell for k in gaps for cell in rows[k - 1].cells):
-        yield f"the runs go on after the blank row above row {tables[1][0]}, as one table"
+        yield f"the runs go on after the blank row above line {tables[1][0]}, as one table"
 
 
 def _refuse_repeated_header(rows: list[Row], width: int, source: str) -> None:
@@ -202,7 +202,7 @@ def _header(rows: list[Row], width: int, source: str) -> list[str] | None:
         return cells
     if for_names == for_run:
         raise InputError(
-            f"{source}, row {line}, column {fits.index(False) + 1}: {cells[fits.index(False)]!r} "
+            f"{source}, line {line}, column {fits.index(False) + 1}: {cells[fits.index(False)]!r} "
             "could be a column's name or a mistyped value. Mend the cell, or put a row of "
             "column names on top."
         )
@@ -217,17 +217,18 @@ def _check_widths(runs: Sequence[Row], names: Sequence[str], source: str) -> Non
             raise several_tables(source, line)
         if not cells:
             raise InputError(
-                f"{source}, row {line}: a quote is not closed at the end of its cell. Close it, "
+                f"{source}, line {line}: a quote is not closed at the end of its cell. Close it, "
                 "and write a quote within a label twice."
             )
         if len(cells) < needed:
             column = repr(names[len(cells)]) if names[len(cells)] else len(cells) + 1
             raise InputError(
-                f"{source}, row {line}, column {column}: the row ends after {len(cells)} of "
+                f"{source}, line {line}, column {column}: the row ends after {len(cells)} of "
                 f"{needed} cells. Complete it, or delete it if it is not a run."
             )
         if any(cells[len(names) :]):
             raise InputError(
-                f"{source}, row {line}, column {len(names) + 1}: the row has more than the table's "
+                f"{source}, line {line}, column {len(names) + 1}: the row has more than the "
+                "table's "
                 f"{len(names)} cells. Remove the extra one, or quote a cell with a separator."
             )

@@ -69,6 +69,6 @@ def used(cells: Sequence[str]) -> int:
 def several_tables(source: str, line: int) -> InputError:
     """The refusal to choose among a file's tables."""
     return InputError(
-        f"{source} holds several arrays or tables: another begins near row {line}. Put the one "
+        f"{source} holds several arrays or tables: another begins near line {line}. Put the one "
         "that you want in a file of its own."
     )

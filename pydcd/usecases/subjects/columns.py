@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,24 @@ from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import brief, listing, option
 from pydcd.core.coupling import Coupling, parse_coupling, wants_best
 from pydcd.core.factors import Factor, is_listlike
-from pydcd.core.model import Design, parts_of
-from pydcd.core.quantities import ScaleRequest, blaming, parse_quantities, probabilities
-from pydcd.core.scales import QuantileFunction
+from pydcd.core.quantities import blaming, parse_quantities
+from pydcd.core.scales import QuantileFunction, Scale, centres
+from pydcd.core.study import Study
 from pydcd.files.columns import Column
 from pydcd.files.table import Table
 from pydcd.verification.failures import Strata
+
+
+@dataclass(frozen=True)
+class Question:
+    """The arguments of `verify`, as they were given."""
+
+    qualitative: Any = None
+    bounds: Any = None
+    coupling: Any = None
+    max_lag: float | None = None
+    like: Any = None
+    ignore: Any = ()
 
 
 def encoded_factors(
@@ -36,18 +49,18 @@ def encoded_factors(
     return factors, np.array(codes, dtype=np.int64).reshape(-1, table.runs).T
 
 
-def claimed_coupling(coupling: Any, factors: Sequence[Factor], own: Design | None) -> Coupling:
+def claimed_coupling(coupling: Any, factors: Sequence[Factor], own: Study | None) -> Coupling:
     """The coupling that is given, else the design's own, else 2."""
     if wants_best(coupling):
         raise InputError('coupling: "best" names no sets to check. List the pairs, or give 1.')
     if coupling is None:
-        coupling = 2 if own is None else parts_of(own).coupling.argument(list(own.qualitative))
+        coupling = 2 if own is None else own.coupling.argument(own.inputs.factor_names)
         if isinstance(coupling, list):  # the user may have named fewer factors
             coupling = [members for members in coupling if {*members} <= {f.name for f in factors}]
     return parse_coupling(coupling, factors)
 
 
-def parse_bounds(bounds: Any, names: Sequence[str]) -> dict[str, ScaleRequest]:
+def parse_bounds(bounds: Any, names: Sequence[str]) -> dict[str, Scale]:
     """Resolve the `bounds` argument."""
     if bounds is None:
         return {}
@@ -68,13 +81,13 @@ def parse_bounds(bounds: Any, names: Sequence[str]) -> dict[str, ScaleRequest]:
     return parse_quantities(bounds, "bounds") if bounds else {}
 
 
-def strata_of(name: str, values: Floats, scale: ScaleRequest | None) -> Strata:
+def strata_of(name: str, values: Floats, scale: Scale | None) -> Strata:
     """A quantity in strata: by its scale or, without one, by its ranks."""
     if scale is None:
         return Strata(name, *tied_ranks(values), "ranks", values)
     if isinstance(scale, QuantileFunction):
         with blaming("bounds", name):
-            scale = scale.tabulate(probabilities(len(values)))
+            scale = scale.tabulated(centres(len(values)))
     return Strata(name, *scale.cells(values), "bounds", values, scale)
 
 

@@ -1,57 +1,155 @@
 """Where a table departs from the design that it should hold."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from pydcd.common.errors import InputError
 from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import counted, first_position, listing
-from pydcd.core.parts import Parts
-from pydcd.files.matching import match_runs, rounding, six_digits
+from pydcd.core.runs import FAILED
+from pydcd.core.study import Study
+from pydcd.core.views import tracked
 from pydcd.files.table import Table
+from pydcd.intake.cells import BLANK, read_numbers, read_statuses
+from pydcd.intake.identifying import points_of
+from pydcd.intake.matching import Points, agree, match_rows, trace_changes
+from pydcd.intake.results import bookkeeping_of
+from pydcd.intake.rounding import rounding, six_digits
+from pydcd.usecases.subjects.columns import Question, claimed_coupling, strata_of
+from pydcd.usecases.subjects.studies import of_study, with_claim
 from pydcd.verification.failures import Failure
+from pydcd.verification.guesses import Guesses
+from pydcd.verification.subject import Subject
 
-_MOST_COMPARED = 10**7  # cells; with more, changed runs are listed as foreign and as missing
 _MOST_LISTED = 1_000
 
 
-@dataclass(frozen=True)
-class Comparison:
+def of_table_like(table: Table, like: Study, question: Question) -> Subject:
     """A table's runs, with the design's own values wherever they differ by rounding alone."""
+    inputs = like.inputs
+    named = table if table.named else _named_in_order(table, inputs.names)
+    comparison = _Comparison(named, like)
+    like = comparison.study
+    departures = [*comparison.departures(), *forbidden_runs(like, comparison.rows.levels)]
+    judged = np.flatnonzero((comparison.runs < 0) | ~like.runs.is_failed[comparison.runs])
+    if departures and len(judged):
+        values = comparison.restored[judged].T
+        columns = [
+            strata_of(q.name, x, q.scale) for q, x in zip(inputs.quantities, values, strict=True)
+        ]
+        coupling = claimed_coupling(question.coupling, inputs.factors, like)
+        subject = Subject(comparison.rows.levels[judged], inputs.factors, columns, coupling)
+        subject = with_claim(subject, like, question)
+    else:
+        order = np.append(comparison.runs[judged], np.flatnonzero(like.runs.is_failed))
+        subject = of_study(like.take(order), question)
+    own = [named.column(name, "like") for name in inputs.names]
+    return replace(
+        subject,
+        ignored=[column.name for column in named.columns if column not in own],
+        guesses=Guesses((), False, table.guesses),
+        departures=departures,
+        rows=judged,
+    )
 
-    d1: Ints
-    values: Floats
-    runs: Ints  # each row's run in the design, or -1
-    departures: list[Failure]
 
-
-def compare(table: Table, parts: Parts) -> Comparison:
-    """Match a table's rows with a design's runs, by the names of its columns."""
-    names = [quantity.name for quantity in parts.quantities]
-    if not table.named:
-        table = _named_in_order(table, [*parts.factor_names, *names])
-    d1, values = table.runs_of(parts.factors, names, "like")
-    slack, made = rounding(parts, values), np.column_stack(parts.user_values()).astype(float)
-    runs = match_runs(parts, d1, values, slack)
-    departures = list(_departures(parts, made, d1, values, slack, runs))
-    restored = np.where(runs[:, None] >= 0, made[runs], values)
-    moves = np.abs(restored - values)
-    for k, name in enumerate(names):
-        harmless = np.maximum(_room(made[:, k], restored[:, k]), six_digits(values[:, k]))
-        if rows := np.flatnonzero(moves[:, k] > harmless).tolist():
-            problem = "rounded so coarsely that they leave their strata; keep more digits"
-            departures.append(Failure("runs", (), (), name, tuple(rows), problem))
-    return Comparison(d1, restored, runs, departures)
-
-
-def forbidden_runs(parts: Parts, d1: Ints) -> Iterator[Failure]:
+def forbidden_runs(study: Study, d1: Ints) -> Iterator[Failure]:
     """The rows that a rule forbids, unless they could be old runs from before the rule."""
-    earlier = {*map(tuple, parts.d1[parts.restrictions.forbids(parts.d1)].tolist())}
-    rows = np.flatnonzero(parts.restrictions.forbids(d1)).tolist()
+    forbids = study.inputs.restrictions.forbids
+    earlier = {*map(tuple, study.runs.levels[forbids(study.runs.levels)].tolist())}
+    rows = np.flatnonzero(forbids(d1)).tolist()
     if rows := [row for row in rows if tuple(d1[row].tolist()) not in earlier]:
         yield Failure("forbidden", (), (), None, tuple(rows), "a combination that cannot be run")
+
+
+class _Comparison:
+    """A table's rows beside a study's runs. The study has the failures that the table marks."""
+
+    def __init__(self, table: Table, study: Study) -> None:
+        self.rows = Points(*table.runs_of(study.inputs, "like"))
+        self._made = points_of(study)
+        self._slack = rounding(self._made.values, study.inputs.scales, self.rows.values)
+        own = bookkeeping_of(tracked(study), table)
+        is_study = study.is_tracked or None not in own
+        self._numbers = read_numbers(table, own.run if is_study else None)
+        self.runs = self._matched(study)
+        is_found = self.runs >= 0
+        self.restored = np.where(is_found[:, None], self._made.values[self.runs], self.rows.values)
+        stated = read_statuses(table, own.status if is_study else None)
+        status = study.runs.status.copy()
+        is_stated = is_found & (stated != BLANK)
+        status[self.runs[is_stated]] = stated[is_stated]
+        self.study = study.with_status(status)
+
+    def departures(self) -> Iterator[Failure]:
+        """Changed, foreign and missing runs, and values that have lost too many digits."""
+        rows = np.flatnonzero(self.runs < 0)
+        absent = np.setdiff1d(np.flatnonzero(~self.study.runs.is_failed), self.runs)
+        pairs = trace_changes(self._made.take(absent), self.rows.take(rows), self._slack[rows])
+        for row, run in pairs:
+            yield self._changed(int(rows[row]), int(absent[run]))
+        if len(foreign := np.delete(rows, [row for row, _ in pairs])):
+            yield _departure("not in the design, or there too often", foreign)
+        missing = np.delete(absent, [run for _, run in pairs])
+        for run in missing[:_MOST_LISTED].tolist():
+            yield _departure(f"{self._name(run)} is missing ({listing(self._cells(run))})")
+        if len(missing) > _MOST_LISTED:
+            yield _departure(f"{counted(len(missing) - _MOST_LISTED, 'more run')} are missing")
+        is_numbered = (self._numbers != BLANK) & (self.runs >= 0)
+        if (is_wrong := is_numbered & (self._numbers != self.study.runs.number[self.runs])).any():
+            yield _departure("these have the numbers of other runs", np.flatnonzero(is_wrong))
+        yield from self._coarse_columns()
+
+    def _matched(self, study: Study) -> Ints:
+        """By number where that fits, which tells equal runs apart, and else by the inputs."""
+        runs = study.runs.rows_of(self._numbers)
+        runs[~agree(self._made.take(runs), self.rows, self._slack).all(axis=1)] = -1
+        runs[np.setdiff1d(np.arange(len(runs)), np.unique(runs, return_index=True)[1])] = -1
+        rows = np.flatnonzero(runs < 0)
+        free = np.setdiff1d(np.arange(len(study)), runs)
+        free = free[np.argsort(study.runs.status[free] == FAILED, kind="stable")]
+        found = match_rows(self._made.take(free), self.rows.take(rows), self._slack[rows]).runs
+        runs[rows[found >= 0]] = free[found[found >= 0]]
+        return runs
+
+    def _coarse_columns(self) -> Iterator[Failure]:
+        for k, name in enumerate(self.study.inputs.quantity_names):
+            given = self.rows.values[:, k]
+            room = _room(self._made.values[:, k], self.restored[:, k])
+            is_moved = np.abs(self.restored[:, k] - given) > np.maximum(room, six_digits(given))
+            if is_moved.any():
+                problem = "rounded so coarsely that they leave their strata; keep more digits"
+                yield _departure(problem, np.flatnonzero(is_moved), name)
+
+    def _changed(self, row: int, run: int) -> Failure:
+        """Rows that are now equal cannot be told apart, so all are named."""
+        given = self.rows.take(np.array([row]))
+        is_same = agree(self._made.take(np.array([run])), given, self._slack[row])[0]
+        equal = np.flatnonzero(agree(self.rows, given, np.zeros(1)).all(axis=1))
+        cells = [cell for cell, same in zip(self._cells(run), is_same, strict=True) if not same]
+        names = self.study.inputs.quantity_names
+        changed = [
+            name for name, same in zip(names, is_same[-len(names) :], strict=True) if not same
+        ]
+        verb = "changed" if len(equal) == 1 else "one was changed"
+        problem = f"{verb} from {self._name(run)}, which has {listing(cells)}"
+        return _departure(problem, equal, changed[0] if changed else None)
+
+    def _name(self, run: int) -> str:
+        if self.study.is_tracked:
+            return f"run {self.study.runs.number[run]}"
+        return (
+            f"the design's run {int((~self.study.runs.is_failed[:run]).sum()) + first_position()}"
+        )
+
+    def _cells(self, run: int) -> list[str]:
+        return self.study.inputs.cells(self._made.levels[run], self._made.values[run])
+
+
+def _departure(problem: str, rows: Ints | None = None, column: str | None = None) -> Failure:
+    return Failure("runs", (), (), column, () if rows is None else tuple(rows.tolist()), problem)
 
 
 def _named_in_order(table: Table, names: list[str]) -> Table:
@@ -70,65 +168,3 @@ def _room(own: Floats, values: Floats) -> Floats:
     gaps = np.concatenate([[0], np.diff(distinct), [0]])
     place = np.minimum(np.searchsorted(distinct, values), len(distinct) - 1)
     return np.asarray(np.maximum(gaps[place], gaps[place + 1]) / 2)
-
-
-def _departures(
-    parts: Parts, made: Floats, d1: Ints, values: Floats, slack: Floats, runs: Ints
-) -> Iterator[Failure]:
-    rows, absent = np.flatnonzero(runs < 0), np.setdiff1d(np.arange(parts.runs), runs)
-    is_small = len(rows) * len(absent) * (d1.shape[1] + made.shape[1]) <= _MOST_COMPARED
-    if is_small and len(rows) and len(absent):
-        close = np.abs(values[rows, None] - made[absent]) <= slack[rows, None]
-        same = np.concatenate([d1[rows, None] == parts.d1[absent], close], axis=2)
-        # A shared value says more than a shared level.
-        scores = same.sum(axis=2) + d1.shape[1] * close.sum(axis=2) + (same.shape[:2] == (1, 1))
-        paired: list[tuple[int, int]] = []
-        while len(paired) < _MOST_LISTED and scores.max() > 0:
-            i, j = divmod(int(scores.argmax()), len(absent))
-            scores[i], scores[:, j] = 0, 0
-            paired.append((i, j))
-        for i, j in sorted(paired):
-            equal = (d1 == d1[rows[i]]).all(axis=1) & (values == values[rows[i]]).all(axis=1)
-            yield _changed(parts, made, int(absent[j]), ~same[i, j], np.flatnonzero(equal))
-        rows = np.delete(rows, [i for i, _ in paired])
-        absent = np.delete(absent, [j for _, j in paired])
-    if foreign := rows.tolist():
-        yield Failure("runs", (), (), None, tuple(foreign), "not in the design, or there too often")
-    for run in absent[:_MOST_LISTED].tolist():
-        cells = listing(_cells(parts, made, run))
-        yield Failure(
-            "runs",
-            (),
-            (),
-            None,
-            (),
-            f"the design's run {run + first_position()} is missing ({cells})",
-        )
-    if len(absent) > _MOST_LISTED:
-        yield Failure(
-            "runs",
-            (),
-            (),
-            None,
-            (),
-            f"{counted(len(absent) - _MOST_LISTED, 'more run')} are missing",
-        )
-
-
-def _changed(parts: Parts, made: Floats, run: int, differs: Ints, rows: Ints) -> Failure:
-    """Rows that are now equal cannot be told apart, so all are named."""
-    places, cells = np.flatnonzero(differs), _cells(parts, made, run)
-    quantities = [parts.quantities[k].name for k in places - len(parts.factors) if k >= 0]
-    problem = (
-        f"{'changed' if len(rows) == 1 else 'one was changed'} from the design's run "
-        f"{run + first_position()}, which has {listing(cells[k] for k in places)}"
-    )
-    return Failure("runs", (), (), next(iter(quantities), None), tuple(rows.tolist()), problem)
-
-
-def _cells(parts: Parts, made: Floats, run: int) -> list[str]:
-    labels = (f"{f.name}={f.labels[z]}" for f, z in zip(parts.factors, parts.d1[run], strict=True))
-    return [
-        *labels,
-        *(f"{q.name}={x:.8g}" for q, x in zip(parts.quantities, made[run], strict=True)),
-    ]

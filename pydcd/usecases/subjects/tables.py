@@ -1,14 +1,16 @@
 """Which of a table's columns are judged, and on what guesses."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from pydcd.common.errors import InputError
-from pydcd.common.wording import listing, option
+from pydcd.common.wording import counted, listing, option
 from pydcd.core.factors import Factor, check_distinct_names, is_listlike, parse_factors
-from pydcd.core.model import Design, parts_of
-from pydcd.core.quantities import ScaleRequest
+from pydcd.core.runs import FAILED
 from pydcd.files.columns import Column
 from pydcd.files.roles import (
     bookkeeping,
@@ -18,7 +20,10 @@ from pydcd.files.roles import (
     omissions,
 )
 from pydcd.files.table import Table
+from pydcd.intake.cells import Bookkeeping, read_statuses
+from pydcd.intake.own_table import intact_rows, record_of
 from pydcd.usecases.subjects.columns import (
+    Question,
     claimed_coupling,
     encoded_factors,
     if_added,
@@ -27,51 +32,79 @@ from pydcd.usecases.subjects.columns import (
     strata_of,
 )
 from pydcd.usecases.subjects.departures import forbidden_runs
+from pydcd.usecases.subjects.studies import with_claim
 from pydcd.verification.guesses import Guesses
 from pydcd.verification.subject import Subject
 
 
-def of_own_table(
-    table: Table, own: Design, qualitative: Any, bounds: Any, coupling: Any
+def without_failed_rows(
+    table: Table, question: Question, judge: Callable[[Table, Question], Subject]
 ) -> Subject:
-    """A frame or workbook that carries its design, with its values as they now stand."""
-    parts, guesses = parts_of(own), list(table.guesses)
-    chosen, declared = _named_factors(
-        table, list(own.qualitative) if qualitative is None else qualitative
+    """A study's own three columns are no inputs, and its failed runs are not judged."""
+    taken = () if table.study is None else table.study.inputs.names
+    own = Bookkeeping.of(table, taken)
+    if own.run is None or own.batch is None or own.status is None:
+        return judge(table, question)
+    try:
+        rows = np.flatnonzero(read_statuses(table, own.status) != FAILED)
+    except InputError:  # a status of the user's own
+        return judge(table, question)
+    names = [own.run.name, own.batch.name, own.status.name]
+    guess = (
+        f"{listing(names)} are a study's own, and {counted(table.runs - len(rows), 'failed run')} "
+        "left out"
     )
-    for factor in parts.factors if qualitative is None else ():
+    table = replace(table.without(names, "design").take(rows), guesses=(*table.guesses, guess))
+    return replace(judge(table, question), rows=rows)
+
+
+def of_own_table(table: Table, question: Question) -> Subject:
+    """A frame or workbook that carries its design, with its values as they now stand."""
+    own = record_of(table)
+    inputs = own.inputs
+    guesses = list(table.guesses)
+    qualitative = question.qualitative
+    chosen, declared = _named_factors(
+        table, inputs.factor_names if qualitative is None else qualitative
+    )
+    for factor in inputs.factors if qualitative is None else ():
         with suppress(InputError):  # relabelled levels stand as they are
             table.levels(factor, "design")
             declared[factor.name] = factor
     factors, codes = encoded_factors(table, chosen, declared)
-    scales: dict[str, ScaleRequest] = dict(own.quantitative)
-    if own.runs != table.runs:
+    scales = dict(zip(inputs.quantity_names, inputs.scales, strict=True))
+    if len(own.kept) != table.runs:
         guesses.append(
-            f"its {table.runs:,} runs are judged alone, though the design had {own.runs:,}"
+            f"its {table.runs:,} runs are judged alone, though the design had {len(own.kept):,}"
         )
-        scales = {} if bounds is None else scales  # its strata mean nothing at another run size
-    scales.update(parse_bounds(bounds, list(own.quantitative)))
+        if question.bounds is None:  # its strata mean nothing at another run size
+            scales = {}
+    scales.update(parse_bounds(question.bounds, inputs.quantity_names))
     columns = [
         strata_of(name, table.values(table.column(name, "design")), scales.get(name))
-        for name in own.quantitative
+        for name in inputs.quantity_names
     ]
-    return Subject(
+    judged = {*inputs.quantity_names, *(factor.name for factor in factors)}
+    is_as_made = tuple(factors) == inputs.factors
+    subject = Subject(
         codes,
         factors,
         columns,
-        claimed_coupling(coupling, factors, own),
-        ignored=[
-            name
-            for name in table.names
-            if name not in {*own.quantitative, *(f.name for f in factors)}
-        ],
+        claimed_coupling(question.coupling, factors, own),
+        ignored=[name for name in table.names if name not in judged],
         guesses=Guesses((), False, guesses),
-        departures=list(forbidden_runs(parts, codes)) if tuple(factors) == parts.factors else (),
+        departures=list(forbidden_runs(own, codes)) if is_as_made else (),
     )
+    if is_as_made and question.bounds is None and len(own.kept) == table.runs:
+        with suppress(InputError):
+            subject = replace(subject, intact=own.take(intact_rows(table)))
+    return with_claim(subject, own, question)
 
 
-def of_plain_table(table: Table, qualitative: Any, bounds: Any, coupling: Any) -> Subject:
+def of_plain_table(table: Table, question: Question) -> Subject:
     """A table that says nothing of itself."""
+    qualitative = question.qualitative
+    bounds = question.bounds
     bounded = list(bounds) if isinstance(bounds, Mapping) else []
     if qualitative is None:
         chosen = [c for c in factor_columns(table, if_added) if c.name not in bounded]
@@ -105,7 +138,7 @@ def of_plain_table(table: Table, qualitative: Any, bounds: Any, coupling: Any) -
     named = list(zip(guessed, factors, strict=False))
     guesses = Guesses(
         [factor.name for column, factor in named if column.is_numeric],
-        coupling is None,
+        question.coupling is None,
         [*table.guesses, *omissions(table, [*chosen, *measured], keeping)],
         [f.name for c, f in named if table.columns.index(c) > first or holds_dates(c)],
     )
@@ -114,8 +147,8 @@ def of_plain_table(table: Table, qualitative: Any, bounds: Any, coupling: Any) -
         codes,
         factors,
         columns,
-        claimed_coupling(coupling, factors, None),
-        None,
+        claimed_coupling(question.coupling, factors, None),
+        question.max_lag,
         ignored,
         guesses,
         is_plain=True,

@@ -151,7 +151,7 @@ test_that("a study keeps its responses from batch to batch", {
   }
   expect_identical(attr(more, "dcd")$batch, rep(1:2, c(22, 7)))
   expect_true(dcd_verify(more)$ok)
-  expect_warning(dcd_optimize(design), "left out: y", class = "dcd_warning")
+  expect_identical(dcd_optimize(design)$pressure[-c(2, 5)], design$y[-c(2, 5)])
   plain <- data.frame(kind = c("u", "u", "v"), load = c(1, 2, 3), y = 4:6)
   wider <- dcd_augment(plain, 6, NULL, list(kind = c("u", "v", "w")), list(load = c(0, 9)))
   expect_equal(c(table(wider$kind), wider$y), c(3, 3, 3, 4:6, rep(NA, 6)), ignore_attr = TRUE)

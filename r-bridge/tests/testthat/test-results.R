@@ -38,9 +38,10 @@ test_that("responses are never dropped without a word", {
   design$yield <- 24:1
   path <- tempfile(fileext = ".rds")
   saveRDS(design, path)
-  expect_error(dcd_save(design, path), "yield", class = "dcd_input_error")
-  expect_identical(readRDS(path), design)
-  expect_warning(dcd_load(path), "yield", class = "dcd_warning")
+  expect_equal(dcd_load(path)$yield, 24:1)
+  for (suffix in c(".json", ".xlsx", ".rds")) {
+    expect_equal(dcd_load(dcd_save(design, tempfile(fileext = suffix)))$yield, 24:1)
+  }
 })
 
 test_that("matrices have each package's layout", {

@@ -1,0 +1,154 @@
+"""The commands that make runs: design, convert and augment."""
+
+from argparse import Namespace
+from typing import Any
+
+import numpy as np
+
+from pydcd.cli import values
+from pydcd.cli.output import (
+    check_nothing_is_lost,
+    check_output,
+    is_same_file,
+    write_new_runs,
+    write_runs,
+)
+from pydcd.cli.streams import open_file, read_table, say
+from pydcd.common.errors import InputError
+from pydcd.common.wording import listing
+from pydcd.core.model import Design, study_of
+from pydcd.core.study import Study
+from pydcd.core.views import tracked
+from pydcd.intake.own_table import Source
+from pydcd.intake.sources import read_any_runs
+from pydcd.usecases.augmenting import augment
+from pydcd.usecases.build import design
+from pydcd.usecases.convert import from_oa
+from pydcd.usecases.ordering import run_order
+
+_MOST_NAMED = 50
+
+
+def design_command(options: Namespace) -> Design:
+    """`pydcd design`."""
+    check_output(options.output, options.force)  # before the search, which may be long
+    built = design(
+        values.factors(options.qualitative),
+        values.quantities(options.quantitative),
+        values.number(options.runs),
+        exact=options.exact,
+        **_rules(options),
+        **_search(options),
+    )
+    write_runs(_finished(built, options), options.output, options.force)
+    return built
+
+
+def convert_command(options: Namespace) -> Design:
+    """`pydcd convert`."""
+    table: Any = read_table(options.file)
+    columns = None
+    if options.columns is not None:
+        wanted = values.names(options.columns)
+        by_name = all(name in table.names for name in wanted)
+        columns = [int(name) if name.isdecimal() and not by_name else name for name in wanted]
+    check_output(options.output, options.force)
+    quantities = values.quantities(options.quantitative)
+    built = from_oa(table, quantities, columns=columns, exact=options.exact, **_search(options))
+    write_runs(_finished(built, options), options.output, options.force)
+    return built
+
+
+def augment_command(options: Namespace) -> Design:
+    """`pydcd augment`."""
+    _check_destinations(options)
+    factors = values.factors(options.qualitative)
+    quantities = options.quantitative and values.quantities(options.quantitative)
+    source: Any = read_any_runs(open_file(options.file), factors, quantities, options.like)
+    check_nothing_is_lost(source, options.output, options.study)
+    built = augment(
+        source,
+        values.number(options.runs),
+        failed=_failed_rows(options.failed, source),
+        **_rules(options),
+        **_search(options),
+    )
+    _name_failed_runs(study_of(built), source)
+    study = _finished(built, options)
+    if options.output is not None or options.new_runs is None:
+        write_runs(study, options.output, options.force, source)
+    if options.new_runs is not None:
+        write_new_runs(study, options.new_runs, options.force, source.table)
+    if options.output is None and options.new_runs is not None and study.is_tracked:
+        say("the study itself was not saved, so it will not know these runs; add -o")
+    return built
+
+
+def _rules(options: Namespace) -> dict[str, Any]:
+    return {"shares": values.shares(options.share), "forbid": values.rules(options.forbid)}
+
+
+def _search(options: Namespace) -> dict[str, Any]:
+    arguments = {
+        **values.coupling(options.coupling, options.couple),
+        "effort": values.number(options.effort),
+        "jitter": options.jitter,
+        "seed": values.number(options.seed),
+        "workers": values.number(options.workers),
+    }
+    if options.criterion is not None:
+        arguments["criterion"] = None if options.criterion == "none" else options.criterion
+    return arguments
+
+
+def _finished(built: Design, options: Namespace) -> Study:
+    study = study_of(run_order(built) if options.run_order else built)
+    # Nobody has seen the new runs' numbers yet, so they can follow the order.
+    numbers = study.runs.number.copy()
+    numbers[study.is_new] = np.sort(numbers[study.is_new])
+    study = study.with_runs(number=numbers)
+    say(f"{study.headline()}; seed {built.record['seed']}")
+    return tracked(study) if options.study else study
+
+
+def _check_destinations(options: Namespace) -> None:
+    alone = options.new_runs
+    if alone not in (None, "-") and not alone.lower().endswith((".csv", ".xlsx")):
+        raise InputError(f"--new-runs: {alone} would hold a table. End its name in .csv or .xlsx.")
+    if is_same_file(alone, options.file) or is_same_file(alone, options.like):
+        raise InputError(f"{alone} holds results that would be lost. Choose another name.")
+    if alone is not None and alone == options.output:
+        raise InputError("--new-runs and --output name one place. Give each its own.")
+    check_output(options.output, options.force)
+    check_output(alone, options.force)
+
+
+def _failed_rows(text: str | None, source: Source) -> list[Any]:
+    """A study's runs go by their numbers, and other tables' by their rows."""
+    given = [values.number(entry) for entry in values.names(text)] if text else []
+    if not source.study.is_tracked:
+        return given
+    rows = {number: row for row, number in enumerate(source.numbers.tolist(), 1)}
+    if unknown := [number for number in given if number not in rows]:
+        raise InputError(
+            f"--failed: the study has no run {unknown[0]}. Give numbers from its column run."
+        )
+    return [rows[number] for number in given]
+
+
+def _name_failed_runs(study: Study, source: Source) -> None:
+    """Those that the saved design did not know of."""
+    saved = source.study if source.table is None else source.table.study
+    known = source.numbers[:0] if saved is None else saved.runs.number[saved.runs.is_failed]
+    failed = np.flatnonzero(study.runs.is_failed & ~np.isin(study.runs.number, known))
+    matrix = study.value_matrix()
+    for run in failed[:_MOST_NAMED].tolist():
+        number = study.runs.number[run]
+        name = (
+            f"run {number}"
+            if study.is_tracked
+            else f"row {(source.numbers == number).argmax() + 1}"
+        )
+        say(f"{name} failed: {listing(study.inputs.cells(study.runs.levels[run], matrix[run]))}")
+    if len(failed) > _MOST_NAMED:
+        say(f"and {len(failed) - _MOST_NAMED:,} more failed")

@@ -1,0 +1,113 @@
+"""Where a command's runs go. Nothing that the user has put in a file is lost."""
+
+import os
+
+import numpy as np
+
+from pydcd.cli.checking import how_to_check
+from pydcd.cli.streams import emit, say
+from pydcd.common.errors import InputError
+from pydcd.core.model import Design
+from pydcd.core.study import Study
+from pydcd.core.views import View, input_views, table_views, tracked
+from pydcd.files.csv_writing import csv_pieces
+from pydcd.files.excel.updating import updated_workbook
+from pydcd.files.table import Table
+from pydcd.files.writing import check_destination, write_bytes, write_study, write_table
+from pydcd.intake.own_table import Source
+
+
+def check_output(path: str | None, force: bool) -> None:
+    """Refuse a file that cannot be written, or that exists without --force."""
+    if path is not None and path != "-" and check_destination(path).exists() and not force:
+        raise InputError(f"{path} exists. Choose another name, or add --force.")
+
+
+def is_same_file(path: str | None, other: str | None) -> bool:
+    """Whether both name one file that exists."""
+    if path is None or other is None:
+        return False
+    return os.path.exists(path) and os.path.exists(other) and os.path.samefile(path, other)
+
+
+def check_nothing_is_lost(source: Source, path: str | None, as_study: bool) -> None:
+    """Refuse to write over a table that holds more than would be written back."""
+    table = source.table
+    if table is None or table.workbook is not None or not is_same_file(path, table.source):
+        return
+    if not all(column.is_plain for column in table.columns):
+        raise InputError(f"{path} holds lists or matrices that would be lost. Choose another name.")
+    if source.study.runs.results and not (as_study or source.study.is_tracked):
+        raise InputError(
+            f"{path} holds results, and those of failed runs would be lost. Choose another name, "
+            "or add --study."
+        )
+
+
+def write_runs(study: Study, path: str | None, force: bool, source: Source | None = None) -> None:
+    """Write the whole design: into a copy of the workbook that it came from, if that holds more."""
+    table = None if source is None else source.table
+    views = in_order_of(table, table_views(study))
+    if path is None or path == "-":
+        emit(csv_pieces(views))
+    elif source is not None and table is not None and _goes_into_workbook(study, path, table):
+        check_output(path, force)
+        _write_into_workbook(study, path, source, table)
+    else:
+        try:
+            check_output(path, force)
+            if path.lower().endswith(".csv"):
+                write_table(views, path)
+            else:
+                write_study(study, path)
+        except InputError as error:
+            emit(csv_pieces(views))
+            raise InputError(f"{error} The runs went to standard output instead.") from None
+        say(f"wrote {path}")
+    shown = "FILE" if path in (None, "-") else path
+    if shown == "FILE" or shown.lower().endswith(".csv"):
+        if hint := how_to_check(Design(study), shown):
+            say(hint)
+
+
+def write_new_runs(study: Study, path: str, force: bool, table: Table | None) -> None:
+    """The newest batch alone. A study's has all its columns, ready to be filled in."""
+    views = table_views(study) if study.is_tracked else input_views(study)
+    views = [view.take(np.flatnonzero(study.is_new)) for view in in_order_of(table, views)]
+    if path == "-":
+        emit(csv_pieces(views))
+        return
+    try:
+        check_output(path, force)
+        write_table(views, path)
+    except InputError as error:
+        emit(csv_pieces(views))
+        raise InputError(f"{error} The runs went to standard output instead.") from None
+    say(f"wrote {path}")
+
+
+def in_order_of(table: Table | None, views: list[View]) -> list[View]:
+    """Columns in the order that the user gave them, if the table has them all."""
+    if table is None:
+        return views
+    places = {name.lower(): place for place, name in enumerate(table.names)}
+    places |= {name: place for place, name in enumerate(table.names)}
+    return sorted(views, key=lambda view: places.get(view.name, len(places)))
+
+
+def _goes_into_workbook(study: Study, path: str, table: Table) -> bool:
+    if table.workbook is None or not path.lower().endswith(".xlsx"):
+        return False
+    if study.is_tracked:
+        return True
+    has_more_columns = len(table.columns) > len(study.inputs.names)
+    holds_more = table.workbook.has_other_sheets or has_more_columns or bool(table.guesses)
+    return is_same_file(path, table.source) and (holds_more or not study.runs.is_failed.any())
+
+
+def _write_into_workbook(study: Study, path: str, source: Source, table: Table) -> None:
+    if not study.is_tracked and study.runs.is_failed[study.runs.rows_of(source.numbers)].any():
+        study = tracked(study)
+        say("rows are never deleted from your workbook, so it gains run, batch and status")
+    write_bytes(path, updated_workbook(table, source.numbers, source.study, study))
+    say(f"wrote {path}")

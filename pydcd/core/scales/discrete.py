@@ -1,0 +1,172 @@
+"""Quantities that take whole or listed numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pydcd.common.arguments import finite_number, whole_number
+from pydcd.common.errors import InputError
+from pydcd.common.limits import MAX_VALUES
+from pydcd.common.types import Bools, Floats, Ints
+from pydcd.common.wording import brief, listing
+from pydcd.core.factors import is_listlike, repeated
+from pydcd.core.scales.base import Scale
+from pydcd.core.scales.ranges import EDGE_TOLERANCE, Range, check_order
+
+_LARGEST_EXACT_INTEGER = 2**53
+
+
+class Discrete(Scale):
+    """A quantity whose values are numbered from 0, and each get an equal share of probability."""
+
+    low: float
+    high: float
+    is_discrete = True
+
+    @property
+    def is_whole(self) -> bool:  # type: ignore[override]
+        return isinstance(self.low, int)
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self.low, self.high
+
+    @property
+    def count(self) -> int:
+        """The number of values."""
+        raise NotImplementedError
+
+    def at(self, steps: Ints) -> Floats | Ints:
+        """The values with these numbers."""
+        raise NotImplementedError
+
+    def steps(self, values: Floats) -> Ints:
+        """Each value's number; -1 for any other."""
+        raise NotImplementedError
+
+    def central_steps(self, runs: int) -> Ints:
+        """The number of the value at the centre of each stratum, in exact arithmetic."""
+        return np.asarray(self._exact(2 * np.arange(runs) + 1) * self.count // (2 * runs), np.int64)
+
+    def cells(self, values: Floats, runs: int | None = None) -> tuple[Ints, Ints]:
+        """The first and last stratum that each value overlaps; -1 for other numbers."""
+        runs, steps = runs or len(values), self.steps(values)
+        first = np.asarray(self._exact(steps) * runs // self.count, dtype=np.int64)
+        last = np.asarray((self._exact(steps + 1) * runs - 1) // self.count, dtype=np.int64)
+        return np.where(steps < 0, -1, first), np.where(steps < 0, -1, last)
+
+    def unit(self, values: Floats) -> Floats:
+        """Values on the scale of the unit interval, from 0 at the lowest to 1 at the highest."""
+        return (values - self.low) / (self.high - self.low)
+
+    def unit_of_runs(self, values: Floats, probabilities: Floats) -> Floats:
+        return self.unit(values)
+
+    def holds(self, values: Floats) -> Bools:
+        return self.steps(values) >= 0
+
+    def quantiles(self, probabilities: Floats) -> Floats:
+        steps = np.clip((probabilities * self.count).astype(np.int64), 0, self.count - 1)
+        return self.at(steps).astype(float)
+
+    def probabilities(self, values: Floats) -> Floats:
+        return (np.maximum(self.steps(values), 0) + 0.5) / self.count
+
+    def in_strata(self, probabilities: Floats) -> Floats:
+        # Anything but the centres would unbalance the counts.
+        return self.at(self.central_steps(len(probabilities))).astype(float)
+
+    def _exact(self, numbers: Ints) -> Any:
+        return numbers.astype(object) if self.count > 2**32 else numbers
+
+
+@dataclass(frozen=True)
+class IntegerRange(Discrete):
+    """A quantity that takes the whole numbers from `low` to `high`, both included.
+
+    With fewer values than runs, the values' counts differ by at most one.
+
+    Examples
+    --------
+    >>> IntegerRange(1, 8)
+    IntegerRange(low=1, high=8)
+    """
+
+    low: int
+    high: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "low", whole_number(self.low, "lower bound", None))
+        object.__setattr__(self, "high", whole_number(self.high, "upper bound", None))
+        check_order(self.low, self.high)
+        if max(-self.low, self.high) > _LARGEST_EXACT_INTEGER:
+            raise InputError("R and spreadsheets round integers past 2^53. Use a plain range.")
+
+    def __str__(self) -> str:
+        return f"integers {self.low} to {self.high}"
+
+    def spelled(self) -> str:
+        return f"{self.low}:{self.high}:int"
+
+    @property
+    def count(self) -> int:
+        return self.high - self.low + 1
+
+    def at(self, steps: Ints) -> Ints:
+        return self.low + steps
+
+    def steps(self, values: Floats) -> Ints:
+        inside = (values >= self.low) & (values <= self.high) & (values == np.round(values))
+        return np.where(inside, np.where(inside, values, 0).astype(np.int64) - self.low, -1)
+
+
+@dataclass(frozen=True, init=False)
+class Values(Discrete):
+    """A quantity that takes listed numbers, which may be unevenly spaced.
+
+    Each is used equally often, as far as the run size allows. A plain sequence of three or more
+    numbers means the same; two numbers mean a range, so list two values with this class.
+
+    Examples
+    --------
+    >>> Values([10, 1, 2.5])
+    Values(values=(1.0, 2.5, 10.0))
+    """
+
+    values: tuple[float, ...]
+
+    def __init__(self, values: "Sequence[float] | NDArray[Any]") -> None:
+        if not is_listlike(values) or not 2 <= len(values) <= MAX_VALUES:
+            raise InputError(
+                f"{brief(values)} does not list 2 to {MAX_VALUES:,} numbers. Give such a list."
+            )
+        listed = sorted(finite_number(value, "a listed value") for value in values)
+        if repeats := repeated(listed):
+            raise InputError(f"the value {repeats[0]:g} is listed twice. List each once.")
+        Range(listed[0], listed[-1])  # refuses a span that overflows
+        whole = all(x.is_integer() and abs(x) <= _LARGEST_EXACT_INTEGER for x in listed)
+        found = tuple(map(int, listed)) if whole else tuple(listed)
+        vars(self).update(values=found, low=found[0], high=found[-1])
+
+    def __str__(self) -> str:
+        return f"values {listing(f'{value:g}' for value in self.values)}"
+
+    def spelled(self) -> str:
+        return ",".join(map(repr, self.values))
+
+    @property
+    def count(self) -> int:
+        return len(self.values)
+
+    def at(self, steps: Ints) -> Floats | Ints:
+        return np.array(self.values)[steps]
+
+    def steps(self, values: Floats) -> Ints:
+        listed = np.array(self.values, dtype=float)
+        nearest = np.searchsorted(listed[:-1] / 2 + listed[1:] / 2, values)
+        # 0.3 in a file stands for the 0.30000000000000004 that a sequence in steps gives.
+        slack = EDGE_TOLERANCE * np.maximum(np.abs(listed[nearest]), np.diff(listed).min())
+        return np.where(np.abs(values - listed[nearest]) <= slack, nearest, -1)

@@ -1,0 +1,102 @@
+"""A distribution as the user gives it: a function, which a design cannot keep."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pydcd.common.errors import InputError
+from pydcd.common.rows import invert, tied_ranks
+from pydcd.common.types import Floats
+from pydcd.common.wording import by_language
+from pydcd.core.scales.base import Scale, centres
+from pydcd.core.scales.tables import Quantiles
+
+_BISECTIONS = 45
+
+
+@dataclass(frozen=True)
+class QuantileFunction(Scale):
+    """A distribution as the user gave it, before the run size is known."""
+
+    function: Callable[[Floats], Any]
+    description: str
+
+    def __str__(self) -> str:
+        return self.description
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return self.tabulated(centres(1)).support
+
+    def tabulated(self, probabilities: Floats) -> Quantiles:
+        """Evaluate at one probability per stratum, and at the strata's edges."""
+        runs = len(probabilities)
+        inner = np.arange(1, runs) / runs
+        probes = np.arange(1, 256) / 256
+        grid = np.concatenate([probabilities, inner, probes])
+        found = self.quantiles(grid)
+        if not np.isfinite(found).all():
+            at = int(np.argmin(np.isfinite(found)))
+            raise InputError(
+                f"the quantile function returns {found[at]} at probability {grid[at]:g}. "
+                "Check its parameters: it must be finite between 0 and 1."
+            )
+        # Grid points one rounding error apart may come back in either order.
+        ascending = np.argsort(grid, kind="stable")
+        falls = (np.diff(found[ascending]) < 0) & (np.diff(grid[ascending]) > 1e-12)
+        if falls.any() or found.min() == found.max():
+            fault = f"falls at {grid[ascending][falls.argmax()]:g}" if falls.any() else "is flat"
+            raise InputError(
+                f"the quantile function {fault}, so it is not monotone increasing. Give the "
+                "inverse of the distribution function"
+                + by_language(python=", as SciPy's ppf.", r=", as qnorm.", shell=".")
+            )
+        edges = found[runs : 2 * runs - 1]
+        low, high = self._end(0.0, found.min()), self._end(1.0, found.max())
+        points = tuple(found[:runs].tolist())
+        return Quantiles(self.description, points, (low, *edges.tolist(), high)).at(probabilities)
+
+    def probabilities(self, values: Floats) -> Floats:
+        """Equal values of a discrete distribution share out its stretch of probability."""
+        least, greatest = self._stretches(values)
+        first, last = tied_ranks(values)
+        ranks = invert(np.argsort(values, kind="stable"))
+        return least + (greatest - least) * (ranks - first + 0.5) / (last - first + 1)
+
+    def _stretches(self, values: Floats) -> tuple[Floats, Floats]:
+        """The least and the greatest probability that each value stands for, by bisection."""
+        low, high = np.zeros((2, len(values))), np.ones((2, len(values)))
+        for _ in range(_BISECTIONS):
+            middle = (low + high) / 2
+            found = self.quantiles(middle.ravel()).reshape(middle.shape)
+            below = np.array([found[0] < values, found[1] <= values])
+            low, high = np.where(below, middle, low), np.where(below, high, middle)
+        return (low[0] + high[0]) / 2, (low[1] + high[1]) / 2
+
+    def quantiles(self, probabilities: Floats) -> Floats:
+        try:
+            with np.errstate(all="ignore"):
+                try:
+                    return np.asarray(self.function(probabilities.copy()), dtype=float).reshape(
+                        probabilities.shape
+                    )
+                except (TypeError, ValueError):  # a function of one probability at a time
+                    return np.array(
+                        [float(self.function(point)) for point in probabilities.tolist()]
+                    )
+        except Exception as error:
+            raise InputError(
+                f"the quantile function failed ({error}). It must turn probabilities into numbers."
+            ) from error
+
+    def _end(self, probability: float, extreme: float) -> float:
+        """The end of the support, which many quantile functions leave undefined."""
+        sign = 1 if probability else -1
+        try:
+            end = float(self.quantiles(np.array([probability]))[0])
+        except InputError:
+            end = math.nan
+        return end if sign * end >= sign * extreme else sign * math.inf

@@ -1,0 +1,96 @@
+"""A study as the columns of a table. Frames, files and R all show these."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pydcd.common.types import Ints
+from pydcd.core.factors import Factor
+from pydcd.core.runs import STATUSES
+from pydcd.core.study import Study
+
+_STATUS = Factor("status", STATUSES)
+
+
+class Headings(NamedTuple):
+    """The names of a study's own three columns."""
+
+    run: str
+    batch: str
+    status: str
+
+    @classmethod
+    def beside(cls, taken: Collection[str]) -> "Headings":
+        """The user's columns keep their names, so ours give way."""
+        names = []
+        for name in cls._fields:
+            while name in taken:
+                name = f"study_{name}"
+            names.append(name)
+        return cls(*names)
+
+    @classmethod
+    def of(cls, study: Study) -> "Headings":
+        """The names in this study's table."""
+        return cls.beside({*study.inputs.names, *study.runs.results})
+
+
+@dataclass(frozen=True)
+class View:
+    """One column: a factor's level numbers, or else numbers or results as they are."""
+
+    name: str
+    cells: NDArray[Any]
+    factor: Factor | None = None
+
+    def plain(self) -> list[Any]:
+        """The cells as Python's own values, with None for a gap."""
+        if self.factor is not None:
+            return [self.factor.labels[level] for level in self.cells.tolist()]
+        return [None if cell != cell else cell for cell in self.cells.tolist()]
+
+    def take(self, rows: Ints | slice) -> "View":
+        """Some of its rows."""
+        return replace(self, cells=self.cells[rows])
+
+
+def input_views(study: Study) -> list[View]:
+    """The factors, then the quantities in the user's units."""
+    factors = zip(study.inputs.factors, study.runs.levels.T, strict=True)
+    views = [View(factor.name, levels, factor) for factor, levels in factors]
+    for k, quantity in enumerate(study.inputs.quantities):
+        values = study.values(k)
+        views.append(
+            View(quantity.name, values.astype(np.int64) if quantity.scale.is_whole else values)
+        )
+    return views
+
+
+def shown_runs(study: Study) -> Study:
+    """The runs in its table: a plain design leaves the failed ones out."""
+    return study if study.is_tracked else study.kept
+
+
+def table_views(study: Study) -> list[View]:
+    """The table that a file or an R frame holds."""
+    shown = shown_runs(study)
+    runs = shown.runs
+    views = [*input_views(shown), *(View(name, cells) for name, cells in runs.results.items())]
+    if not study.is_tracked:
+        return views
+    names = Headings.of(study)
+    status = View(names.status, runs.status, _STATUS)
+    return [View(names.run, runs.number), View(names.batch, runs.batch), status, *views]
+
+
+def tracked(study: Study) -> Study:
+    """The study with a table of every run. A status column of the user's own becomes ours."""
+    results = dict(study.runs.results)
+    for name, cells in study.runs.results.items():
+        words = {str(cell).strip().lower() for cell in cells if cell is not None}
+        if name.lower() == "status" and words <= set(STATUSES):
+            del results[name]
+    return replace(study.with_runs(results=results), is_tracked=True)

@@ -1,0 +1,50 @@
+"""Scales in a document."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from pydcd.common.errors import InputError
+from pydcd.common.wording import brief
+from pydcd.core.scales import IntegerRange, LogRange, Quantiles, Range, Scale, Values
+
+_RANGES: dict[str, type[Range | IntegerRange]] = {
+    "range": Range,
+    "log": LogRange,
+    "integer": IntegerRange,
+}
+
+
+def scale_fields(scale: Scale) -> dict[str, Any]:
+    """The keys that describe a scale."""
+    if isinstance(scale, Quantiles):
+        edges = [edge if math.isfinite(edge) else None for edge in scale.edges]
+        table = {"description": scale.description, "points": scale.points, "edges": edges}
+        return {"scale": "quantiles", **table}
+    if isinstance(scale, Values):
+        return {"scale": "values", "values": scale.values}
+    kind = next(name for name, known in _RANGES.items() if type(scale) is known)
+    low, high = scale.support
+    return {"scale": kind, "low": low, "high": high}
+
+
+def read_scale(entry: dict[str, Any]) -> Scale:
+    """The scale that these keys describe."""
+    if entry["scale"] in _RANGES:
+        return _RANGES[entry["scale"]](entry["low"], entry["high"])
+    if entry["scale"] == "values":
+        return Values(entry["values"])
+    if entry["scale"] != "quantiles":
+        raise InputError(f"{brief(entry['scale'])} is not a kind of scale.")
+    low, *inner, high = entry["edges"]
+    ends = -math.inf if low is None else low, math.inf if high is None else high
+    points = np.array(entry["points"], dtype=float)
+    edges = np.array([ends[0], *inner, ends[1]], dtype=float)
+    fits = points.ndim == 1 and edges.shape == (len(points) + 1,) and np.isfinite(points).all()
+    if not fits or not ((edges[:-1] <= points) & (points <= edges[1:])).all():
+        raise InputError(f"the quantiles of {entry['name']!r} are not one to a stratum.")
+    table = Quantiles(str(entry["description"]), tuple(points.tolist()), tuple(edges.tolist()))
+    if "probabilities" not in entry:
+        return table
+    return table.at(np.array(entry["probabilities"], dtype=float).reshape(points.shape))

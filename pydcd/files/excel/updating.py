@@ -1,0 +1,49 @@
+"""Writing a study back into the workbook that it was read from."""
+
+from collections.abc import Sequence
+
+from pydcd.common.types import Ints
+from pydcd.core.study import Study
+from pydcd.core.views import Headings, shown_runs, table_views, tracked
+from pydcd.files.excel.editing import Cell, TableEdit, edited_workbook
+from pydcd.files.excel.writing import record_lines
+from pydcd.files.table import Table
+
+
+def updated_workbook(table: Table, numbers: Ints, before: Study, after: Study) -> bytes:
+    """The workbook with the cells that are new. `numbers` are the runs in the table's rows."""
+    assert table.workbook is not None
+    assert table.lines is not None
+    places = {number: row for row, number in enumerate(numbers.tolist())}
+    shown = shown_runs(after).runs.number.tolist()
+    rows = [places.setdefault(number, len(places)) for number in shown]
+    earlier = dict(zip(before.runs.number.tolist(), range(len(before)), strict=True))
+    present = {view.name: view.plain() for view in table_views(tracked(before))}
+    status = Headings.of(after).status
+    cells = {}
+    for view in table_views(after):
+        name = _spelled_as_in(table, view.name, is_own=view.name in Headings.of(after))
+        values = view.plain()
+        if name not in table.names:
+            old: Sequence[Cell] = [None] * len(values)
+        elif view.name == status:
+            typed = [str(cell).strip().lower() for cell in table.column(name, "").cells]
+            old = [typed[row] if row < len(typed) else None for row in rows]
+        else:
+            column = present.get(view.name, [None] * len(before))
+            old = [
+                column[earlier[n]] if row < table.runs else None
+                for n, row in zip(shown, rows, strict=True)
+            ]
+        cells[name] = {
+            row: new for row, was, new in zip(rows, old, values, strict=True) if new != was
+        }
+    edit = TableEdit(table.workbook.sheet, table.names, table.lines, cells)
+    return edited_workbook(table.workbook.content, table.source, edit, record_lines(after))
+
+
+def _spelled_as_in(table: Table, name: str, is_own: bool) -> str:
+    """The user may have written Status for status."""
+    if table.has(name):
+        return table.column(name, "").name
+    return next((found for found in table.names if is_own and found.lower() == name), name)

@@ -1,0 +1,100 @@
+"""The one way from whatever the user has to a study."""
+
+import os
+from dataclasses import replace
+from typing import Any
+
+from pydcd.common.errors import InputError
+from pydcd.core.factors import check_distinct_names, parse_factors
+from pydcd.core.inputs import Inputs
+from pydcd.core.model import Design, study_of
+from pydcd.core.quantities import Quantity, parse_quantities
+from pydcd.core.study import Study
+from pydcd.files.reading import as_table, read
+from pydcd.files.table import Table
+from pydcd.intake.any_table import edited_study, on_inputs, plain_study, with_later_batches
+from pydcd.intake.own_table import Source, carried_study, study_like
+
+
+def opened(source: object, argument: str) -> Study | Table:
+    """A design or a saved .json as its study, and anything else as a table."""
+    if isinstance(source, str | os.PathLike):
+        return read(source)
+    if isinstance(source, Design):
+        return study_of(source)
+    return source if isinstance(source, Study) else as_table(source, argument)
+
+
+def saved_study(source: object, argument: str) -> Study:
+    """A design itself, or the one that a file or an R frame was saved with."""
+    found = opened(source, argument)
+    study = found if isinstance(found, Study) else found.study
+    if study is None:
+        raise InputError(
+            f"{argument}: this table carries no design, so it has no scales. Give a design, or "
+            "one saved as .json, .rds or .xlsx."
+        )
+    return study
+
+
+def read_study(source: object, argument: str, like: object = None) -> Source:
+    """A study as it now stands, with the results that its table has gained."""
+    found = opened(source, argument)
+    if like is not None:
+        return _like(as_table(found, argument), saved_study(like, "like"))
+    if isinstance(found, Study):
+        return Source.of(found)
+    found.warn_of_guesses()
+    return carried_study(found)
+
+
+def read_any_runs(source: object, qualitative: Any, quantitative: Any, like: object) -> Source:
+    """As `read_study`, but a plain table will do, and the two mappings replace inputs.
+
+    Distributions that they give stay functions, so that new values can be exact.
+    """
+    found = opened(source, "design")
+    if like is not None:
+        saved = saved_study(like, "like")
+        saved = on_inputs(saved, _replaced(saved.inputs, qualitative, quantitative))
+        return _like(as_table(found, "design"), saved)
+    if isinstance(found, Study) or (found.study and found.study.is_tracked):
+        known = read_study(found, "design")
+        inputs = _replaced(known.study.inputs, qualitative, quantitative)
+        return known._replace(study=on_inputs(known.study, inputs))
+    found.warn_of_guesses()
+    if found.study is None:
+        return plain_study(found, _given(qualitative, quantitative))
+    inputs = _replaced(found.study.inputs, qualitative, quantitative)
+    return edited_study(found, on_inputs(found.study, inputs))
+
+
+def _like(table: Table, study: Study) -> Source:
+    table.warn_of_guesses()
+    return study_like(table, with_later_batches(study, table))
+
+
+def _given(qualitative: Any, quantitative: Any) -> Inputs:
+    if qualitative is None or quantitative is None:
+        raise InputError(
+            "qualitative and quantitative: a plain table does not say which levels and ranges are "
+            "possible. Give both, as for a new design, or give its design as like."
+        )
+    quantities = tuple(Quantity(*entry) for entry in parse_quantities(quantitative).items())
+    inputs = Inputs(parse_factors(qualitative), quantities)
+    check_distinct_names(inputs.names, "qualitative and quantitative")
+    return inputs
+
+
+def _replaced(own: Inputs, qualitative: Any, quantitative: Any) -> Inputs:
+    factors = {f.name: f for f in parse_factors(() if qualitative is None else qualitative)}
+    scales = {} if quantitative is None else parse_quantities(quantitative)
+    if unknown := [*(factors.keys() - own.factor_names), *(scales.keys() - own.quantity_names)]:
+        raise InputError(
+            f"qualitative and quantitative: the design has no {unknown[0]!r} of that kind, and old "
+            "runs have no value for it. Add that column to the design's table, and give the table."
+        )
+    new_factors = tuple(factors.get(factor.name, factor) for factor in own.factors)
+    quantities = tuple(Quantity(q.name, scales.get(q.name, q.scale)) for q in own.quantities)
+    restrictions = own.restrictions.relabelled(own.factors, new_factors)
+    return replace(own, factors=new_factors, quantities=quantities, restrictions=restrictions)

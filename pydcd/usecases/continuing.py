@@ -1,0 +1,97 @@
+"""The study that `augment` goes on from: its runs, its failures, and the rules that now hold."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pydcd.common.errors import InputError, warn
+from pydcd.common.wording import listing, numbered_runs, option
+from pydcd.core.coupling import parse_coupling, wants_best
+from pydcd.core.restrictions import Restrictions, named_rule, parse_restrictions
+from pydcd.core.runs import DONE, FAILED, PLANNED
+from pydcd.core.study import Study
+from pydcd.intake.failures import failed_numbers
+from pydcd.intake.own_table import Source
+from pydcd.intake.sources import read_any_runs
+
+
+def runs_so_far(design: Any, failed: Any, qualitative: Any, quantitative: Any, like: Any) -> Study:
+    """Resolve `augment`'s first arguments. R and the shell pass a `Source` that they have read."""
+    source = (
+        design
+        if isinstance(design, Source)
+        else read_any_runs(design, qualitative, quantitative, like)
+    )
+    study = source.study
+    has_failed = np.isin(study.runs.number, failed_numbers(failed, source, design))
+    study = study.with_runs(status=np.where(has_failed, FAILED, study.runs.status))
+    _check_scales(study, source)
+    _warn_of_blanks(study)
+    return study
+
+
+def with_rules(study: Study, coupling: Any, shares: Any, forbid: Any) -> Study:
+    """The study with these arguments in place of its own, where they are given."""
+    factors = study.inputs.factors
+    own = study.inputs.restrictions
+    given = parse_restrictions(
+        {} if _is_empty(shares) else shares, [] if _is_empty(forbid) else forbid, factors
+    )
+    rules = Restrictions(
+        own.shares if shares is None else given.shares,
+        own.forbidden if forbid is None else given.forbidden,
+    )
+    for j, weights in rules.shares:
+        if 0 in weights:
+            raise InputError(
+                f"shares: {factors[j].name!r} needs one weight for each of its levels "
+                f"({listing(map(repr, factors[j].labels), 20)}). Give them all."
+            )
+    _warn_of_lifted(study, rules)
+    study = replace(study, inputs=replace(study.inputs, restrictions=rules))
+    if coupling is None:
+        return study
+    return replace(study, coupling=parse_coupling(2 if wants_best(coupling) else coupling, factors))
+
+
+def _is_empty(rules: Any) -> bool:
+    return isinstance(rules, list | tuple | dict) and not rules
+
+
+def _warn_of_lifted(study: Study, rules: Restrictions) -> None:
+    factors = study.inputs.factors
+    own = study.inputs.restrictions
+    if lifted := [named_rule(rule, factors) for rule in own.forbidden if not rules.covers(rule)]:
+        warn(
+            f"forbid replaces the design's own rules, so {option('forbid', lifted)} no longer "
+            "holds, and new runs may have those levels. To keep a rule, give it again."
+        )
+    if lost := [factors[j].name for j, _ in own.shares if j not in dict(rules.shares)]:
+        warn(
+            f"shares replaces the design's own, so those of {listing(lost)} no longer hold, and "
+            "new runs even the levels out. To keep them, give them again."
+        )
+
+
+def _check_scales(study: Study, source: Source) -> None:
+    for k, quantity in enumerate(study.inputs.quantities):
+        is_outside = ~quantity.scale.holds(study.values(k)) & ~study.runs.is_failed
+        if is_outside.any():
+            run = int(is_outside.argmax())
+            raise InputError(
+                f"{source.place_of(study.runs.number[run])}, column {quantity.name!r}: "
+                f"{study.values(k)[run]:.15g} lies outside the quantity's scale "
+                f"({quantity.scale}). Mend the value, or widen the scale in quantitative."
+            )
+
+
+def _warn_of_blanks(study: Study) -> None:
+    runs = study.runs
+    has_begun = np.isin(runs.batch, runs.batch[runs.status == DONE])
+    if len(waiting := runs.number[has_begun & (runs.status == PLANNED)]):
+        warn(
+            f"There is no result for {numbered_runs(waiting)}, unlike others of the same batch. "
+            "Such runs count as still to be run: they stay, and are not replaced. If they failed, "
+            "give them the status 'failed'."
+        )

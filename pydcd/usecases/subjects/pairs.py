@@ -1,0 +1,62 @@
+"""A pair of matrices: the levels, and the Latin hypercube."""
+
+from typing import Any
+
+import numpy as np
+
+from pydcd.common.errors import InputError
+from pydcd.core.factors import is_listlike
+from pydcd.files.reading import as_table
+from pydcd.files.table import Table
+from pydcd.usecases.subjects.columns import (
+    Question,
+    claimed_coupling,
+    encoded_factors,
+    parse_bounds,
+    strata_of,
+)
+from pydcd.verification.failures import Strata
+from pydcd.verification.subject import Subject
+
+
+def is_pair(design: Any) -> bool:
+    """Whether this is (d1, d2), and not a table."""
+    return isinstance(design, tuple | list) and len(design) == 2 and all(map(_is_part, design))
+
+
+def of_pair(d1: Any, d2: Any, question: Question) -> Subject:
+    """Whole numbers in `d2` are levels, counted from 0 or from 1."""
+    right = as_table(_as_matrix(d2), "d2")
+    left = None if getattr(d1, "shape", None) == (right.runs, 0) else as_table(_as_matrix(d1), "d1")
+    if left is not None and left.runs != right.runs:
+        raise InputError(
+            f"design: d1 has {left.runs} rows and d2 has {right.runs}. Give both a row per run."
+        )
+    factors, codes = encoded_factors(left or right, left.columns if left else (), {})
+    names = right.names if right.named else [f"x{k + 1}" for k in range(len(right.columns))]
+    scales = parse_bounds(question.bounds, names)
+    values = np.column_stack([right.values(column) for column in right.columns])
+    whole = all(isinstance(column.cells[0], int | np.integer) for column in right.columns)
+    origin = int(values.min() == 1 and values.max() >= right.runs)
+    columns = []
+    for name, column in zip(names, values.T, strict=True):
+        if name not in scales and whole and (column == np.round(column)).all():
+            levels = column.astype(np.int64) - origin
+            levels[(levels < 0) | (levels >= right.runs)] = -1
+            columns.append(Strata(name, levels, levels, "levels", column))
+        else:
+            columns.append(strata_of(name, column, scales.get(name)))
+    return Subject(codes, factors, columns, claimed_coupling(question.coupling, factors, None))
+
+
+def _is_part(part: Any) -> bool:
+    """Whether this is d1 or d2, and not one row of a two-run table."""
+    return isinstance(part, Table) or hasattr(part, "ndim") or (is_listlike(part) and len(part) > 0)
+
+
+def _as_matrix(part: Any) -> Any:
+    if getattr(part, "ndim", None) == 1:
+        return np.asarray(part)[:, None]
+    if isinstance(part, list | tuple) and not is_listlike(part[0]):
+        return [[cell] for cell in part]
+    return part

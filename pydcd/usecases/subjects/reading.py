@@ -1,0 +1,97 @@
+"""Telling a design, a pair and a table apart."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, TypeAlias
+
+from pydcd.common.arguments import finite_number
+from pydcd.common.errors import InputError, warn
+from pydcd.common.types import Label
+from pydcd.common.wording import listing
+from pydcd.core.factors import is_listlike
+from pydcd.core.model import Design
+from pydcd.core.requests import (
+    Levels,
+    SupportsArray,
+    TableLike,
+)
+from pydcd.core.study import Study
+from pydcd.files.reading import as_table
+from pydcd.files.table import Table
+from pydcd.intake.sources import opened, saved_study
+from pydcd.usecases.subjects.columns import (
+    Question,
+)
+from pydcd.usecases.subjects.departures import of_table_like
+from pydcd.usecases.subjects.pairs import is_pair, of_pair
+from pydcd.usecases.subjects.studies import of_study
+from pydcd.usecases.subjects.tables import of_own_table, of_plain_table, without_failed_rows
+from pydcd.verification.subject import Subject
+
+Verifiable: TypeAlias = (
+    Design | TableLike | tuple[TableLike | Sequence[Label], TableLike | Sequence[float]]
+)
+FactorColumns: TypeAlias = str | Sequence[str] | Mapping[str, Levels] | SupportsArray
+
+
+def read_subject(design: Any, question: Question) -> Subject:
+    """A design, a pair or a table, with the claim that the question or the design makes."""
+    max_lag = None if question.max_lag is None else finite_number(question.max_lag, "max_lag")
+    if max_lag is not None and max_lag < 0:
+        raise InputError(f"max_lag: {max_lag:g} is negative. Give a number of runs, such as 1.5.")
+    ignore = () if question.ignore is None else question.ignore
+    ignored: list[Any] = (
+        list(ignore) if is_listlike(ignore) or isinstance(ignore, set) else [ignore]
+    )
+    question = replace(question, max_lag=max_lag, ignore=ignored)
+    goes_by_names = question.like is not None or bool(ignored)
+    if is_pair(design):
+        if goes_by_names:
+            raise InputError("like and ignore go by columns' names. Give one table, not a pair.")
+        _refuse_qualitative(question.qualitative, "a pair")
+        return replace(of_pair(design[0], design[1], question), max_lag=max_lag)
+    if isinstance(design, Design) and not goes_by_names:
+        _refuse_qualitative(question.qualitative, "a Design")
+    found = opened(design, "design")
+    if isinstance(found, Study) and not goes_by_names and question.qualitative is None:
+        return of_study(found, question)
+    return _of_table(as_table(found, "design").without(ignored, "ignore"), question)
+
+
+def _of_table(table: Table, question: Question) -> Subject:
+    says_more = question.qualitative is not None or question.bounds is not None
+    if question.like is not None:
+        like = saved_study(question.like, "like")
+        if needed := sorted({*like.inputs.names} & {*question.ignore}):
+            raise InputError(
+                f"ignore: {listing(needed)} belongs to the design. Name added columns only."
+            )
+        if says_more:
+            raise InputError(
+                "like supplies the factors and scales. Leave out qualitative and bounds."
+            )
+        return of_table_like(table, like, question)
+    own = table.study
+    if own is None or _changes_inputs(table, own, question):
+        return without_failed_rows(replace(table, study=None), question, of_plain_table)
+    if own.is_tracked and not says_more:
+        return of_table_like(table, own, question)
+    return without_failed_rows(table, question, of_own_table)
+
+
+def _changes_inputs(table: Table, own: Study, question: Question) -> bool:
+    """Whether an input is left out, or an added column is made a quantity."""
+    bounded = {*question.bounds} if isinstance(question.bounds, Mapping) else set()
+    added = {*table.names} - {*own.inputs.quantity_names}
+    return bool(bounded & added or {*own.inputs.names} & {*question.ignore})
+
+
+def warn_of_reading(subject: Subject) -> None:
+    """Say what was skipped, where there is no report to say it."""
+    if subject.guesses is not None and subject.guesses.reading:
+        warn(f"design: {'; '.join(subject.guesses.reading)}.")
+
+
+def _refuse_qualitative(qualitative: Any, what: str) -> None:
+    if qualitative is not None:
+        raise InputError(f"qualitative: {what} already says which its factors are. Leave it out.")

@@ -1,0 +1,138 @@
+"""What earlier releases saved must open, and programs written against them must run."""
+
+import inspect
+import json
+import pickle
+import re
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from conftest import DATA, ROOT, need_r, run
+
+import pydcd
+from pydcd.cli import main
+from pydcd.cli.parser import make_parser
+
+SAVED = DATA / "release-1"
+FILES = sorted(path for path in DATA.glob("release-?/*") if path.suffix not in (".csv", ".facts"))
+
+
+@pytest.fixture(params=[1, 2])
+def interface(request):
+    return json.loads((DATA / f"release-{request.param}-interface.json").read_text())
+
+
+def unpickled(path):
+    return pickle.loads(path.read_bytes())
+
+
+@pytest.mark.filterwarnings("ignore:Every run of the newest batch has been run")
+@pytest.mark.parametrize("path", FILES, ids=lambda path: f"{path.parent.name}/{path.name}")
+def test_every_saved_design_opens_whole(path, tmp_path):
+    design = unpickled(path) if path.suffix == ".pickle" else pydcd.load(path)
+    expected = pd.read_csv(path.with_suffix(".csv"), dtype=str, keep_default_na=False)
+    frame = design.study().query("status != 'failed'").iloc[:, 3:]
+    assert list(frame) == list(expected)
+    assert list(design.to_frame()) == [*design.qualitative, *design.quantitative]
+    for name in frame:
+        if name in design.qualitative:
+            assert [str(label) for label in frame[name]] == list(expected[name])
+        else:
+            numbers = expected[name].str.strip().replace("NA", "nan").astype(float)
+            np.testing.assert_allclose(frame[name], numbers, rtol=1e-14)
+    if path.with_suffix(".facts").exists():
+        facts = f"lag={design.lag}\nexact={design.exact}\nbatch={' '.join(map(str, design.batch))}"
+        assert facts == path.with_suffix(".facts").read_text().strip()
+    assert pydcd.verify(design).ok
+    assert pydcd.optimize(design, effort=0.01, seed=1).runs == design.runs
+    design.save(tmp_path / "again.json")
+    pd.testing.assert_frame_equal(pydcd.load(tmp_path / "again.json").study(), design.study())
+
+
+@pytest.mark.parametrize("path", [p for p in FILES if p.suffix == ".json"], ids=lambda p: p.stem)
+def test_a_plain_design_keeps_its_version_and_its_columns(path, tmp_path):
+    design = pydcd.load(path)
+    design.save(tmp_path / "again.json")
+    design.save(tmp_path / "again.csv")
+    then, now = (json.loads(file.read_text()) for file in (path, tmp_path / "again.json"))
+    if then["jitter"] is not None:
+        np.testing.assert_allclose(now.pop("jitter"), then.pop("jitter"), atol=1e-13)
+    assert now == then
+    header = path.with_suffix(".csv").read_text().splitlines()[0]
+    assert (tmp_path / "again.csv").read_text().splitlines()[0] == header
+
+
+def test_failed_runs_of_version_2_are_numbered_after_the_others():
+    path = DATA / "release-2/batches.json"
+    failed = pydcd.load(path).study().query("status == 'failed'")
+    assert failed["t"].tolist() == json.loads(path.read_text())["history"]["failed_values"][0]
+    assert failed["run"].tolist() == list(range(22, 22 + len(failed)))
+
+
+def test_pickled_reports_plans_and_errors_open():
+    report, plan, error = unpickled(DATA / "release-1-results.pickle")
+    assert (report.ok, report.failures[0].rows) == (False, (0, 2))
+    assert "NOT valid" in repr(report)
+    assert (plan.exists, plan.alternatives[0]["runs"]) == (False, 8)
+    assert "runs=8" in repr(plan)
+    assert isinstance(error, pydcd.ImpossibleDesignError)
+    assert pydcd.design(quantitative=1, criterion=None, **error.alternatives[0]).runs == 27
+
+
+def named(name):
+    found = pydcd
+    for part in name.split("."):
+        found = getattr(found, part)
+    return found
+
+
+def test_functions_keep_their_arguments(interface):
+    for name, arguments in interface["functions"].items():
+        now = inspect.signature(named(name)).parameters
+        for position, (argument, kind, default) in enumerate(arguments):
+            assert now[argument].kind.name == kind, name
+            assert default is None or repr(now[argument].default) == default, name
+            assert kind != "POSITIONAL_OR_KEYWORD" or list(now).index(argument) == position, name
+        added = set(now) - {argument for argument, *_ in arguments}
+        assert all(now[argument].default is not inspect.Parameter.empty for argument in added)
+
+
+def test_classes_keep_their_members_and_bases(interface):
+    design = pydcd.load(SAVED / "paper.json")
+    for instance in (design, pydcd.verify(design), pydcd.plan([2]), pydcd.LogRange(1, 2)):
+        assert set(interface["members"][type(instance).__name__]) <= set(dir(instance))
+    assert set(interface["measures"]) <= set(pydcd.measure(design))
+    for name, bases in interface["errors"].items():
+        assert set(bases) <= {base.__name__ for base in named(name).__mro__}
+
+
+def test_commands_keep_their_flags_and_exit_codes(interface, capsys):
+    for command, flags in interface["flags"].items():
+        with pytest.raises(SystemExit):
+            make_parser().parse_args([command, "--help"])
+        assert set(flags) <= set(re.findall(r"--?[a-z-]+", capsys.readouterr().out))
+    assert {name: getattr(main, name) for name in interface["exits"]} == interface["exits"]
+
+
+def test_r_functions_keep_their_arguments_in_order(interface, with_rdcd):
+    code = """for (name in getNamespaceExports("rdcd"))
+        cat(name, names(formals(getExportedValue("rdcd", name))), "\\n")"""
+    lines = map(str.split, run("Rscript", "-e", code, cwd=ROOT, env=with_rdcd).splitlines())
+    now = {name: arguments for name, *arguments in lines}
+    for name, arguments in interface["r"].items():
+        assert now[name][: len(arguments)] == arguments
+
+
+@pytest.mark.parametrize("name", ["scales", "jitter", "saved-in-r"])
+def test_saved_frames_open_where_the_last_bits_differ(name, tmp_path):
+    need_r()
+    code = """
+    runs <- readRDS(commandArgs(TRUE))
+    for (j in seq_along(runs)) if (is.double(runs[[j]])) runs[[j]] <- runs[[j]] * (1 + 4e-16)
+    saveRDS(runs, "moved.rds")
+    """
+    run("Rscript", "-e", code, SAVED / f"{name}.rds", cwd=tmp_path)
+    with warnings.catch_warnings(action="ignore"):  # of responses
+        assert pydcd.load(tmp_path / "moved.rds") == pydcd.load(SAVED / f"{name}.rds")
