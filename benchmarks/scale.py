@@ -98,6 +98,11 @@ def main() -> None:
     row(["the same, 100,000 random runs", large, f"{large / small:.3g} of 10,000 runs", peak])
     (small, large), peak = in_new_process(many_quantities)
     row(["4 random runs; 2; 10,000", large, f"{large / small:.3g} of 1,000 quantities", peak])
+    for how, by_number in (("number", True), ("values", False)):
+        times, peak = in_new_process(adding_results, by_number)
+        small, large = times
+        ratios = f"{large / small:.3g} of 10,000 rows"
+        row([f"add results to 100,000 shuffled runs, by {how}", large, ratios, peak])
     with tempfile.TemporaryDirectory() as folder:
         (huge := Path(folder, "huge.csv")).write_bytes(b"0,1\n" * 25_000_000)
         seconds, peak = in_new_process(refuse_file, huge)

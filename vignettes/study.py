@@ -27,7 +27,6 @@ scales: dict[str, Any] = {
     "mesh": pydcd.Values([1, 2, 3, 5, 10]),
 }
 first = pydcd.run_order(pydcd.design(factors, scales, runs=30, exact=False, seed=1))
-first.save("study.json")
 print(first)
 
 # %%
@@ -46,9 +45,17 @@ def flow(runs: pd.DataFrame) -> "pd.Series[float]":
     return found * (1 + 0.01 * runs["mesh"])
 
 
-results = flow(first.to_frame())
-failed = [4, 11, 23]
-results = results.drop(failed)
+def run_planned(study: pydcd.Design, failing: tuple[int, ...] = ()) -> pydcd.Design:
+    """Run what is planned, and record the results by run number."""
+    runs = study.study().query("status == 'planned'")
+    has_failed = runs["run"].isin(failing)
+    status = np.where(has_failed, "failed", "done")
+    results = runs[["run"]].assign(flow=flow(runs).mask(has_failed), status=status)
+    return pydcd.add_results(study, results)
+
+
+study = run_planned(first, failing=(5, 12, 24))
+print(study.study().head())
 
 # %%
 # ## The first emulator
@@ -57,34 +64,36 @@ results = results.drop(failed)
 test = pydcd.design(factors, scales, runs=1000, exact=False, criterion=None, jitter=True, seed=2)
 
 
-def inputs(runs: pydcd.Design) -> pd.DataFrame:
+def inputs(runs: pd.DataFrame) -> pd.DataFrame:
     """Quantities on the first batch's unit cube, and zeros and ones for each factor."""
     return pd.get_dummies(first.encode(runs), drop_first=True, dtype=float)
 
 
-def error(train: pd.DataFrame, responses: "pd.Series[float]") -> float:
+def error(study: pydcd.Design) -> float:
     """The RMSE of a Gaussian process, over the response's spread."""
+    done = study.study().query("status == 'done'")
+    train = inputs(done)
     kernel = ConstantKernel(1, (1e-3, 1e6)) * RBF(np.full(train.shape[1], 3.0), (0.1, 1e4))
     emulator = GaussianProcessRegressor(kernel, alpha=1e-6, normalize_y=True)
     with warnings.catch_warnings(action="ignore"):  # that an idle input's length scale is endless
-        emulator.fit(train, responses)
+        emulator.fit(train, done["flow"])
     truth = flow(test.to_frame())
-    return float(np.sqrt(np.mean((emulator.predict(inputs(test)) - truth) ** 2)) / truth.std())
+    misses = emulator.predict(inputs(test.to_frame())) - truth
+    return float(np.sqrt(np.mean(misses**2)) / truth.std())
 
 
-print(f"Relative RMSE: {error(inputs(first).drop(failed), results):.4f}")
+print(f"Relative RMSE: {error(study):.4f}")
+study.save("study.json")
 
 # %%
 # ## The second batch
 #
-# The failed runs leave the design, and the new ones keep away from them. The 27 that worked come
-# first, unchanged, so their results still line up.
-both = pydcd.augment(pydcd.load("study.json"), 25, failed=failed, seed=1)
-both.save("study.json")
-print(both)
-pydcd.plots.projection(both, ["radius", "head"])
+# The saved study has the results and the failures. New runs keep away from the failed ones.
+study = pydcd.augment(pydcd.load("study.json"), 25, seed=1)
+print(study)
+pydcd.plots.projection(study, ["radius", "head"])
 
 # %%
 # Only the new runs go to the simulator.
-results = pd.concat([results, flow(both.to_frame().loc[both.batch == 2])], ignore_index=True)
-print(f"Relative RMSE: {error(inputs(both), results):.4f}")
+study = run_planned(study)
+print(f"Relative RMSE: {error(study):.4f}")

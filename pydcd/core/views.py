@@ -50,7 +50,9 @@ class View:
         """The cells as Python's own values, with None for a gap."""
         if self.factor is not None:
             return [self.factor.labels[level] for level in self.cells.tolist()]
-        return [None if cell != cell else cell for cell in self.cells.tolist()]
+        if self.cells.dtype.kind == "f" and np.isnan(self.cells).any():
+            return list(np.where(np.isnan(self.cells), np.array(None), self.cells.astype(object)))
+        return list(self.cells.tolist())
 
     def take(self, rows: Ints | slice) -> "View":
         """Some of its rows."""

@@ -44,8 +44,9 @@ class Request:
         """Draw and optimise D2 for `d1`, which is the sampler's own up to labels."""
         options = self.options
         jittered = self._jittered(len(d1)) if options.jitter else None
+        central = centres(len(d1))
         quantities = tuple(
-            resolve_quantity(name, scale, centres(len(d1)) if jittered is None else jittered[:, k])
+            resolve_quantity(name, scale, central if jittered is None else jittered[:, k])
             for k, (name, scale) in enumerate(self.scales.items())
         )
         inputs = Inputs(self.factors, quantities, self.restrictions)
