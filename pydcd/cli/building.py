@@ -1,5 +1,6 @@
 """The commands that make runs: design, convert and augment."""
 
+import os
 from argparse import Namespace
 from typing import Any
 
@@ -14,11 +15,14 @@ from pydcd.cli.output import (
     write_runs,
 )
 from pydcd.cli.streams import open_file, read_table, say
+from pydcd.common.arguments import whole_number
 from pydcd.common.errors import InputError
 from pydcd.common.wording import listing
 from pydcd.core.model import Design, study_of
+from pydcd.core.runs import FAILED
 from pydcd.core.study import Study
 from pydcd.core.views import tracked
+from pydcd.intake.failures import known_numbers, row_positions
 from pydcd.intake.own_table import Source
 from pydcd.intake.sources import read_any_runs
 from pydcd.usecases.augmenting import augment
@@ -66,10 +70,10 @@ def augment_command(options: Namespace) -> Design:
     quantities = options.quantitative and values.quantities(options.quantitative)
     source: Any = read_any_runs(open_file(options.file), factors, quantities, options.like)
     check_nothing_is_lost(source, options.output, options.study)
+    marked: Any = source._replace(study=_with_failures(source, options))
     built = augment(
-        source,
+        marked,
         values.number(options.runs),
-        failed=_failed_rows(options.failed, source),
         **_rules(options),
         **_search(options),
     )
@@ -117,23 +121,26 @@ def _check_destinations(options: Namespace) -> None:
         raise InputError(f"--new-runs: {alone} would hold a table. End its name in .csv or .xlsx.")
     if is_same_file(alone, options.file) or is_same_file(alone, options.like):
         raise InputError(f"{alone} holds results that would be lost. Choose another name.")
-    if alone is not None and alone == options.output:
+    if alone and options.output and os.path.realpath(alone) == os.path.realpath(options.output):
         raise InputError("--new-runs and --output name one place. Give each its own.")
     check_output(options.output, options.force)
     check_output(alone, options.force)
 
 
-def _failed_rows(text: str | None, source: Source) -> list[Any]:
-    """A study's runs go by their numbers, and other tables' by their rows."""
-    given = [values.number(entry) for entry in values.names(text)] if text else []
-    if not source.study.is_tracked:
-        return given
-    rows = {number: row for row, number in enumerate(source.numbers.tolist(), 1)}
-    if unknown := [number for number in given if number not in rows]:
-        raise InputError(
-            f"--failed: the study has no run {unknown[0]}. Give numbers from its column run."
-        )
-    return [rows[number] for number in given]
+def _with_failures(source: Source, options: Namespace) -> Study:
+    """A saved study's runs go by their numbers, and other tables' by their rows."""
+    study = source.study
+    given = (
+        [values.number(entry) for entry in values.names(options.failed)] if options.failed else []
+    )
+    is_saved = source.table is None or source.table.study is not None or options.like is not None
+    if study.is_tracked and is_saved:
+        numbers = known_numbers(study, np.array([whole_number(n, "--failed") for n in given]))
+    else:
+        numbers = source.numbers[row_positions(given, len(source.numbers))]
+    return study.with_runs(
+        status=np.where(np.isin(study.runs.number, numbers), FAILED, study.runs.status)
+    )
 
 
 def _name_failed_runs(study: Study, source: Source) -> None:

@@ -44,12 +44,14 @@ def report_on(table: Table | Study, options: Namespace) -> Report:
 
 def how_to_check(design: Design, path: str) -> str | None:
     """Advice, if a bare `pydcd verify` would misjudge the design's CSV."""
-    if study_of(design).is_tracked or study_of(design).runs.results:
+    if study_of(design).is_tracked:
         return (
             "a CSV does not record the design, so later commands need it as --like: keep a .json "
             "of the first batch, which the same command and --seed give"
         )
     words = _options(design)
+    if results := list(study_of(design).runs.results):
+        words += shlex.split(option("ignore", results))
     if design.runs * (len(design.qualitative) + len(design.quantitative)) <= _TRIED_CELLS:
         content = io.BytesIO("".join(csv_pieces(table_views(study_of(design)))).encode())
         if _passes(design, content, []):

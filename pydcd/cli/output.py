@@ -37,6 +37,10 @@ def check_nothing_is_lost(source: Source, path: str | None, as_study: bool) -> N
         return
     if not all(column.is_plain for column in table.columns):
         raise InputError(f"{path} holds lists or matrices that would be lost. Choose another name.")
+    if table.guesses:
+        raise InputError(
+            f"{path} holds more than its table, which would be lost. Choose another name."
+        )
     if source.study.runs.results and not (as_study or source.study.is_tracked):
         raise InputError(
             f"{path} holds results, and those of failed runs would be lost. Choose another name, "

@@ -76,7 +76,7 @@ def make_parser() -> argparse.ArgumentParser:
     augment.add_argument(
         "--failed",
         metavar="4,17",
-        help="runs that failed: a study's run numbers, or else rows counted from 1",
+        help="runs that failed: a saved study's run numbers, or else rows counted from 1",
     )
     _add_like(augment)
     augment.add_argument(

@@ -9,10 +9,8 @@ from numpy.typing import NDArray
 
 from pydcd.common.types import Ints
 from pydcd.core.factors import Factor
-from pydcd.core.runs import STATUSES
+from pydcd.core.runs import FAILED, PLANNED, STATUSES
 from pydcd.core.study import Study
-
-_STATUS = Factor("status", STATUSES)
 
 
 class Headings(NamedTuple):
@@ -84,15 +82,37 @@ def table_views(study: Study) -> list[View]:
     if not study.is_tracked:
         return views
     names = Headings.of(study)
-    status = View(names.status, runs.status, _STATUS)
+    status = View(names.status, np.array(STATUSES, dtype=object)[runs.status])
     return [View(names.run, runs.number), View(names.batch, runs.batch), status, *views]
 
 
 def tracked(study: Study) -> Study:
     """The study with a table of every run. A status column of the user's own becomes ours."""
+    study = with_own_failures(study)
     results = dict(study.runs.results)
-    for name, cells in study.runs.results.items():
-        words = {str(cell).strip().lower() for cell in cells if cell is not None}
-        if name.lower() == "status" and words <= set(STATUSES):
+    for name, words in _own_statuses(study).items():
+        if set(words) <= {*STATUSES, "none"}:
             del results[name]
     return replace(study.with_runs(results=results), is_tracked=True)
+
+
+def with_own_failures(study: Study) -> Study:
+    """Believe "failed" in a status column of the user's own, whatever other words it has."""
+    for name, words in _own_statuses(study).items():
+        status = np.where(np.array(words) == "failed", FAILED, study.runs.status)
+        if set(words) <= {*STATUSES, "none"}:  # then "planned" is no result
+            others = {key: cells for key, cells in study.runs.results.items() if key != name}
+            is_waiting = np.isin(words, ["planned", "none"]) & (status != FAILED)
+            is_waiting &= ~replace(study.runs, results=others).has_result
+            status = np.where(is_waiting, PLANNED, status)
+        if not np.array_equal(status, study.runs.status):
+            study = study.with_runs(status=status).claiming_its_lag()
+    return study
+
+
+def _own_statuses(study: Study) -> dict[str, list[str]]:
+    return {
+        name: [str(cell).strip().lower() for cell in cells]
+        for name, cells in study.runs.results.items()
+        if name.lower() == "status" and not study.is_tracked
+    }

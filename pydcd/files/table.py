@@ -31,6 +31,7 @@ class Workbook:
     content: bytes
     sheet: str
     has_other_sheets: bool
+    other_lines: tuple[int, ...] = ()  # that hold something, and are no runs
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,7 @@ class Table:
     repeats: int = 1  # and the measurements that it makes of each run
     study: Study | None = None  # the record that travels with the values
     guesses: tuple[str, ...] = ()  # what the reader skipped or assumed, as clauses
+    has_short_header: bool = False
     workbook: Workbook | None = None
 
     def __post_init__(self) -> None:
@@ -179,7 +181,14 @@ class Table:
 def table_from_grid(grid: Grid) -> Table:
     """The table among the cells of a text file or a worksheet."""
     found = find_layout(grid)
-    return Table(grid.source, found.columns, found.named, found.lines, guesses=found.guesses)
+    return Table(
+        grid.source,
+        found.columns,
+        found.named,
+        found.lines,
+        guesses=found.guesses,
+        has_short_header=found.has_short_header,
+    )
 
 
 def table_from_study(study: Study, source: str) -> Table:

@@ -18,9 +18,10 @@ from pydcd.files.roles import AS_ROW_NAMES, bookkeeping
 from pydcd.files.table import Table
 
 BLANK = -1
-_GAPS = frozenset({"NA", "NaN", "nan", "#N/A"})
+_GAPS = frozenset({"NA", "NaN", "nan", "N/A", "n/a", "-", "#N/A", "#DIV/0!", "#VALUE!", "#NUM!"})
 _WORDS = {"true": True, "false": False, "inf": math.inf, "-inf": -math.inf}
 _WHOLE = re.compile(r"-?(0|[1-9]\d*)")
+_GROUPED = re.compile(r"-?\d{1,3}([.,'\s]\d{3})+([.,]\d+)?|-?\d+[.,]\d+")
 _CODE = re.compile(r"0\d+")  # such as 007, which would lose its zeros as a number
 
 
@@ -82,7 +83,19 @@ def read_results(table: Table, others: Collection[Column | None]) -> dict[str, O
         else:
             name = check_name(column.name, table.source)
             results[name] = _results_in(column, is_text=table.lines is not None)
+            if table.lines is not None:
+                _warn_of_unread_numbers(table, column, results[name])
     return results
+
+
+def _warn_of_unread_numbers(table: Table, column: Column, cells: Objects) -> None:
+    for row, cell in enumerate(cells):
+        if isinstance(cell, str) and _GROUPED.fullmatch(cell):
+            warn(
+                f"{table.locate(row, column)}: {cell!r} is kept as text. If it is a number, write "
+                "it with one decimal mark throughout and no thousands separators."
+            )
+            return
 
 
 def _is_index(column: Column, table: Table) -> bool:
@@ -106,8 +119,8 @@ def _parsed(cell: object, number: float) -> object:
     """A cell of a text file or a worksheet, where everything is spelled."""
     if not isinstance(cell, str) or _CODE.fullmatch(cell):
         return cell
-    if _WHOLE.fullmatch(cell) and len(cell) < 20:
-        return int(cell)
+    if _WHOLE.fullmatch(cell):
+        return int(cell) if abs(number) < 2**63 else cell
     if not math.isnan(number):
         return number
     return None if cell in _GAPS else _WORDS.get(cell.lower(), cell)

@@ -21,7 +21,7 @@ from pydcd.intake.identifying import identify
 from pydcd.intake.own_table import Source
 from pydcd.intake.results import bookkeeping_of
 
-_SAFEST = "Give the failed rows themselves as a data frame, or their positions."
+_SAFEST = "Give the failed rows themselves as a data frame."
 
 
 def failed_numbers(failed: Any, source: Source, design: object) -> Ints:
@@ -33,18 +33,23 @@ def failed_numbers(failed: Any, source: Source, design: object) -> Ints:
         return study.runs.number[:0]
     if is_frame or isinstance(failed, Table) or is_r_object(failed):
         table = as_table(with_named_index(failed), "failed")
-        return study.runs.number[identify(study, table, bookkeeping_of(tracked(study), table).run)]
+        return study.runs.number[identify(study, table, bookkeeping_of(tracked(study), table))]
     # Of a design, positions count the rows of `to_frame`, and a mask may be of `study` too.
     is_design = isinstance(design, Design)
     numbers = study.kept.runs.number if is_design else source.numbers
     tables = [numbers, study.runs.number] if is_design else [numbers]
     entries = list(failed) if is_listlike(failed) or isinstance(failed, set) else [failed]
     if not any(isinstance(entry, bool | np.bool_) for entry in entries):
-        return numbers[_positions(entries, len(numbers))]
+        if pandas is not None and getattr(failed, "name", None) == Headings.of(study).run:
+            return known_numbers(study, np.asarray(failed))
+        positions = row_positions(entries, len(numbers))
+        if study.is_tracked:
+            _refuse_other_readings(positions, tables)
+        return numbers[positions]
     mask = _mask(entries)
     if pandas is not None and isinstance(failed, pandas.Series):
         if failed.index.name == Headings.of(study).run:
-            return _known(study, failed.index.to_numpy())[mask]
+            return known_numbers(study, failed.index.to_numpy())[mask]
         index = design.index if isinstance(design, pandas.DataFrame) else None
         return _by_index(failed.index, mask, index, tables, study)
     for listed in tables:
@@ -54,6 +59,18 @@ def failed_numbers(failed: Any, source: Source, design: object) -> Ints:
         f"failed: it has {len(mask):,} entries, and there are {len(numbers):,} runs, so it does "
         f"not say which runs it means. {_SAFEST}"
     )
+
+
+def _refuse_other_readings(positions: Ints, tables: list[Ints]) -> None:
+    """In a study, a number could mean a row with or without the failed ones, or in R a run."""
+    readings = [np.sort(numbers[positions]) for numbers in tables]
+    if first_position() == 1:
+        readings.append(np.sort(positions + 1))
+    if not all(np.array_equal(reading, readings[0]) for reading in readings):
+        raise InputError(
+            "failed: in this study, these numbers could mean different runs, since rows were "
+            "moved or have failed. Give the failed rows themselves as a data frame."
+        )
 
 
 def _mask(entries: list[Any]) -> Bools:
@@ -66,9 +83,10 @@ def _mask(entries: list[Any]) -> Bools:
     return np.array(entries, dtype=bool)
 
 
-def _known(study: Study, numbers: Any) -> Ints:
+def known_numbers(study: Study, numbers: Any) -> Ints:
+    """Accept the numbers of runs that the study has."""
     for number in numbers[~np.isin(numbers, study.runs.number)][:1]:
-        raise InputError(f"failed: the study has no run {number}. Mend its index.")
+        raise InputError(f"failed: the study has no run {number}. Mend the number.")
     return np.asarray(numbers, dtype=np.int64)
 
 
@@ -104,7 +122,8 @@ def _may_count_anew(index: Any, study: Study) -> bool:
     return bool(index.max() <= max(len(index), later_batches.max(initial=0)))
 
 
-def _positions(entries: list[Any], runs: int) -> Ints:
+def row_positions(entries: list[Any], runs: int) -> Ints:
+    """Rows as the caller counts them, from 0."""
     first = first_position()
     positions = [whole_number(entry, "failed", minimum=None) - first for entry in entries]
     if repeats := repeated(positions):

@@ -2,16 +2,15 @@
 
 import numpy as np
 
-from pydcd.common.errors import InputError
+from pydcd.common.errors import InputError, warn
 from pydcd.common.types import Floats, Ints
-from pydcd.common.wording import listing
+from pydcd.common.wording import listing, numbered_runs
 from pydcd.core.runs import PLANNED
 from pydcd.core.study import Study
 from pydcd.core.views import Headings
-from pydcd.files.columns import Column
 from pydcd.files.table import Table
-from pydcd.intake.cells import BLANK, read_numbers
-from pydcd.intake.matching import Points, agree, match_rows
+from pydcd.intake.cells import BLANK, Bookkeeping, read_numbers
+from pydcd.intake.matching import Points, agree, kinds_of, match_rows
 from pydcd.intake.rounding import COARSE, MILD, rounding
 
 _MANY_ROWS = 5  # so many do not all fall on runs by chance
@@ -22,9 +21,9 @@ def points_of(study: Study) -> Points:
     return Points(study.runs.levels, study.value_matrix())
 
 
-def identify(study: Study, table: Table, numbers: Column | None) -> Ints:
+def identify(study: Study, table: Table, own: Bookkeeping) -> Ints:
     """Each row's position in the study: by its number, or else by its inputs."""
-    given = read_numbers(table, numbers)
+    given = read_numbers(table, own.run)
     is_numbered = given != BLANK
     found = np.where(is_numbered, study.runs.rows_of(given), -1)
     if (unknown := is_numbered & (found < 0)).any():
@@ -46,6 +45,14 @@ def identify(study: Study, table: Table, numbers: Column | None) -> Ints:
     _refuse_repeats(table, given)
     if not is_numbered.all():
         _find_by_inputs(study, table, rows, slack, found)
+    batches = read_numbers(table, own.batch, least=0)
+    if (is_other := (batches != BLANK) & (batches != study.runs.batch[found])).any():
+        row = int(is_other.argmax())
+        raise InputError(
+            f"{table.place(row)}: run {study.runs.number[found[row]]} is of batch "
+            f"{study.runs.batch[found[row]]}, not {batches[row]}. Runs are numbered through the "
+            "whole study; mend the row."
+        )
     return found
 
 
@@ -108,3 +115,16 @@ def _find_by_inputs(study: Study, table: Table, rows: Points, slack: Floats, fou
             "that it could be several runs. Keep more digits, or give the run's number."
         )
     found[open_rows] = free[match.runs]
+    _warn_of_equal_runs(study, found, open_rows)
+
+
+def _warn_of_equal_runs(study: Study, found: Ints, open_rows: Ints) -> None:
+    if not all(scale.can_tie for scale in study.inputs.scales):
+        return
+    kinds = kinds_of(points_of(study))
+    left_out = np.delete(kinds, found)
+    if len(guessed := found[open_rows][np.isin(kinds[found[open_rows]], left_out)]):
+        warn(
+            f"Other runs have the same inputs as {numbered_runs(study.runs.number[guessed])}, so "
+            "the first that was waiting is taken. To choose, give the runs' numbers."
+        )

@@ -45,10 +45,15 @@ def match_rows(runs: Points, rows: Points, slack: Floats) -> Match:
         return Match(np.arange(count), np.zeros(count, dtype=bool))
     if not len(runs.values) or not count:
         return Match(np.full(count, -1), np.zeros(count, dtype=bool))
-    ranks = [np.unique(column, return_inverse=True)[1] for column in runs.values.T]
-    kinds = row_classes(np.column_stack([runs.levels, *ranks]))
+    kinds = kinds_of(runs)
     candidates = _candidates(runs.take(representatives(kinds)), rows, slack)
     return _assigned(candidates, kinds)
+
+
+def kinds_of(runs: Points) -> Ints:
+    """A number for each run, which runs share if they are the same in everything."""
+    ranks = [np.unique(column, return_inverse=True)[1] for column in runs.values.T]
+    return row_classes(np.column_stack([runs.levels, *ranks]))
 
 
 def trace_changes(runs: Points, rows: Points, slack: Floats) -> list[tuple[int, int]]:

@@ -8,7 +8,7 @@ import numpy as np
 from pydcd.common.errors import InputError, warn
 from pydcd.common.types import Ints, Objects
 from pydcd.common.wording import first_position, numbered_runs
-from pydcd.core.runs import FAILED, PLANNED, gaps
+from pydcd.core.runs import FAILED, PLANNED, gaps, is_filled
 from pydcd.core.study import Study
 from pydcd.core.views import tracked
 from pydcd.files.table import Table
@@ -56,8 +56,8 @@ def study_like(table: Table, study: Study) -> Source:
     own = bookkeeping_of(tracked(study), table)
     if study.is_tracked or None not in own:
         study = tracked(study)
-        return as_in_table(study, table, identify(study, table, own.run), own)
-    return as_in_table(study, table, identify(study, table, None), Bookkeeping())
+        return as_in_table(study, table, identify(study, table, own), own)
+    return as_in_table(study, table, identify(study, table, Bookkeeping()), Bookkeeping())
 
 
 def record_of(table: Table) -> Study:
@@ -74,7 +74,7 @@ def intact_rows(table: Table) -> Ints:
     """Each row's position in the study that travels with the table, whose values it must have."""
     study = record_of(table)
     if study.is_tracked:
-        return identify(study, table, bookkeeping_of(study, table).run)
+        return identify(study, table, bookkeeping_of(study, table))
     try:
         rows = Points(*table.runs_of(study.inputs, table.source))
     except InputError as error:
@@ -95,34 +95,38 @@ def as_in_table(study: Study, table: Table, rows: Ints, own: Bookkeeping) -> Sou
     status = study.runs.status.copy()
     if study.is_tracked:
         stated = read_statuses(table, own.status)
-        status[rows] = np.where(stated == BLANK, status[rows], stated)
+        # A table that does not carry this record may be older than a failure in it.
+        is_news = (stated != BLANK) & ((table.study is not None) | (stated != PLANNED))
+        status[rows] = np.where(is_news, stated, status[rows])
     else:
-        status[rows] = np.where(_says_failed(study, table), FAILED, PLANNED)
+        status[rows] = np.where(status[rows] == FAILED, FAILED, PLANNED)
+    if len(revived := study.runs.number[study.runs.is_failed & (status != FAILED)]):
+        warn(f"{table.source}: the status of {numbered_runs(revived)} is no longer failed.")
     study = study.with_runs(results=_results(study, rows, given, table)).with_status(status)
     warn_of_failed_cells(study, given)
     return Source(_in_order(study, rows, table), numbers, table)
 
 
-def _says_failed(study: Study, table: Table) -> list[bool]:
-    """A plain design's table may have a status column of the user's own, with any words."""
-    column = Bookkeeping.of(table, study.inputs.names).status
-    cells = gaps(table.runs) if column is None else column.cells
-    return [str(cell).strip().lower() == "failed" for cell in cells]
-
-
 def _results(
     study: Study, rows: Ints, given: Mapping[str, Objects], table: Table
 ) -> dict[str, Objects]:
-    """The table has the last word on its rows, and the record on the others."""
-    results = {}
+    """The study's own table may clear a cell or drop a column. Another can only add or replace."""
+    is_own = table.study is not None
+    results = {} if is_own else dict(study.runs.results)
     for name, cells in given.items():
         column = study.runs.results.get(name, gaps(len(study))).copy()
         earlier = column[rows]
         # Text such as "NA" is still there, though a file's reader takes it for a gap.
         spelled = table.column(name, table.source).cells
-        column[rows] = np.where(
-            are_same(earlier, cells) | are_same(earlier, spelled), earlier, cells
+        is_news = ~(are_same(earlier, cells) | are_same(earlier, spelled)) & (
+            is_own | is_filled(cells)
         )
+        if len(replaced := study.runs.number[rows[is_news & is_filled(earlier)]]):
+            warn(
+                f"{table.source}: {name} is not what was recorded for {numbered_runs(replaced)}, "
+                "and the table is believed. Check that whole rows were sorted together."
+            )
+        column[rows[is_news]] = cells[is_news]
         results[name] = column
     return results
 

@@ -22,7 +22,12 @@ def with_results(study: Study, table: Table) -> Study:
     study = tracked(study)
     table.warn_of_guesses()
     own = bookkeeping_of(study, table)
-    rows = identify(study, table, own.run)
+    rows = identify(study, table, own)
+    if table.has_short_header and not any(map(table.has, study.inputs.names)):
+        raise InputError(
+            f"{table.source}: its rows have one cell more than its header, as from decimal commas "
+            "or row names. Use decimal points or semicolons, or name every column."
+        )
     inputs = [table.column(name, "") for name in study.inputs.names if table.has(name)]
     given = read_results(table, [*own, *inputs])
     if not given and own.status is None:
@@ -57,7 +62,7 @@ def are_same(earlier: Objects, later: Objects) -> Bools:
 
 def warn_of_failed_cells(study: Study, results: Mapping[str, Objects]) -> None:
     """The word "failed" marks a failure in the status column alone."""
-    for name in results:
+    for name in [name for name in results if name.lower() != "status"]:
         cells = study.runs.results[name]
         says_failed = [isinstance(cell, str) and cell.strip().lower() == "failed" for cell in cells]
         if len(numbers := study.runs.number[says_failed & ~study.runs.is_failed]):

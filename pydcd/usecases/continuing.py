@@ -9,8 +9,9 @@ from pydcd.common.errors import InputError, warn
 from pydcd.common.wording import listing, numbered_runs, option
 from pydcd.core.coupling import parse_coupling, wants_best
 from pydcd.core.restrictions import Restrictions, named_rule, parse_restrictions
-from pydcd.core.runs import DONE, FAILED, PLANNED
+from pydcd.core.runs import DONE, FAILED, PLANNED, is_filled
 from pydcd.core.study import Study
+from pydcd.core.views import with_own_failures
 from pydcd.intake.failures import failed_numbers
 from pydcd.intake.own_table import Source
 from pydcd.intake.sources import read_any_runs
@@ -26,6 +27,7 @@ def runs_so_far(design: Any, failed: Any, qualitative: Any, quantitative: Any, l
     study = source.study
     has_failed = np.isin(study.runs.number, failed_numbers(failed, source, design))
     study = study.with_runs(status=np.where(has_failed, FAILED, study.runs.status))
+    study = with_own_failures(study)
     _check_scales(study, source)
     _warn_of_blanks(study)
     return study
@@ -88,10 +90,14 @@ def _check_scales(study: Study, source: Source) -> None:
 
 def _warn_of_blanks(study: Study) -> None:
     runs = study.runs
-    has_begun = np.isin(runs.batch, runs.batch[runs.status == DONE])
-    if len(waiting := runs.number[has_begun & (runs.status == PLANNED)]):
+    is_blank = np.isin(runs.batch, runs.batch[runs.status == DONE]) & (runs.status == PLANNED)
+    # A note or a formula makes a run done, so a gap among numbers counts too.
+    for cells in runs.results.values():
+        is_number = np.array([type(cell) in (int, float) for cell in cells])
+        is_blank |= np.isin(runs.batch, runs.batch[is_number]) & ~is_filled(cells) & ~runs.is_failed
+    if is_blank.any():
         warn(
-            f"There is no result for {numbered_runs(waiting)}, unlike others of the same batch. "
-            "Such runs count as still to be run: they stay, and are not replaced. If they failed, "
-            "give them the status 'failed'."
+            f"A result is missing for {numbered_runs(runs.number[is_blank])}, unlike others of the "
+            "same batch. Such runs count as still to be run, not as failed: they stay, and are "
+            "not replaced. If they failed, give them the status 'failed'."
         )

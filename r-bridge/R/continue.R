@@ -35,21 +35,27 @@ with_row_names <- function(design, frame, rows) {
   design
 }
 
-# Lists and matrices, which the core does not hold.
+# Lists, matrices and other things that the core does not hold.
 nested_columns <- function(frame) {
   if (!is.data.frame(frame)) {
     return(character())
   }
   is_nested <- function(column) {
-    !inherits(column, "POSIXlt") && (!is.atomic(column) || !is.null(dim(column)))
+    !inherits(column, "POSIXlt") &&
+      (!is.atomic(column) || !is.null(dim(column)) || is.complex(column) || is.raw(column))
   }
   names(Filter(is_nested, unclass(frame)))
 }
 
-without_columns <- function(frame, dropped) {
-  if (!length(dropped)) {
-    return(frame)
+without_nested_columns <- function(arguments, task) {
+  if (task == "augment" || (task != "verify" && has_record(arguments$design))) {
+    nested <- nested_columns(arguments$design)
+    if (length(nested)) arguments$design <- without_columns(arguments$design, nested)
   }
+  arguments
+}
+
+without_columns <- function(frame, dropped) {
   kept <- unclass(frame)
   kept[dropped] <- NULL
   structure(kept, class = class(frame))

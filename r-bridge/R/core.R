@@ -26,9 +26,7 @@ exchange <- function(task, arguments) {
     several <- is.list(scales) && !inherits(scales, "dcd_scale")
     arguments[name] <- list(if (several) lapply(scales, stand_in) else stand_in(scales))
   }
-  if (task == "augment" || (task != "verify" && has_record(arguments$design))) {
-    arguments$design <- without_columns(arguments$design, nested_columns(arguments$design))
-  }
+  arguments <- without_nested_columns(arguments, task)
   tables <- names(arguments) %in% c("design", "array", "table", "failed", "like", "newdata")
   arguments[tables] <- lapply(arguments[tables], without_baggage)
   for (name in names(arguments)) {
@@ -59,7 +57,10 @@ without_baggage <- function(table) {
   used <- c("factor.names", "response.names", "replications", "wbreps", "repeat.only")
   if (is.list(kept$design.info)) kept$design.info <- kept$design.info[used]
   columns <- lapply(unclass(table), function(column) {
-    if (inherits(column, "POSIXlt")) format(column) else if (is.atomic(column)) column else list()
+    if (inherits(column, c("POSIXlt", "difftime"))) {
+      column <- replace(trimws(format(column)), is.na(column), NA)
+    }
+    if (is.atomic(column)) column else list()
   })
   attributes(columns) <- Filter(Negate(is.null), kept)
   columns

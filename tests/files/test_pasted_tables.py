@@ -106,8 +106,12 @@ def test_numbers_that_cannot_be_read_are_not_left_out(form, place):
     [
         ("a,b,c\n,K,\n", "abc", "line 2"),
         ("a,b,c\n[m],[-],[kg/s]\n", "abc", "line 2"),
-        ("Factor 1,Factor 2,Factor 3\nA:t,B:p,C:v\nK,,min\n", ["A:t", "B:p", "C:v"], "rows 1.*, 3"),
-        ("Trial 4\n\na,b,c\nK,rpm,min\n", "abc", "rows 1.*, 4"),
+        (
+            "Factor 1,Factor 2,Factor 3\nA:t,B:p,C:v\nK,,min\n",
+            ["A:t", "B:p", "C:v"],
+            "lines 1.*, 3",
+        ),
+        ("Trial 4\n\na,b,c\nK,rpm,min\n", "abc", "lines 1.*, 4"),
         ("Trial 4, second batch, May\na,b,c\n", "abc", "line 1"),
         ("# made today\n# a,b,c\n", "abc", "line 1"),
         ("m,s,g\n", "msg", None),

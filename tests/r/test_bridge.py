@@ -57,7 +57,7 @@ def test_from_r_follows_the_rows_and_refuses_edits(r, design):
 
 
 def test_a_missing_value_is_a_hole(r):
-    with pytest.raises(pydcd.InputError, match=r"row 3.*empty"):
+    with pytest.raises(pydcd.InputError, match=r"row 2.*empty"):
         pydcd.from_oa(r("cbind(c(1L, 1L, 2L, 2L), c(1L, 2L, NA, 2L))"), 1, columns=[0, 1])
 
 

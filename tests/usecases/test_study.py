@@ -132,6 +132,7 @@ def test_the_table_and_names_that_inputs_keep(first):
         (lambda t: t.assign(status="crashed"), "'crashed' is not a status"),
         (lambda t: t.assign(run=t["run"] + 0.5), "not a whole number"),
         (lambda t: t[["run"]], "no result"),
+        (lambda t: t.assign(batch=2), "of batch 1, not 2"),
     ],
 )
 def test_a_row_that_cannot_be_placed_is_refused(first, news, cause):
@@ -158,7 +159,7 @@ def test_replacing_is_said_and_a_blank_neither_erases_nor_fails(first):
         design = pydcd.add_results(design, {"run": [1, 2], "y": [None, 9.0]})
     assert design.study()["y"][:2].tolist() == [1, 9]
     assert design.study()["status"][:3].tolist() == ["done", "done", "planned"]
-    with said("no result for runs 3, 4.*still to be run"):
+    with said("missing for runs 3, 4.*still to be run"):
         assert pydcd.augment(design, 2, **QUICK).runs == 14
     with said("y says 'failed' for run 5"):
         pydcd.add_results(design, {"run": 5, "y": "Failed"})
@@ -231,6 +232,39 @@ def test_failed_runs_are_found_by_label(both):
 def test_a_mask_that_could_mean_other_runs_is_refused(both, failed):
     with refused("failed: .*(which|not known)"):
         pydcd.augment(both, 2, failed=failed)
+
+
+def test_run_numbers_are_not_taken_for_positions(both):
+    table = both.study()
+    assert failed_runs(both, table["run"][[2, 4]]) == [3, 5]
+    with refused("could mean different runs"):
+        failed_runs(pydcd.add_results(both, {"run": 2, "status": "failed"}), [9])
+
+
+def test_an_older_table_does_not_undo_what_its_study_knows(first):
+    news = first.study().assign(y=1.5, status=["failed"] + ["done"] * 11)
+    known = pydcd.add_results(first, news)
+    later = pydcd.augment(first.study(), 2, like=known, **QUICK)
+    assert later.study()[:12].equals(known.study())
+
+
+def test_numbers_that_a_file_may_have_garbled(first, tmp_path):
+    (path := tmp_path / "r.csv").write_text("run,y\n3,1,5\n4,2,5\n")
+    with refused("one cell more"):
+        pydcd.add_results(first, path)
+    path.write_text('run,y\n3,"1,234.5"\n4,#DIV/0!\n')
+    with said("kept as text"):
+        assert pydcd.add_results(first, path).study()["y"].count() == 1
+
+
+def test_a_column_that_was_left_behind_in_sorting_is_named(first, tmp_path):
+    pydcd.add_results(first, {"run": range(1, 13), "y": range(12)}).save(
+        path := tmp_path / "s.xlsx"
+    )
+    with editing(path) as rows:
+        rows[0][-1], rows[1][-1] = rows[1][-1], rows[0][-1]
+    with said("y is not what was recorded for runs 1, 2"):
+        pydcd.load(path)
 
 
 def test_a_plain_workbook_keeps_its_batches_when_rounded_or_cut(both, tmp_path):

@@ -7,9 +7,12 @@ import zipfile
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from pydcd.common.errors import InputError, warn
 from pydcd.common.interrupts import uninterrupted
 from pydcd.common.limits import MAX_CELLS, check_unpacked
+from pydcd.common.wording import listing
 from pydcd.files.document.reading import from_document
 from pydcd.files.table import Table, Workbook, table_from_grid
 from pydcd.files.text.rows import Grid, Row
@@ -64,7 +67,22 @@ def read_workbook(content: bytes, source: str) -> Table:
             "computes them when it saves the file)"
         )
     workbook = Workbook(content, title, has_other_sheets=len(paths) > 1 + len(records))
-    return replace(table, study=study, guesses=(*table.guesses, *guesses), workbook=workbook)
+    table = replace(table, study=study, guesses=(*table.guesses, *guesses), workbook=workbook)
+    return table if study is None else _without_totals(table, names, workbook)
+
+
+def _without_totals(table: Table, names: list[str], workbook: Workbook) -> Table:
+    """A row that has none of the inputs is no run."""
+    is_other = np.all([table.column(name, "").holes for name in names], axis=0)
+    if not is_other.any() or is_other.all():
+        return table
+    lines = tuple(np.array(table.lines)[is_other].tolist())
+    guess = f"what has no inputs is skipped as a total or a remark (line {listing(lines)})"
+    return replace(
+        table.take(np.flatnonzero(~is_other)),
+        guesses=(*table.guesses, guess),
+        workbook=replace(workbook, other_lines=lines),
+    )
 
 
 def _sheet_of_runs(sheets: list[_Sheet], names: list[str], source: str) -> _Sheet:

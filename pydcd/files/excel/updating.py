@@ -1,7 +1,8 @@
 """Writing a study back into the workbook that it was read from."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
+from pydcd.common.errors import InputError
 from pydcd.common.types import Ints
 from pydcd.core.study import Study
 from pydcd.core.views import Headings, shown_runs, table_views, tracked
@@ -17,12 +18,18 @@ def updated_workbook(table: Table, numbers: Ints, before: Study, after: Study) -
     places = {number: row for row, number in enumerate(numbers.tolist())}
     shown = shown_runs(after).runs.number.tolist()
     rows = [places.setdefault(number, len(places)) for number in shown]
+    new_lines = range(table.lines[-1] + 1, table.lines[-1] + 1 + len(places) - table.runs)
+    if taken := [line for line in table.workbook.other_lines if line in new_lines]:
+        raise InputError(
+            f"{table.source}: new runs would go on line {taken[0]}, which holds something else. "
+            "Move that to another sheet, or above the table."
+        )
     earlier = dict(zip(before.runs.number.tolist(), range(len(before)), strict=True))
     present = {view.name: view.plain() for view in table_views(tracked(before))}
     status = Headings.of(after).status
     cells = {}
     for view in table_views(after):
-        name = _spelled_as_in(table, view.name, is_own=view.name in Headings.of(after))
+        name = _spelled_as_in(table, view.name, Headings.of(after), after.runs.results)
         values = view.plain()
         if name not in table.names:
             old: Sequence[Cell] = [None] * len(values)
@@ -42,8 +49,9 @@ def updated_workbook(table: Table, numbers: Ints, before: Study, after: Study) -
     return edited_workbook(table.workbook.content, table.source, edit, record_lines(after))
 
 
-def _spelled_as_in(table: Table, name: str, is_own: bool) -> str:
-    """The user may have written Status for status."""
+def _spelled_as_in(table: Table, name: str, own: Headings, results: Collection[str]) -> str:
+    """The user may have written Status for our status."""
     if table.has(name):
         return table.column(name, "").name
-    return next((found for found in table.names if is_own and found.lower() == name), name)
+    free = [found for found in table.names if name in own and found not in results]
+    return next((found for found in free if found.lower() == name), name)

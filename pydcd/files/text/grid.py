@@ -30,6 +30,7 @@ class Layout(NamedTuple):
     named: bool
     lines: list[int]  # each run's line in its file
     guesses: tuple[str, ...]  # what was skipped or assumed, as clauses
+    has_short_header: bool  # so that the first column was taken for row names
 
 
 def find_layout(grid: Grid) -> Layout:
@@ -44,6 +45,7 @@ def find_layout(grid: Grid) -> Layout:
     start, stop = len(rows) - len(_without_title(rows, width)), _end_of_runs(rows, width)
     _refuse_repeated_header(rows[start:stop], width, grid.source)
     header = _header(rows[start:stop], width, grid.source)
+    has_short_header = header is not None and len(header) > len(rows[start].cells)
     skipped = rows[:start] + rows[stop:]
     if header is not None:
         chosen, start = _names_among_headings(rows[:stop], start, width)
@@ -70,7 +72,7 @@ def find_layout(grid: Grid) -> Layout:
         titles[0] = ""
     typed = read_columns(titles, [columns[j] for j in kept], grid.decimal_mark)
     lines = [row.line for row in runs]
-    return Layout(typed, header is not None, lines, tuple(guesses))
+    return Layout(typed, header is not None, lines, tuple(guesses), has_short_header)
 
 
 def _are_row_names(cells: Sequence[str]) -> bool:

@@ -106,6 +106,7 @@ def of_plain_table(table: Table, question: Question) -> Subject:
     qualitative = question.qualitative
     bounds = question.bounds
     bounded = list(bounds) if isinstance(bounds, Mapping) else []
+    table = _without_pending_results(table, bounded)
     if qualitative is None:
         chosen = [c for c in factor_columns(table, if_added) if c.name not in bounded]
         declared: dict[str, Factor] = {}
@@ -153,6 +154,24 @@ def of_plain_table(table: Table, question: Question) -> Subject:
         guesses,
         is_plain=True,
     )
+
+
+def _without_pending_results(table: Table, bounded: list[str]) -> Table:
+    """Last columns that stop short of the last few runs are results that are still to come."""
+    names = []
+    for column in reversed(table.columns[1:]):
+        missing = int(column.holes.sum())
+        if (
+            column.name in bounded
+            or not 1 < missing < table.runs
+            or not column.holes[-missing:].all()
+        ):
+            break
+        names.append(column.name)
+    if not names:
+        return table
+    guess = f"results that the last runs lack are left out ({listing(map(repr, names))})"
+    return replace(table.without(names, "design"), guesses=(*table.guesses, guess))
 
 
 def _named_factors(table: Table, qualitative: Any) -> tuple[list[Column], dict[str, Factor]]:

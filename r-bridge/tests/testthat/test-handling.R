@@ -65,7 +65,7 @@ test_that("the record stays while the design's columns do", {
   expect_identical(dim(dcd_augment(with_fits, 3)$curve), c(24L, 3L))
   path <- tempfile(fileext = ".rds")
   saveRDS(with_fits, path)
-  expect_warning(expect_warning(loaded <- dcd_load(path), "fit"), "curve")
+  expect_match(capture_warnings(loaded <- dcd_load(path)), "'(fit|curve|day)' holds lists")
   expect_identical(as.list(loaded)[1:5], as.list(design)[1:5])
   expect_error(dcd_save(with_fits, path), "fit, curve", class = "dcd_input_error")
 })

@@ -59,7 +59,7 @@ test_that("the core says which rows it kept, however the failures are given", {
     expect_identical(more$day[1:23], design$day[-2])
     expect_identical(rownames(more)[1:23], rownames(design)[-2])
   }
-  expect_identical(dcd_study(more)$status[2], factor("failed", c("planned", "done", "failed")))
+  expect_identical(dcd_study(more)$status[2], "failed")
   expect_error(dcd_augment(design, 3, failed = c(TRUE, FALSE)), "2 entries")
   expect_error(dcd_augment(design, 3, failed = design$y > 0), "entry 2 is NA")
 })
@@ -84,9 +84,16 @@ test_that("the batches and the record follow dplyr's verbs", {
   expect_identical(dcd_study(regrouped)$batch, more$own)
 })
 
+test_that("a status column of one's own drops rows only in dcd_augment", {
+  design <- example_design(seed = 1)
+  design$status <- c("Failed", rep("ok", 23))
+  expect_identical(nrow(dcd_run_order(design)), 24L)
+  expect_identical(dcd_augment(design, 2, effort = 0.02)$status, c(rep("ok", 23), NA, NA))
+})
+
 test_that("an empty list lifts the rules", {
   rule <- list(list(z1 = 1, z2 = 1))
-  design <- dcd(c(2, 2), 1, 9, exact = FALSE, forbid = rule, seed = 1)
+  design <- dcd(c(3, 3), 1, 24, exact = FALSE, forbid = rule, seed = 1)
   expect_warning(more <- dcd_augment(design, 3, forbid = list(), seed = 1), "no longer holds")
   expect_true(any(more$z1 == 1 & more$z2 == 1))
 })
