@@ -24,7 +24,7 @@ from pydcd.core.study import Study
 from pydcd.core.views import tracked
 from pydcd.intake.failures import known_numbers, row_positions
 from pydcd.intake.own_table import Source
-from pydcd.intake.sources import read_any_runs
+from pydcd.intake.sources import Given, read_any_runs
 from pydcd.usecases.augmenting import augment
 from pydcd.usecases.build import design
 from pydcd.usecases.convert import from_oa
@@ -68,7 +68,7 @@ def augment_command(options: Namespace) -> Design:
     _check_destinations(options)
     factors = values.factors(options.qualitative)
     quantities = options.quantitative and values.quantities(options.quantitative)
-    source: Any = read_any_runs(open_file(options.file), factors, quantities, options.like)
+    source: Any = read_any_runs(open_file(options.file), Given(factors, quantities), options.like)
     check_nothing_is_lost(source, options.output, options.study)
     marked: Any = source._replace(study=_with_failures(source, options))
     built = augment(

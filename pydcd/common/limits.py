@@ -8,6 +8,9 @@ MAX_LEVELS = 100_000
 MAX_QUANTITIES = 100_000
 MAX_VALUES = 1_000_000
 MAX_COUPLED_SETS = 50_000
+MAX_CONSTRAINTS = 500
+MAX_NAMED_COMBINATIONS = 100_000  # of the factors that constraints name
+MAX_REGIONS = 1_000
 MAX_NEAR_RUNS = 200_000
 MAX_NEAR_WORK = 50_000_000  # runs times sets and pairs times quantities: some minutes
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from pydcd.common.arguments import is_number
 from pydcd.common.errors import InputError, warn
-from pydcd.common.types import Floats, Ints
+from pydcd.common.types import Bools, Floats, Ints
 from pydcd.common.wording import brief, counted, first_position, listing
 from pydcd.core.factors import Factor
 from pydcd.core.study import Study
@@ -27,7 +27,11 @@ def encoded(study: Study, columns: Columns, argument: str) -> tuple[list[Ints], 
         )
     levels = [_levels(factor, columns[factor.name], argument) for factor in inputs.factors]
     quantities = enumerate(inputs.quantity_names)
-    return levels, [_unit(study, k, columns[name], argument) for k, name in quantities]
+    count = len(columns[inputs.quantity_names[0]])
+    applies = inputs.applies(np.array(levels, dtype=np.int64).reshape(len(levels), count).T)
+    return levels, [
+        _unit(study, k, columns[name], applies[:, k], argument) for k, name in quantities
+    ]
 
 
 def _levels(factor: Factor, cells: Sequence[Any], argument: str) -> Ints:
@@ -41,11 +45,16 @@ def _levels(factor: Factor, cells: Sequence[Any], argument: str) -> Ints:
     return levels
 
 
-def _unit(study: Study, k: int, cells: Sequence[Any], argument: str) -> Floats:
+def _unit(study: Study, k: int, cells: Sequence[Any], applies: Bools, argument: str) -> Floats:
     name = study.inputs.quantities[k].name
     scale = study.inputs.quantities[k].scale
     values = np.array([cell if is_number(cell) else np.nan for cell in cells], dtype=float)
-    if (bad := ~np.isfinite(values) | (scale.is_log & (values <= 0))).any():
+    if (~applies & ~np.isnan(values)).any():
+        warn(
+            f"{argument}: {name!r} has values at levels where it does not apply. They are blanked."
+        )
+    values[~applies] = np.nan
+    if (bad := applies & (~np.isfinite(values) | (scale.is_log & (values <= 0)))).any():
         row = int(bad.argmax())
         raise InputError(
             f"{argument}, row {row + first_position()}: {name!r} is "

@@ -1,13 +1,21 @@
 """What a study varies, and the rules that bind its runs."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any
 
-from pydcd.common.types import Floats, Ints
+import numpy as np
+
+from pydcd.common.errors import InputError
+from pydcd.common.types import Bools, Floats, Ints
 from pydcd.common.wording import listing
+from pydcd.core.constraints import Constraint, parse_constraints, parse_when
 from pydcd.core.factors import Factor
 from pydcd.core.quantities import Quantity
 from pydcd.core.restrictions import Restrictions
 from pydcd.core.scales import Scale
+from pydcd.language import Condition, Vocabulary, parse
 
 
 @dataclass(frozen=True)
@@ -17,6 +25,25 @@ class Inputs:
     factors: tuple[Factor, ...]
     quantities: tuple[Quantity, ...]
     restrictions: Restrictions = Restrictions()  # noqa: RUF009
+    constraints: tuple[Constraint, ...] = ()
+    when: tuple[tuple[int, str], ...] = ()  # quantities by position, each with its condition
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @classmethod
+    def of(cls, factors: Sequence[Factor], scales: Mapping[str, Scale]) -> "Inputs":
+        """Inputs without rules."""
+        return cls(tuple(factors), tuple(Quantity(*entry) for entry in scales.items()))
+
+    def with_rules(self, constraints: Any, when: Any) -> "Inputs":
+        """The same inputs with these two arguments, where they are given."""
+        found = self
+        if constraints is not None:
+            found = replace(found, constraints=parse_constraints(constraints))
+        if when is not None:
+            found = replace(found, when=parse_when(when, self.quantity_names))
+        return found
 
     @property
     def factor_names(self) -> list[str]:
@@ -38,10 +65,48 @@ class Inputs:
         """Each quantity's scale."""
         return [quantity.scale for quantity in self.quantities]
 
+    @property
+    def conditional(self) -> list[int]:
+        """The positions of the quantities that apply at some levels only."""
+        return [k for k, _ in self.when]
+
+    @cached_property
+    def conditions(self) -> dict[int, Condition]:
+        """The levels at which each such quantity applies."""
+        found = {k: self.condition(text, "when") for k, text in self.when}
+        for k, condition in found.items():
+            if condition.quantities:
+                raise InputError(
+                    f"when: the condition for {self.quantities[k].name!r} names a quantity. Name "
+                    "factors only; make a factor of whatever decides it."
+                )
+        return found
+
+    def condition(self, text: str, argument: str) -> Condition:
+        """A text about these inputs."""
+        separate = frozenset(k for k, scale in enumerate(self.scales) if scale.is_discrete)
+        return parse(text, Vocabulary(self.factors, self.quantity_names, separate), argument)
+
+    def applies(self, levels: Ints) -> Bools:
+        """For each run and quantity, whether the run has a value."""
+        found = np.ones((len(levels), len(self.quantities)), dtype=bool)
+        for k, condition in self.conditions.items():
+            found[:, k] = condition.holds(levels, np.zeros(found.shape))
+        return found
+
+    def rule_arguments(self) -> dict[str, Any]:
+        """The arguments that ask for all the rules, as the record keeps them."""
+        found = self.restrictions.arguments(self.factors)
+        if self.constraints:
+            found["constraints"] = [str(constraint) for constraint in self.constraints]
+        if self.when:
+            found["when"] = {self.quantities[k].name: text for k, text in self.when}
+        return found
+
     def cells(self, levels: Ints, values: Floats) -> list[str]:
         """One run's inputs, each as name=value."""
         labels = [f.labels[level] for f, level in zip(self.factors, levels, strict=True)]
-        shown = [*labels, *(f"{value:.8g}" for value in values)]
+        shown = [*labels, *("blank" if np.isnan(value) else f"{value:.8g}" for value in values)]
         names = [*self.factor_names, *self.quantity_names]
         return [f"{name}={cell}" for name, cell in zip(names, shown, strict=True)]
 

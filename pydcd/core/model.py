@@ -49,7 +49,7 @@ class Design:
 
     @property
     def d2(self) -> Ints:
-        """Each run's rank from 0 in each quantity, of shape (runs, quantities). Read-only."""
+        """Each run's rank from 0 in each quantity, with blanks last. Read-only."""
         return _frozen(self._study.kept.runs.ranks)
 
     @property
@@ -180,7 +180,8 @@ class Design:
             return NotImplemented
         if (self._study.inputs, self.coupling) != (other._study.inputs, other.coupling):
             return False
-        return all(map(np.array_equal, _run_arrays(self._study), _run_arrays(other._study)))
+        pairs = zip(_run_arrays(self._study), _run_arrays(other._study), strict=True)
+        return all(np.array_equal(own, theirs, equal_nan=True) for own, theirs in pairs)
 
     def __hash__(self) -> int:
         return hash((self._study.inputs, self.runs))

@@ -65,3 +65,6 @@ IntegersLike: TypeAlias = (
 TableLike: TypeAlias = (
     SupportsArray | Sequence[Sequence[Label | None] | SupportsArray] | Path | RObject
 )
+_Constraint: TypeAlias = str | Callable[[Any], Any]
+Constraints: TypeAlias = _Constraint | Sequence[_Constraint]
+When: TypeAlias = Mapping[str, str]

@@ -28,8 +28,10 @@ class Runs:
     status: Ints
     levels: Ints  # [run, factor]
     ranks: Ints  # [run, quantity]
-    values: Floats | None = None  # [run, quantity], in the user's units
+    values: Floats | None = None  # [run, quantity], in the user's units; NaN is a blank
     probabilities: Floats | None = None  # [run, quantity]
+    # Where regions differ by level, the lag is taken of each value's probability in its own.
+    places: Floats | None = None
     results: Mapping[str, Objects] = field(default_factory=dict)  # None is a gap
 
     @classmethod

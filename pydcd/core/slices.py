@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from pydcd.common.rows import group, invert, narrow, representatives, row_classes
+from pydcd.common.rows import group, invert, narrow, representatives, row_classes, tied_ranks
 from pydcd.common.types import Floats, Ints
 from pydcd.core.coupling import Coupling, FactorSet
 
@@ -19,7 +19,9 @@ class Slices:
     """One D1's slices: its runs at each level combination of each coupled set."""
 
     def __init__(self, d1: Ints, coupling: Coupling) -> None:
-        self.coupling, self.runs = coupling, len(d1)
+        self.d1 = d1
+        self.coupling = coupling
+        self.runs = len(d1)
         self.classes = row_classes(d1)
         self.distinct = d1[representatives(self.classes)]
 
@@ -53,6 +55,19 @@ class Slices:
         return max(
             (float(self.lags(m, first, last).max()) for m in self.coupling.sets), default=0.0
         )
+
+    def lag_of_values(self, values: Floats) -> float:
+        """The same for any values. A column with blanks is judged among the runs that have it."""
+        has_value = ~np.isnan(values)
+        is_whole = has_value.all(axis=0)
+        lags = [0.0]
+        if is_whole.any():
+            first, last = zip(*map(tied_ranks, values.T[is_whole]), strict=True)
+            lags.append(self.lag(np.column_stack(first), np.column_stack(last)))
+        for k in np.flatnonzero(~is_whole & has_value.any(axis=0)):
+            rows = has_value[:, k]
+            lags.append(Slices(self.d1[rows], self.coupling).lag_of_values(values[rows, k, None]))
+        return max(lags)
 
     def lags(self, members: FactorSet, first: Ints, last: Ints | None = None) -> Floats:
         """Each column's lag on one set."""

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from pydcd.common.rows import tied_ranks
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.common.wording import counted
 from pydcd.core.coupling import Coupling
@@ -15,6 +14,8 @@ from pydcd.core.record import noting
 from pydcd.core.runs import DONE, FAILED, PLANNED, Runs, gaps, ranks_by
 from pydcd.core.scales import centres
 from pydcd.core.slices import LAG_TOLERANCE, Slices, spelled_lag
+
+_LAST_BITS = 1e-12
 
 
 class UnverifiedError(RuntimeError):
@@ -103,6 +104,17 @@ class Study:
         )
         return replace(self, runs=runs)
 
+    def with_values(self, rows: Ints, values: Floats, probabilities: Floats) -> "Study":
+        """The study with these runs moved."""
+        stored = self.with_stored_values().runs
+        assert stored.probabilities is not None
+        all_values = self.value_matrix()
+        all_values[rows] = values
+        all_probabilities = stored.probabilities.copy()
+        all_probabilities[rows] = probabilities
+        ranks = ranks_by(all_values, all_probabilities, stored.ranks)
+        return self.with_runs(values=all_values, probabilities=all_probabilities, ranks=ranks)
+
     def with_status(self, status: Ints) -> "Study":
         """The study with these statuses, where a planned run that has a result is done."""
         status = np.where((status == PLANNED) & self.runs.has_result, DONE, status)
@@ -128,7 +140,11 @@ class Study:
         scale = self.inputs.quantities[quantity].scale
         if not scale.can_tie:
             return self.probabilities(quantity)
-        return scale.unit_of_runs(self.values(quantity), self.probabilities(quantity))
+        values = self.values(quantity)
+        rows = ~np.isnan(values)
+        unit = values.copy()
+        unit[rows] = scale.unit_of_runs(values[rows], self.probabilities(quantity)[rows])
+        return unit
 
     def value_matrix(self) -> Floats:
         """All quantities in the user's units, with a row for each run."""
@@ -155,9 +171,9 @@ class Study:
 
     @property
     def promises_latin(self) -> bool:
-        """Whether this is a first design with all its runs, which is a Latin hypercube."""
+        """Whether this is a first design in a box, with all its runs: a Latin hypercube."""
         is_whole = not self.retired_number and not self.runs.is_failed.any()
-        return is_whole and bool((self.runs.batch == 1).all())
+        return is_whole and not self.inputs.constraints and bool((self.runs.batch == 1).all())
 
     @property
     def slices(self) -> Slices:
@@ -172,8 +188,8 @@ class Study:
             return 0.0
         if kept.runs.values is None and not any(scale.can_tie for scale in self.inputs.scales):
             return kept.slices.lag(kept.runs.ranks)
-        first, last = zip(*map(tied_ranks, kept.value_matrix().T), strict=True)
-        return kept.slices.lag(np.column_stack(first), np.column_stack(last))
+        places = kept.runs.places
+        return kept.slices.lag_of_values(kept.value_matrix() if places is None else places)
 
     def check(self) -> None:
         """Refuse runs that do not meet the claim."""
@@ -192,6 +208,18 @@ class Study:
         # Earlier batches may predate a rule, and become the newest when runs are deleted.
         if not self.retired_number and (is_forbidden & self.is_new).any():
             raise UnverifiedError("it holds a forbidden combination of levels")
+        if (
+            self.inputs.when
+            and (np.isnan(self.value_matrix()) == self.inputs.applies(self.runs.levels)).any()
+        ):
+            raise UnverifiedError("its blanks are not where its conditions put them")
+        for constraint in self.inputs.constraints:
+            if not constraint.is_function:
+                condition = self.inputs.condition(constraint.text, "constraints")
+                # Another processor's exp or log may differ in the last bits.
+                holds = condition.holds(self.runs.levels, self.value_matrix(), _LAST_BITS)
+                if not holds[self.runs.batch >= constraint.first_batch].all():
+                    raise UnverifiedError(f"a run breaks the constraint {constraint.text!r}")
 
     def claiming_its_lag(self) -> "Study":
         """The study with the claim that it can make: exactness, or else its lag."""
@@ -222,22 +250,32 @@ class Study:
         """How the design is coupled, in words."""
         if not len(self.kept):
             return "every run failed"
+        count = len(self.inputs.constraints)
+        within = f" under {counted(count, 'constraint')}" if count else ""
         if self.max_lag is None:
             return self.coupling.describe(self.inputs.factor_names)
         if not self.inputs.factors:
-            return "space-filling, and not Latin in every quantity"
+            return "space-filling" + (within or ", and not Latin in every quantity")
         sets = self.coupling.describe_sets(self.inputs.factor_names)
         sizes = self.kept.slices.describe_sizes()
-        return f"nearly coupled on {sets}, with lag {spelled_lag(self.lag)}; {sizes}"
+        return f"nearly coupled on {sets}{within}, with lag {spelled_lag(self.lag)}; {sizes}"
 
     def _are_exact(self) -> Bools:
         """For each quantity, whether it is Latin in the whole and in every slice."""
-        if not len(self):
+        if not len(self) or self.inputs.constraints:
             return np.zeros(len(self.inputs.quantities), dtype=bool)
         passed = self.slices.are_exact(self.runs.ranks)
-        if self.runs.values is not None:
-            for k, scale in enumerate(self.inputs.scales):
-                first, last = scale.cells(self.values(k))
-                ranks = self.runs.ranks[:, k]
-                passed[k] &= ((first <= ranks) & (ranks <= last)).all()
+        for k, scale in enumerate(self.inputs.scales) if self.runs.values is not None else ():
+            rows = ~np.isnan(self.values(k))
+            ranks = self.runs.ranks[rows, k]  # blanks rank last
+            if 0 < len(ranks) < len(self):  # its slices may differ in size, and have no windows
+                passed[k] = (
+                    self._is_balanced()
+                    and Slices(self.runs.levels[rows], self.coupling).lag(ranks[:, None]) < 1
+                )
+            first, last = scale.cells(self.values(k)[rows])
+            passed[k] &= ((first <= ranks) & (ranks <= last)).all()
         return passed
+
+    def _is_balanced(self) -> bool:
+        return all(self.coupling.is_balanced(self.runs.levels, s) for s in self.coupling.sets)

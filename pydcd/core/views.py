@@ -63,9 +63,8 @@ def input_views(study: Study) -> list[View]:
     views = [View(factor.name, levels, factor) for factor, levels in factors]
     for k, quantity in enumerate(study.inputs.quantities):
         values = study.values(k)
-        views.append(
-            View(quantity.name, values.astype(np.int64) if quantity.scale.is_whole else values)
-        )
+        is_whole = quantity.scale.is_whole and k not in study.inputs.conditional
+        views.append(View(quantity.name, values.astype(np.int64) if is_whole else values))
     return views
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from pydcd.common.errors import InputError, warn
 from pydcd.common.limits import check_cells
-from pydcd.common.types import Floats, Ints
+from pydcd.common.types import Bools, Floats, Ints
 from pydcd.common.wording import brief, first_position, listing
 from pydcd.core.factors import Factor, check_distinct_names, make_factor
 from pydcd.core.inputs import Inputs
@@ -153,13 +153,21 @@ class Table:
     def runs_of(self, inputs: Inputs, argument: str) -> tuple[Ints, Floats]:
         """The levels and values of known inputs, with a row for each run."""
         d1 = np.array([self.levels(factor, argument) for factor in inputs.factors], dtype=np.int64)
-        values = [self.values(self.column(name, argument)) for name in inputs.quantity_names]
-        return d1.reshape(-1, self.runs).T, np.column_stack(values)
+        d1 = d1.reshape(-1, self.runs).T
+        columns = [self.column(name, argument) for name in inputs.quantity_names]
+        values = map(self.values, columns, inputs.applies(d1).T)
+        return d1, np.column_stack(list(values))
 
-    def values(self, column: Column) -> Floats:
-        """A column as finite numbers."""
-        self._refuse_holes(column)
-        if not (finite := np.isfinite(column.numbers)).all():
+    def values(self, column: Column, applies: Bools | None = None) -> Floats:
+        """A column as finite numbers, and blanks where its quantity does not apply."""
+        applies = np.ones(self.runs, dtype=bool) if applies is None else applies
+        for run in np.flatnonzero(~applies & np.isfinite(column.numbers))[:1]:
+            raise InputError(
+                f"{self.locate(run, column)}: it has a value, and does not apply at these levels. "
+                "Clear the cell, or mend the levels."
+            )
+        self._refuse_holes(column, applies)
+        if not (finite := np.isfinite(column.numbers) | ~applies).all():
             run = int(finite.argmin())
             raise InputError(
                 f"{self.locate(run, column)}: {brief(column.cells[run : run + 1].tolist()[0])} is "
@@ -168,13 +176,13 @@ class Table:
             )
         return column.numbers
 
-    def _refuse_holes(self, column: Column) -> None:
+    def _refuse_holes(self, column: Column, is_needed: Bools | bool = True) -> None:
         if not column.is_plain:
             raise InputError(
                 f"{self.source}: column {column.name!r} is not a plain vector. Leave it out."
             )
-        if column.holes.any():
-            place = self.locate(int(column.holes.argmax()), column)
+        if (holes := column.holes & is_needed).any():
+            place = self.locate(int(holes.argmax()), column)
             raise InputError(f"{place}: the cell is empty. Fill it in, or leave the column out.")
 
 

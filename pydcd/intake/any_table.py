@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pydcd.common.errors import InputError, warn
+from pydcd.common.rows import invert, tied_ranks
 from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import first_position, listing
 from pydcd.core.coupling import Coupling
@@ -54,7 +55,7 @@ def edited_study(table: Table, study: Study) -> Source:
         )
     positions = kept[found]
     positions[found < 0] = len(study) + np.arange((found < 0).sum())
-    study = _overwritten(study.with_stored_values(), positions, rows)
+    study = _overwritten(study.with_stored_values().with_runs(places=None), positions, rows)
     return as_in_table(study, table, positions, Bookkeeping())
 
 
@@ -89,6 +90,12 @@ def on_inputs(study: Study, inputs: Inputs) -> Study:
     stored = study.with_stored_values().runs
     assert stored.values is not None
     assert stored.probabilities is not None
+    is_wrong = np.isnan(stored.values) == inputs.applies(levels)
+    for run, k in np.argwhere(is_wrong)[:1].tolist():
+        raise InputError(
+            f"when: it does not fit run {stored.number[run]}, where {inputs.quantity_names[k]} is "
+            f"{stored.values[run, k]:.8g}. Old runs keep their values and their blanks."
+        )
     is_same = [a == b for a, b in zip(study.inputs.scales, inputs.scales, strict=True)]
     probabilities = np.where(is_same, stored.probabilities, probabilities_of(inputs, stored.values))
     runs = replace(stored, levels=levels, probabilities=probabilities)
@@ -97,11 +104,18 @@ def on_inputs(study: Study, inputs: Inputs) -> Study:
 
 
 def probabilities_of(inputs: Inputs, values: Floats) -> Floats:
-    """Each value's probability on its scale."""
-    found = np.empty(values.shape)
+    """Each value's probability on its scale. Equal values of a discrete one share out its step."""
+    found = np.full(values.shape, np.nan)
     for k, quantity in enumerate(inputs.quantities):
+        rows = np.flatnonzero(~np.isnan(values[:, k]))
+        # A table may be sorted by level, and its order among equal values would pass for a lag.
+        rows = np.random.default_rng(0).permutation(rows)
         with blaming("quantitative", quantity.name):
-            found[:, k] = quantity.scale.probabilities(values[:, k])
+            found[rows, k] = quantity.scale.probabilities(values[rows, k])
+        if quantity.scale.is_discrete and len(rows):
+            first, last = tied_ranks(values[rows, k])
+            turns = invert(np.argsort(values[rows, k], kind="stable")) - first
+            found[rows, k] += ((turns + 0.5) / (last - first + 1) - 0.5) / quantity.scale.count
     return found
 
 

@@ -72,9 +72,10 @@ def _rows(study: Study, table: Table, expected: Points) -> Points:
     for j, factor in enumerate(study.inputs.factors):
         if table.has(factor.name):
             levels[:, j] = table.levels(factor, table.source)
+    applies = study.inputs.applies(levels)
     for k, name in enumerate(study.inputs.quantity_names):
         if table.has(name):
-            values[:, k] = table.values(table.column(name, table.source))
+            values[:, k] = table.values(table.column(name, table.source), applies[:, k])
     return Points(levels, values)
 
 

@@ -41,7 +41,7 @@ def agree(runs: Points, rows: Points, slack: Floats) -> Bools:
 def match_rows(runs: Points, rows: Points, slack: Floats) -> Match:
     """No run is given twice. Of runs that are the same in everything, the first goes first."""
     count = len(rows.values)
-    if count == len(runs.values) and all(map(np.array_equal, runs, rows)):
+    if count == len(runs.values) and agree(runs, rows, np.zeros(1)).all():
         return Match(np.arange(count), np.zeros(count, dtype=bool))
     if not len(runs.values) or not count:
         return Match(np.full(count, -1), np.zeros(count, dtype=bool))

@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydcd.common.errors import InputError
 from pydcd.core.factors import check_distinct_names, parse_factors
@@ -14,6 +14,14 @@ from pydcd.files.reading import as_table, read
 from pydcd.files.table import Table
 from pydcd.intake.any_table import edited_study, on_inputs, plain_study, with_later_batches
 from pydcd.intake.own_table import Source, carried_study, study_like
+
+
+class Given(NamedTuple):
+    """The arguments that say what a table's inputs are, or that replace a design's."""
+
+    qualitative: Any = None
+    quantitative: Any = None
+    when: Any = None
 
 
 def opened(source: object, argument: str) -> Study | Table:
@@ -48,24 +56,24 @@ def read_study(source: object, argument: str, like: object = None) -> Source:
     return carried_study(found)
 
 
-def read_any_runs(source: object, qualitative: Any, quantitative: Any, like: object) -> Source:
-    """As `read_study`, but a plain table will do, and the two mappings replace inputs.
+def read_any_runs(source: object, given: Given, like: object) -> Source:
+    """As `read_study`, but a plain table will do, and what is given replaces inputs.
 
     Distributions that they give stay functions, so that new values can be exact.
     """
     found = opened(source, "design")
     if like is not None:
         saved = saved_study(like, "like")
-        saved = on_inputs(saved, _replaced(saved.inputs, qualitative, quantitative))
+        saved = on_inputs(saved, _replaced(saved.inputs, given))
         return _like(as_table(found, "design"), saved)
     if isinstance(found, Study) or (found.study and found.study.is_tracked):
         known = read_study(found, "design")
-        inputs = _replaced(known.study.inputs, qualitative, quantitative)
+        inputs = _replaced(known.study.inputs, given)
         return known._replace(study=on_inputs(known.study, inputs))
     found.warn_of_guesses()
     if found.study is None:
-        return plain_study(found, _given(qualitative, quantitative))
-    inputs = _replaced(found.study.inputs, qualitative, quantitative)
+        return plain_study(found, _given(given))
+    inputs = _replaced(found.study.inputs, given)
     return edited_study(found, on_inputs(found.study, inputs))
 
 
@@ -74,19 +82,20 @@ def _like(table: Table, study: Study) -> Source:
     return study_like(table, with_later_batches(study, table))
 
 
-def _given(qualitative: Any, quantitative: Any) -> Inputs:
+def _given(given: Given) -> Inputs:
+    qualitative, quantitative, when = given
     if qualitative is None or quantitative is None:
         raise InputError(
             "qualitative and quantitative: a plain table does not say which levels and ranges are "
             "possible. Give both, as for a new design, or give its design as like."
         )
-    quantities = tuple(Quantity(*entry) for entry in parse_quantities(quantitative).items())
-    inputs = Inputs(parse_factors(qualitative), quantities)
+    inputs = Inputs.of(parse_factors(qualitative), parse_quantities(quantitative))
     check_distinct_names(inputs.names, "qualitative and quantitative")
-    return inputs
+    return inputs.with_rules(None, when)
 
 
-def _replaced(own: Inputs, qualitative: Any, quantitative: Any) -> Inputs:
+def _replaced(own: Inputs, given: Given) -> Inputs:
+    qualitative, quantitative, when = given
     factors = {f.name: f for f in parse_factors(() if qualitative is None else qualitative)}
     scales = {} if quantitative is None else parse_quantities(quantitative)
     if unknown := [*(factors.keys() - own.factor_names), *(scales.keys() - own.quantity_names)]:
@@ -97,4 +106,5 @@ def _replaced(own: Inputs, qualitative: Any, quantitative: Any) -> Inputs:
     new_factors = tuple(factors.get(factor.name, factor) for factor in own.factors)
     quantities = tuple(Quantity(q.name, scales.get(q.name, q.scale)) for q in own.quantities)
     restrictions = own.restrictions.relabelled(own.factors, new_factors)
-    return replace(own, factors=new_factors, quantities=quantities, restrictions=restrictions)
+    inputs = replace(own, factors=new_factors, quantities=quantities, restrictions=restrictions)
+    return inputs.with_rules(None, when)

@@ -25,7 +25,7 @@ from pydcd.files.r.writing import design_frame, r_frame, r_levels
 from pydcd.files.reading import as_table
 from pydcd.files.table import Table
 from pydcd.intake.own_table import Source, intact_rows, record_of
-from pydcd.intake.sources import read_any_runs, read_study, saved_study
+from pydcd.intake.sources import Given, read_any_runs, read_study, saved_study
 from pydcd.plots.scene import Scene, trace_of
 from pydcd.r.arguments import read_arguments
 from pydcd.usecases.augmenting import augment
@@ -164,7 +164,7 @@ def _continuing(function: Callable[..., Design]) -> Callable[..., _Continued]:
 def _augment(
     design: Any, qualitative: Any, quantitative: Any, like: Any = None, **arguments: Any
 ) -> _Continued:
-    source: Any = read_any_runs(design, qualitative, quantitative, like)
+    source: Any = read_any_runs(design, Given(qualitative, quantitative), like)
     return _continued(augment(source, **arguments), source)
 
 

@@ -1,13 +1,14 @@
 """One search: choose the columns' partitions, anneal, and polish."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from pydcd.common.types import Ints, Rng
 from pydcd.layout.orders import NearSampler, Sampler
 from pydcd.spacefilling.criteria import criterion_named
+from pydcd.spacefilling.restarts import Outcome
 from pydcd.spacefilling.space import Space
 from pydcd.spacefilling.walker import Walker
 
@@ -28,27 +29,17 @@ class Task:
     sampler: Sampler | NearSampler
     start: Ints
     criterion: str
-    moves: float
-    seed: int
+    moves: float = 0
+    seed: int = 0
     redraw: bool = False  # search from new columns, with `start` only as the design to beat
     space: Space | None = None
 
 
-@dataclass
-class Outcome:
-    """The best D2 so far, with (moves, best value) along the way. A search updates it in place."""
-
-    d2: Ints
-    value: float = np.inf
-    trace: list[tuple[int, float]] = field(default_factory=list)
-    repeats: float = np.inf
-
-
 def anneal(
     task: Task,
-    outcome: Outcome | None = None,
+    outcome: Outcome[Ints] | None = None,
     checkpoint: Callable[[float], None] = lambda moves: None,
-) -> Outcome:
+) -> Outcome[Ints]:
     """Run a task. If `checkpoint` raises, `outcome` still holds the best design seen."""
     outcome = outcome or Outcome(task.start)
     sampler, rng = task.sampler, np.random.default_rng(task.seed)
@@ -57,7 +48,7 @@ def anneal(
 
     def keep_best() -> None:
         if (walker.repeats, walker.value) < (outcome.repeats, outcome.value):
-            outcome.d2, outcome.value, outcome.repeats = walker.d2, walker.value, walker.repeats
+            outcome.design, outcome.value, outcome.repeats = walker.d2, walker.value, walker.repeats
 
     def note() -> None:
         keep_best()
@@ -68,7 +59,7 @@ def anneal(
             keep_best()
         checkpoint(moves)
 
-    space = task.space or Space.of_centres(sampler.d1, columns)
+    space = task.space or Space.of_centres(runs, columns)
     walker = Walker(
         sampler.d1, sampler.coupling, task.start, task.criterion, rng, after, sampler.max_lag, space
     )
@@ -77,7 +68,6 @@ def anneal(
         drawn = sampler.draw_columns(columns, rng)
         if isinstance(sampler, Sampler) or sampler.slices.lag(drawn) <= sampler.max_lag:
             walker.place(drawn)
-    runs -= space.fixed
     per_cell = task.moves / (runs * columns)
     # Large designs and small budgets cannot afford to wander, so they stay cool and aim at the
     # most crowded runs.

@@ -27,10 +27,10 @@ def size_objection(coupling: Coupling, runs: int, columns: int, exact: bool) -> 
 
 
 def total_moves(
-    coupling: Coupling, runs: int, columns: int, effort: float, exact: bool = True, fixed: int = 0
+    coupling: Coupling, runs: int, columns: int, effort: float, exact: bool = True
 ) -> float:
     """1,500 moves a cell; more for small designs, and fewer where moves become dear."""
-    cells = (runs - fixed) * columns
+    cells = runs * columns
     wanted = max(
         1_500 * cells, min(8_000 * cells, 1_000_000 if exact else 300_000)
     )  # free swaps settle sooner

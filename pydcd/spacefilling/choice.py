@@ -37,7 +37,7 @@ def choose_rows(coupling: Coupling, runs: int, columns: int) -> Sampler:
 def pilot_error(sampler: Sampler, columns: int) -> float:
     """The expected error of an emulator after a short optimisation of this D1's design."""
     start = sampler.draw_columns(columns, np.random.default_rng(0))
-    d2 = anneal(Task(sampler, start, "maxpro", _PILOT_MOVES_PER_CELL * start.size, 0)).d2
+    d2 = anneal(Task(sampler, start, "maxpro", _PILOT_MOVES_PER_CELL * start.size, 0)).design
     return expected_error(sampler.d1, sampler.coupling.levels, (d2 + 0.5) / len(d2))
 
 

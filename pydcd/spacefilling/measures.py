@@ -10,6 +10,7 @@ from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Floats, Ints
 
 PHI_POWER = 15
+BLANK_DISTANCE = 1 / 3  # the mean of two random values, for a pair of which either has none
 _BLOCK_CELLS = 1 << 16
 _FACTORS_PER_LOG = 8  # a product of this many distances cannot underflow
 
@@ -23,7 +24,7 @@ def maxpro(points: Floats, d1: Ints | None = None, levels: Sequence[int] = ()) -
         for start in range(0, columns, _FACTORS_PER_LOG):
             product = np.ones(is_pair.shape)
             for k in range(start, min(start + _FACTORS_PER_LOG, columns)):
-                differences = points[rows, k, None] - points[later, k]
+                differences = _differences(points[:, k], rows, later)
                 product *= np.abs(differences) + gaps[k] if gaps[k] else differences
             logs += np.log(np.abs(product), where=is_pair, out=product)
         for z, count in zip(() if d1 is None else d1.T, levels, strict=True):
@@ -37,8 +38,15 @@ def maxpro(points: Floats, d1: Ints | None = None, levels: Sequence[int] = ()) -
 
 def tie_gaps(columns: Floats) -> Floats:
     """What MaxPro adds to each column's distances: one over its number of values, if they tie."""
-    counts = 1 + np.count_nonzero(np.diff(np.sort(columns, axis=1), axis=1), axis=1)
-    return np.where(counts < columns.shape[1], 1 / counts, 0.0)
+    steps = np.diff(np.sort(columns, axis=1), axis=1)
+    return np.where((steps == 0).any(axis=1), 1 / (1 + (steps > 0).sum(axis=1)), 0.0)
+
+
+def with_means(points: Floats) -> Floats:
+    """Points whose blanks hold their column's mean, which adds nothing to a covariance."""
+    is_blank = np.isnan(points)
+    means = np.nansum(points, axis=0) / np.maximum((~is_blank).sum(axis=0), 1)
+    return np.where(is_blank, means, points)
 
 
 def phi_and_mindist(points: Floats) -> tuple[float, float]:
@@ -47,8 +55,12 @@ def phi_and_mindist(points: Floats) -> tuple[float, float]:
         from scipy.spatial.distance import cdist
 
     total, least = 0.0, math.inf
+    is_whole = ~np.isnan(points).any(axis=0)
     for rows, later, is_pair in _pair_blocks(len(points)):
-        distances = cdist(points[rows], points[later])[is_pair]
+        squares = cdist(points[rows][:, is_whole], points[later][:, is_whole], "sqeuclidean")
+        for column in points.T[~is_whole]:
+            squares += _differences(column, rows, later) ** 2
+        distances = np.sqrt(squares[is_pair])
         with np.errstate(divide="ignore"):  # points that coincide make it infinite
             total, least = total + (distances**-PHI_POWER).sum(), min(least, distances.min())
     return float(total ** (1 / PHI_POWER)), float(least)
@@ -57,6 +69,7 @@ def phi_and_mindist(points: Floats) -> tuple[float, float]:
 def discrepancy(points: Floats) -> float:
     """The squared centred L2 discrepancy, as SciPy reports it."""
     runs, columns = points.shape
+    points = np.nan_to_num(points, nan=0.5)  # where the kernel is one
     offsets = np.abs(points - 0.5)
     total = float(np.prod(1 + offsets, axis=1).sum())
     for rows, later, is_pair in _pair_blocks(runs):
@@ -72,12 +85,18 @@ def discrepancy(points: Floats) -> float:
 
 def max_correlation(points: Floats) -> float:
     """The largest absolute Pearson correlation between two columns, or 0 for one column."""
+    points = with_means(points)
     centred = points - points.mean(axis=0)
     varies = np.ptp(points, axis=0) > 0
     unit = centred * varies / np.where(varies, np.linalg.norm(centred, axis=0), 1)
     blocks = _pair_blocks(points.shape[1])
     largest = (np.abs(unit[:, a].T @ unit[:, b])[is_pair].max() for a, b, is_pair in blocks)
     return float(max(largest, default=0.0))
+
+
+def _differences(column: Floats, rows: slice, later: slice) -> Floats:
+    found = column[rows, None] - column[later]
+    return np.nan_to_num(found, nan=BLANK_DISTANCE) if np.isnan(column).any() else found
 
 
 def _pair_blocks(count: int) -> Iterator[tuple[slice, slice, NDArray[np.bool_]]]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pydcd.common.types import Floats, Ints
-from pydcd.spacefilling.measures import tie_gaps
+from pydcd.spacefilling.measures import BLANK_DISTANCE, tie_gaps
 
 _SPREAD = 2  # the most by which two levels' counts should differ
 _BALANCE_WEIGHT = 0.1  # more gives fewer uneven beginnings to mend, and fills the space less well
@@ -100,7 +100,7 @@ def _greedy(d1: Ints, shares: Sequence[Floats], points: Floats, done: int) -> In
     crowding, waiting = np.full(runs, -np.inf), np.arange(runs)  # crowding is a logarithm
     excess, order = [np.zeros(len(share)) for share in shares], []
     for step in range(runs):
-        scores = crowding[waiting] if step else np.abs(points - 0.5).sum(axis=1)
+        scores = crowding[waiting] if step else np.nansum(np.abs(points - 0.5), axis=1)
         overshoot = np.zeros(len(waiting))
         for column, counts, share in zip(d1.T, excess, shares, strict=True):
             counts -= share
@@ -112,7 +112,8 @@ def _greedy(d1: Ints, shares: Sequence[Floats], points: Floats, done: int) -> In
         chosen = 0 if step < done else int((scores + 1e6 * overshoot).argmin())
         order.append(run := int(waiting[chosen]))
         waiting = np.delete(waiting, chosen)
-        logs = np.log(np.abs(points[waiting] - points[run]) + gaps).sum(axis=1)
+        distances = np.nan_to_num(np.abs(points[waiting] - points[run]), nan=BLANK_DISTANCE)
+        logs = np.log(distances + gaps).sum(axis=1)
         for column, counts in zip(d1.T, excess, strict=True):
             counts[column[run]] += 1
             logs -= np.log1p(len(counts)) * (column[waiting] == column[run])

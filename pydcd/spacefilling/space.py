@@ -1,4 +1,4 @@
-"""Where the ranks of D2 lie, and what the search may not move."""
+"""Where the ranks of D2 lie."""
 
 import math
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pydcd.common.types import Floats, Ints
+from pydcd.common.types import Floats
 from pydcd.core.scales import centres
 from pydcd.core.study import Study
 from pydcd.spacefilling.measures import tie_gaps
@@ -14,25 +14,22 @@ from pydcd.spacefilling.measures import tie_gaps
 
 @dataclass(frozen=True)
 class Space:
-    """The unit value at each position of each column, and the points that stay where they are."""
+    """The unit value at each position of each column."""
 
-    points: Floats  # [column, position]; failed runs come after the design's positions
-    failed_d1: Ints
-    fixed: int = 0  # the first runs, which have been run
+    points: Floats  # [column, position]
 
     @classmethod
-    def of_centres(cls, d1: Ints, columns: int) -> "Space":
+    def of_centres(cls, runs: int, columns: int) -> "Space":
         """Continuous quantities at the centres of their strata."""
-        return cls(np.tile(centres(len(d1)), (columns, 1)), d1[:0])
+        return cls(np.tile(centres(runs), (columns, 1)))
 
     @classmethod
-    def of(cls, kept: Study, failed: Study) -> "Space":
-        """A study's, with the runs that may not move first."""
-        points = np.empty((len(kept.inputs.quantities), len(kept) + len(failed)))
-        for k, scale in enumerate(kept.inputs.scales):
-            points[k, kept.runs.ranks[:, k]] = kept.unit(k)
-            points[k, len(kept) :] = scale.unit(failed.values(k)) if len(failed) else 0
-        return cls(points, failed.runs.levels, int((~kept.is_movable).sum()))
+    def of(cls, study: Study) -> "Space":
+        """A first design's."""
+        points = np.empty(study.runs.ranks.T.shape)
+        for k, ranks in enumerate(study.runs.ranks.T):
+            points[k, ranks] = study.unit(k)
+        return cls(points)
 
     @cached_property
     def can_repeat(self) -> bool:

@@ -31,7 +31,6 @@ class Rules(NamedTuple):
     other_levels: Ints  # [factor, run]: the class of the row without this factor
     moves: Ints  # [move type]: kind, window length, enclosing length, factor
     mix: Ints  # move types, each as often as it should be drawn
-    fixed: int  # the first runs, which never move
 
 
 class Move(NamedTuple):
@@ -49,10 +48,9 @@ class Columns(NamedTuple):
     occupant: Ints  # [column, position]
 
 
-def make_rules(d1: Ints, coupling: Coupling, exact: bool, fixed: int) -> Rules:
+def make_rules(d1: Ints, coupling: Coupling, exact: bool) -> Rules:
     """What may move: whole windows in an exact design, and otherwise pairs of runs."""
     runs, classes = len(d1), row_classes(d1)
-    classes[:fixed] = classes.max() + 1 + np.arange(fixed)  # nobody's twins
     counts = np.bincount(classes)
     moves = [(TWIN_SWAP, 0, 0, 0)] if counts.max() > 1 else []
     others, sets = np.zeros((0, runs), dtype=np.int64), coupling.sets if exact else ()
@@ -81,7 +79,6 @@ def make_rules(d1: Ints, coupling: Coupling, exact: bool, fixed: int) -> Rules:
         other_levels=others,
         moves=np.array(moves),
         mix=_mix(np.array(moves)),
-        fixed=fixed,
     )
 
 

@@ -10,7 +10,7 @@ from pydcd.core.coupling import Coupling
 from pydcd.core.slices import Slices
 from pydcd.spacefilling.criteria import criterion_named
 from pydcd.spacefilling.kernels.lag import make_seats, take_seats
-from pydcd.spacefilling.kernels.loop import STALE_FALL, recompute, sweep
+from pydcd.spacefilling.kernels.loop import STALE_FALL, WORK_PER_CALL, sum_of_terms, sweep
 from pydcd.spacefilling.kernels.repeats import count_repeats, make_repeats
 from pydcd.spacefilling.space import Space
 from pydcd.spacefilling.state import Columns, Move, make_rules
@@ -18,7 +18,6 @@ from pydcd.spacefilling.state import Columns, Move, make_rules
 _CENTRING = 100.0  # in final heats: the error in the slices' mean responses, against the criterion
 _ROOM = 3  # free dimensions a column, below which centring fades
 _LEAST_CENTRING = 0.1  # to this share of itself
-_WORK_PER_CALL = 2e7  # pair terms: some hundredths of a second, so that Ctrl-C is prompt
 
 
 class Walker:
@@ -40,10 +39,10 @@ class Walker:
     ) -> None:
         self.runs, self.columns = d2.shape
         self._checkpoint = checkpoint
-        self._space = space = space or Space.of_centres(d1, self.columns)
+        self._space = space = space or Space.of_centres(self.runs, self.columns)
         self._repeats = make_repeats(d1, space)
-        self._rules = make_rules(d1, coupling, max_lag is None, space.fixed)
-        self._terms = criterion_named(criterion).empty(d1, coupling.levels, space)
+        self._rules = make_rules(d1, coupling, max_lag is None)
+        self._terms = criterion_named(criterion).empty(d1, coupling.levels, space.points)
         centring = _centring(coupling, self.runs, self.columns) * self._terms.heat[1]
         self._seats = make_seats(Slices(d1, coupling), self.columns, max_lag, centring)
         self._d2 = Columns(*np.zeros((2, self.columns, self.runs), dtype=np.int64))
@@ -73,8 +72,7 @@ class Walker:
         """Start from another D2."""
         self._d2.position[:] = d2.T
         np.put_along_axis(self._d2.occupant, self._d2.position, np.arange(self.runs), axis=1)
-        failed = np.tile(np.arange(self.runs, self._terms.x.shape[1]), (self.columns, 1))
-        positions = np.hstack([d2.T, failed])
+        positions = d2.T
         self._terms.x[:] = self._terms.moved_x[:] = np.take_along_axis(
             self._terms.grid, positions, 1
         )
@@ -84,7 +82,9 @@ class Walker:
 
     def refresh(self) -> None:
         """Recompute the criterion from scratch."""
-        self._total = self._peak = self._terms.total(self._sum_of_terms)
+        self._total = self._peak = self._terms.total(
+            lambda: sum_of_terms(self._terms, self._checkpoint)
+        )
 
     def walk(
         self, moves: float, heat: float, contenders: int = 1, column: int | None = None
@@ -96,7 +96,7 @@ class Walker:
         columns = np.arange(self.columns) if column is None else np.array([column])
         while moves > 0 and self._total > 0:
             budget, floor = (
-                min(moves, _WORK_PER_CALL / self._work_per_move),
+                min(moves, WORK_PER_CALL / self._work_per_move),
                 STALE_FALL * self._peak,
             )
             self._total, spent = sweep(
@@ -108,14 +108,6 @@ class Walker:
                 self.refresh()
             moves, self.moves = moves - spent, self.moves + spent
             self._checkpoint(spent)
-
-    def _sum_of_terms(self) -> float:
-        total, points = 0.0, self._terms.x.shape[1]
-        step = max(1, int(_WORK_PER_CALL / (self.runs * self.columns)))
-        for start in range(0, points, step):
-            total += recompute(self._terms, start, min(start + step, points))
-            self._checkpoint(0)
-        return total
 
 
 def _centring(coupling: Coupling, runs: int, columns: int) -> float:

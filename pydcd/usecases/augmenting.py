@@ -3,15 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from pydcd.common.arguments import whole_number
 from pydcd.common.errors import warn
 from pydcd.common.limits import check_cells, check_near_size
-from pydcd.common.types import Progress, Seed, Workers
+from pydcd.common.types import Ints, Progress, Seed, Workers
 from pydcd.common.wording import listing
+from pydcd.core.constraints import parse_constraints
 from pydcd.core.inputs import Inputs
 from pydcd.core.model import Design
 from pydcd.core.record import make_record, summary_of
 from pydcd.core.requests import (
+    Constraints,
     CouplingLike,
     Forbid,
     Qualitative,
@@ -19,15 +23,22 @@ from pydcd.core.requests import (
     Shares,
     SupportsArray,
     TableLike,
+    When,
 )
 from pydcd.core.scales import Quantiles
 from pydcd.core.slices import spelled_lag
 from pydcd.core.study import Study
+from pydcd.intake.failures import failed_numbers
+from pydcd.intake.own_table import Source
+from pydcd.intake.sources import Given, read_any_runs
 from pydcd.layout.orders import NearSampler
 from pydcd.layout.rows import Proportions, spread_rows
-from pydcd.usecases.continuing import runs_so_far, with_rules
-from pydcd.usecases.options import DEFAULT_CRITERION, ROWS, parse_options
+from pydcd.regions import Atlas, rules_of, without_empty_regions
+from pydcd.usecases.continuing import runs_so_far, with_constraints, with_rules
+from pydcd.usecases.moving import settled
+from pydcd.usecases.options import DEFAULT_CRITERION, REGIONS, ROWS, Options, parse_options
 from pydcd.usecases.placing import with_new_runs
+from pydcd.usecases.regional import atlas_of
 from pydcd.usecases.weakness import warn_if_weak
 
 _HARMLESS_EXTRA_LAG = 2.0  # additions to our own designs stay well within this
@@ -44,6 +55,9 @@ def augment(
     coupling: CouplingLike | None = None,
     shares: Shares | None = None,
     forbid: Forbid | None = None,
+    constraints: Constraints | None = None,
+    when: When | None = None,
+    within: Constraints | None = None,
     criterion: str | None = DEFAULT_CRITERION,
     effort: float = 1.0,
     jitter: bool = False,
@@ -68,9 +82,11 @@ def augment(
     qualitative, quantitative : mappings, optional
         As in `design`. A plain table needs both. For a design they replace the entries that they
         name, to add a level or widen a range.
-    coupling, shares, forbid : optional
+    coupling, shares, forbid, constraints, when : optional
         As in `design`; by default the design's own. Rules bind the new runs only. Given ones
         replace the design's, with a warning, and an empty list lifts them.
+    within : text or function, or a list of them, optional
+        Constraints for this batch alone.
     criterion, effort, jitter, seed, workers, progress
         As in `design`.
 
@@ -89,23 +105,34 @@ def augment(
     """
     count = whole_number(new_runs, "new_runs")
     options = parse_options(criterion, effort, jitter, seed, workers, progress)
-    old = runs_so_far(design, failed, qualitative, quantitative, like)
-    old = with_rules(old, coupling, shares, forbid)
+    source = (
+        design
+        if isinstance(design, Source)
+        else read_any_runs(design, Given(qualitative, quantitative, when), like)
+    )
+    old = runs_so_far(source, failed_numbers(failed, source, design))
+    old = with_constraints(with_rules(old, coupling, shares, forbid), constraints)
     inputs = old.inputs
-    coupled = old.coupling
     runs = len(old.kept) + count
     check_cells(runs, len(inputs.names), "new_runs")
-    check_near_size(runs, len({*coupled.sets, *coupled.pairs}), len(inputs.quantities))
-    proportions = Proportions(coupled.levels, inputs.restrictions)
-    proportions.check(inputs.factors, runs)
-    criterion = options.criterion_for(coupled, runs, len(inputs.quantities), exact=False)
-    levels = spread_rows(coupled, proportions, count, options.generator(ROWS), old.kept.runs.levels)
+    check_near_size(runs, len({*old.coupling.sets, *old.coupling.pairs}), len(inputs.quantities))
+    criterion = options.criterion_for(old.coupling, runs, len(inputs.quantities), exact=False)
+    atlas = atlas_of(inputs, options)
+    narrowing = rules_of(inputs, parse_constraints(within, "within"), "within")
+    narrowed = (
+        Atlas(inputs, [*atlas.rules, *narrowing], options.generator(REGIONS))
+        if narrowing
+        else atlas
+    )
+    levels = _new_levels(old, narrowed, count, options)
     _warn_of_interpolation(inputs)
-    study, notes = with_new_runs(old, levels, criterion, options)
+    study, notes = with_new_runs(old, levels, narrowed, criterion, options)
+    study = settled(study, atlas)
     asked = {
         "new_runs": count,
-        "coupling": coupled.argument(inputs.factor_names),
-        **inputs.restrictions.arguments(inputs.factors),
+        "coupling": old.coupling.argument(inputs.factor_names),
+        **inputs.rule_arguments(),
+        **({"within": [str(c) for c in parse_constraints(within)]} if narrowing else {}),
         "criterion": criterion,
         "effort": options.effort,
         "jitter": options.jitter,
@@ -114,15 +141,25 @@ def augment(
         notes = {"start": start, **notes}
     study = replace(study, record=make_record("augment", asked, options.seed, **notes))
     study = study.claiming_its_lag()
-    warn_if_weak(study)
+    warn_if_weak(study.kept)
     _warn_of_large_lag(study)
     return Design(study)
 
 
+def _new_levels(old: Study, atlas: Atlas, count: int, options: Options) -> Ints:
+    proportions = Proportions(old.coupling.levels, without_empty_regions(atlas, may_retire=True))
+    proportions.check(old.inputs.factors, len(old.kept) + count, may_retire=True)
+    kept = old.kept.runs.levels
+    # Runs at a retired level would skew the balance of those that go on.
+    counted = kept[~proportions.is_retired(kept)]
+    return spread_rows(old.coupling, proportions, count, options.generator(ROWS), counted)
+
+
 def _warn_of_interpolation(inputs: Inputs) -> None:
-    if tabulated := [q.name for q in inputs.quantities if isinstance(q.scale, Quantiles)]:
+    is_tabulated = [isinstance(scale, Quantiles) for scale in inputs.scales]
+    if len(names := np.array(inputs.quantity_names)[is_tabulated]):
         warn(
-            f"A design keeps a distribution as a table, so new values of {listing(tabulated)} are "
+            f"A design keeps a distribution as a table, so new values of {listing(names)} are "
             "interpolated. For exact quantiles, give the distribution again in quantitative."
         )
 

@@ -1,5 +1,7 @@
 """`design`: the main job."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from pydcd.common.arguments import flag, whole_number
@@ -10,14 +12,17 @@ from pydcd.common.types import Progress, Seed, Workers
 from pydcd.common.wording import option
 from pydcd.core.coupling import Coupling, parse_coupling, wants_best
 from pydcd.core.factors import check_distinct_names, parse_factors
+from pydcd.core.inputs import Inputs
 from pydcd.core.model import Design
 from pydcd.core.quantities import parse_quantities, possible_points
 from pydcd.core.requests import (
+    Constraints,
     CouplingLike,
     Forbid,
     Qualitative,
     Quantitative,
     Shares,
+    When,
 )
 from pydcd.core.restrictions import parse_restrictions
 from pydcd.core.slices import Slices
@@ -31,11 +36,13 @@ from pydcd.layout.rows import (
     most_combinations,
     spread_rows,
 )
+from pydcd.regions import without_empty_regions
 from pydcd.spacefilling.budget import size_objection
 from pydcd.usecases.finishing import Request
 from pydcd.usecases.offers import QUICK_BUDGET
 from pydcd.usecases.options import DEFAULT_CRITERION, LABELS, ROWS, parse_options
 from pydcd.usecases.planning import refusal, resolve_coupling
+from pydcd.usecases.regional import atlas_of, check_rules, in_region, with_blanks
 from pydcd.usecases.weakness import warn_if_confounded, warn_if_uneven, warn_if_weak
 
 _LEAST_COVERAGE = 0.8  # of the combinations that the runs could cover: exactness is worth the rest
@@ -50,6 +57,8 @@ def design(
     exact: bool = True,
     shares: Shares | None = None,
     forbid: Forbid | None = None,
+    constraints: Constraints | None = None,
+    when: When | None = None,
     criterion: str | None = DEFAULT_CRITERION,
     effort: float = 1.0,
     jitter: bool = False,
@@ -82,6 +91,13 @@ def design(
     forbid : list of mappings, optional
         Level combinations that cannot be run, as ``[{"alloy": "C", "joint": "weld"}]``. A list of
         labels stands for any of them. Needs ``exact=False``.
+    constraints : list of texts or functions, optional
+        What every run must meet, as ``["a + b <= 1", "alloy != 'C' or t <= 400"]``. A function
+        gets a frame of runs and gives a boolean for each; it cannot be saved. Needs
+        ``exact=False``.
+    when : mapping of str to text, optional
+        Quantities that apply at some levels only, as ``{"current": "joint == 'weld'"}``. They are
+        NaN elsewhere.
     criterion : {"maxpro", "maximin", "discrepancy", "correlation", None}
         What to optimise. None gives a random design.
     effort : float
@@ -121,52 +137,85 @@ def design(
     >>> design([2, 2, 2], 3, 50, exact=False, seed=1).lag <= 1.5
     True
     """
-    factors, scales = parse_factors(qualitative), parse_quantities(quantitative)
-    names = [factor.name for factor in factors]
-    check_distinct_names([*names, *scales], "qualitative and quantitative")
+    inputs = Inputs.of(parse_factors(qualitative), parse_quantities(quantitative))
+    check_distinct_names(inputs.names, "qualitative and quantitative")
     options = parse_options(criterion, effort, jitter, seed, workers, progress)
-    exact, restrictions = flag(exact, "exact"), parse_restrictions(shares, forbid, factors)
+    exact = flag(exact, "exact")
+    restrictions = parse_restrictions(shares, forbid, inputs.factors)
     if exact and restrictions:
         raise InputError(
-            f"{' and '.join(restrictions.arguments(factors))}: an exact design runs all coupled "
-            f"combinations equally often. Add {option('exact', False)}."
+            f"{' and '.join(restrictions.arguments(inputs.factors))}: an exact design runs all "
+            f"coupled combinations equally often. Add {option('exact', False)}."
         )
-    if runs is None:
-        check_cells(10 * len(scales), len(factors) + len(scales), "quantitative")
+    inputs = replace(inputs, restrictions=restrictions).with_rules(constraints, when)
+    check_rules(inputs, exact)
+    coupled, runs = _coupling_and_size(inputs, coupling, runs, exact)
+    asked = {
+        "runs": runs,
+        "coupling": "best" if wants_best(coupling) else coupled.argument(inputs.factor_names),
+    }
+    asked |= {} if exact else {"exact": False}
+    request = Request("design", asked | inputs.rule_arguments(), inputs, options)
+    if inputs.constraints:
+        study = _constrained(request, coupled, runs)
     else:
-        runs = whole_number(runs, "runs")
-        check_cells(runs, len(factors) + len(scales))
-    points = possible_points(scales.values())  # a default size repeats no run
-    if exact and factors:
-        coupled = resolve_coupling(coupling, factors, runs)
-        if error := refusal(factors, coupled, runs, len(scales)):
-            raise error
-        runs = runs or int(
-            min(default_runs(coupled, len(scales)), points * min(coupled.full_factorial, MAX_CELLS))
-        )
-    else:
-        coupled = parse_coupling(2 if wants_best(coupling) else coupling, factors)
-        allowed = min(Proportions(coupled.levels, restrictions).allowed, MAX_CELLS) or 1
-        runs = runs or int(min(free_default_runs(coupled, len(scales)), points * allowed))
-    check_cells(runs, len(factors) + len(scales))
-    asked = {"runs": runs, "coupling": "best" if wants_best(coupling) else coupled.argument(names)}
-    asked |= {} if exact else {"exact": False, **restrictions.arguments(factors)}
-    request = Request("design", asked, factors, scales, options, restrictions)
-    if not factors:
-        d1 = np.zeros((runs, 0), dtype=np.int64)
-        criterion = options.criterion_for(coupled, runs, len(scales), exact=True)
-        study = request.finish(NearSampler(d1, coupled), d1, criterion)
-    elif exact:
-        study = _exact(request, coupled, runs, _exact_rows(request, coupled, runs))
-        warn_if_confounded(study)
-    else:
-        study = _exact_or_near(request, coupled, runs)
+        study = with_blanks(request, lambda plain: _in_box(plain, coupled, runs, exact))
     warn_if_weak(study)
     return Design(study)
 
 
+def _coupling_and_size(
+    inputs: Inputs, coupling: CouplingLike, runs: int | None, exact: bool
+) -> tuple[Coupling, int]:
+    factors = inputs.factors
+    quantities = len(inputs.quantities)
+    if runs is None:
+        check_cells(10 * quantities, len(inputs.names), "quantitative")
+    else:
+        runs = whole_number(runs, "runs")
+        check_cells(runs, len(inputs.names))
+    points = possible_points(inputs.scales)  # a default size repeats no run
+    if exact and factors:
+        coupled = resolve_coupling(coupling, factors, runs)
+        if error := refusal(factors, coupled, runs, quantities):
+            raise error
+        combinations = min(coupled.full_factorial, MAX_CELLS)
+        runs = runs or int(min(default_runs(coupled, quantities), points * combinations))
+    else:
+        coupled = parse_coupling(2 if wants_best(coupling) else coupling, factors)
+        allowed = min(Proportions(coupled.levels, inputs.restrictions).allowed, MAX_CELLS) or 1
+        runs = runs or int(min(free_default_runs(coupled, quantities), points * allowed))
+    check_cells(runs, len(inputs.names))
+    return coupled, runs
+
+
+def _in_box(request: Request, coupling: Coupling, runs: int, exact: bool) -> Study:
+    if not request.inputs.factors:
+        d1 = np.zeros((runs, 0), dtype=np.int64)
+        criterion = request.options.criterion_for(
+            coupling, runs, len(request.inputs.quantities), exact=True
+        )
+        return request.finish(NearSampler(d1, coupling), d1, criterion)
+    if not exact:
+        return _exact_or_near(request, coupling, runs)
+    study = _exact(request, coupling, runs, _exact_rows(request, coupling, runs))
+    warn_if_confounded(study)
+    return study
+
+
+def _constrained(request: Request, coupling: Coupling, runs: int) -> Study:
+    atlas = atlas_of(request.inputs, request.options)
+    proportions = Proportions(coupling.levels, without_empty_regions(atlas, may_retire=False))
+    proportions.check(request.inputs.factors, runs)
+    rng = request.options.generator(ROWS)
+    levels = rng.permutation(spread_rows(coupling, proportions, runs, rng))
+    study = in_region(request, atlas, coupling, levels)
+    warn_if_uneven(study, proportions)
+    return study
+
+
 def _exact_rows(request: Request, coupling: Coupling, runs: int) -> Sampler:
-    quantities = len(request.scales)
+    quantities = len(request.inputs.quantities)
     if request.options.criterion is None or size_objection(coupling, runs, quantities, True):
         return most_combinations(coupling, runs)
     with uninterrupted():
@@ -176,7 +225,9 @@ def _exact_rows(request: Request, coupling: Coupling, runs: int) -> Sampler:
 
 
 def _exact(request: Request, coupling: Coupling, runs: int, sampler: Sampler) -> Study:
-    criterion = request.options.criterion_for(coupling, runs, len(request.scales), exact=True)
+    criterion = request.options.criterion_for(
+        coupling, runs, len(request.inputs.quantities), exact=True
+    )
     rng, d1 = request.options.generator(LABELS), np.empty(sampler.d1.shape, np.int64, order="F")
     for factor, count in enumerate(coupling.levels):
         d1[:, factor] = rng.permutation(count)[sampler.d1[:, factor]]
@@ -184,9 +235,9 @@ def _exact(request: Request, coupling: Coupling, runs: int, sampler: Sampler) ->
 
 
 def _exact_or_near(request: Request, coupling: Coupling, runs: int) -> Study:
-    proportions = Proportions(coupling.levels, request.restrictions)
-    proportions.check(request.factors, runs)
-    exact, fits = None, not request.restrictions and runs % coupling.block == 0
+    proportions = Proportions(coupling.levels, request.inputs.restrictions)
+    proportions.check(request.inputs.factors, runs)
+    exact, fits = None, not request.inputs.restrictions and runs % coupling.block == 0
     if fits and decide(coupling, QUICK_BUDGET).exists:
         if _is_well_spread(sampler := _exact_rows(request, coupling, runs)):
             exact = _exact(request, coupling, runs, sampler)
@@ -197,7 +248,7 @@ def _exact_or_near(request: Request, coupling: Coupling, runs: int) -> Study:
         runs,
         lambda: rng.permutation(spread_rows(coupling, proportions, runs, rng)),
     )
-    warn_if_uneven(study, proportions.wanted)
+    warn_if_uneven(study, proportions)
     return study
 
 

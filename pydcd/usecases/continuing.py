@@ -6,31 +6,51 @@ from typing import Any
 import numpy as np
 
 from pydcd.common.errors import InputError, warn
+from pydcd.common.types import Ints
 from pydcd.common.wording import listing, numbered_runs, option
+from pydcd.core.constraints import parse_constraints
 from pydcd.core.coupling import parse_coupling, wants_best
 from pydcd.core.restrictions import Restrictions, named_rule, parse_restrictions
 from pydcd.core.runs import DONE, FAILED, PLANNED, is_filled
 from pydcd.core.study import Study
 from pydcd.core.views import with_own_failures
-from pydcd.intake.failures import failed_numbers
 from pydcd.intake.own_table import Source
-from pydcd.intake.sources import read_any_runs
+from pydcd.usecases.regional import check_rules
 
 
-def runs_so_far(design: Any, failed: Any, qualitative: Any, quantitative: Any, like: Any) -> Study:
-    """Resolve `augment`'s first arguments. R and the shell pass a `Source` that they have read."""
-    source = (
-        design
-        if isinstance(design, Source)
-        else read_any_runs(design, qualitative, quantitative, like)
-    )
+def runs_so_far(source: Source, failed: Ints) -> Study:
+    """The study with these runs marked as failed too."""
     study = source.study
-    has_failed = np.isin(study.runs.number, failed_numbers(failed, source, design))
-    study = study.with_runs(status=np.where(has_failed, FAILED, study.runs.status))
+    study = study.with_runs(
+        status=np.where(np.isin(study.runs.number, failed), FAILED, study.runs.status)
+    )
     study = with_own_failures(study)
     _check_scales(study, source)
     _warn_of_blanks(study)
     return study
+
+
+def with_constraints(study: Study, constraints: Any) -> Study:
+    """Given constraints replace the study's own. Those that are new bind from the next batch."""
+    if constraints is None:
+        return study
+    own = {(c.text, c.is_function): c for c in study.inputs.constraints}
+    next_batch = int(study.runs.batch.max()) + 1
+    given = []
+    for constraint in parse_constraints(constraints):
+        # A function may have changed under its old name.
+        earlier = None if constraint.is_function else own.get((constraint.text, False))
+        given.append(earlier or replace(constraint, first_batch=next_batch))
+    has_function = any(constraint.is_function for constraint in given)
+    lifted = [c for c in own.values() if c not in given and not (c.is_function and has_function)]
+    if lifted:
+        warn(
+            f"constraints replaces the design's own, so new runs need not meet {listing(lifted)}. "
+            "To keep a constraint, give it again."
+        )
+    inputs = replace(study.inputs, constraints=tuple(given))
+    check_rules(inputs, exact=False)
+    return replace(study, inputs=inputs)
 
 
 def with_rules(study: Study, coupling: Any, shares: Any, forbid: Any) -> Study:
@@ -78,7 +98,11 @@ def _warn_of_lifted(study: Study, rules: Restrictions) -> None:
 
 def _check_scales(study: Study, source: Source) -> None:
     for k, quantity in enumerate(study.inputs.quantities):
-        is_outside = ~quantity.scale.holds(study.values(k)) & ~study.runs.is_failed
+        is_outside = (
+            ~quantity.scale.holds(study.values(k))
+            & ~np.isnan(study.values(k))
+            & ~study.runs.is_failed
+        )
         if is_outside.any():
             run = int(is_outside.argmax())
             raise InputError(

@@ -12,18 +12,22 @@ from pydcd.common.types import Ints, Progress, Seed, Workers
 from pydcd.common.wording import call, first_position, listing, option
 from pydcd.core.coupling import Coupling, parse_coupling, unbalanced_set, wants_best
 from pydcd.core.factors import Factor, check_distinct_names, is_listlike
+from pydcd.core.inputs import Inputs
 from pydcd.core.model import Design
 from pydcd.core.quantities import parse_quantities
 from pydcd.core.requests import (
+    Constraints,
     CouplingLike,
     Quantitative,
     TableLike,
+    When,
 )
+from pydcd.core.study import Study
 from pydcd.files.columns import Column
 from pydcd.files.reading import as_table
 from pydcd.files.roles import factor_columns, omissions
 from pydcd.files.table import Table
-from pydcd.layout.existence import Verdict
+from pydcd.layout.existence import UNDECIDED, Verdict
 from pydcd.layout.orders import (
     best_coupling_of_rows,
     decide_rows,
@@ -31,9 +35,11 @@ from pydcd.layout.orders import (
     match_rows,
     sampler_for,
 )
+from pydcd.regions import refuse_empty_rows
 from pydcd.usecases.finishing import Request
 from pydcd.usecases.offers import QUICK_BUDGET
 from pydcd.usecases.options import DEFAULT_CRITERION, parse_options
+from pydcd.usecases.regional import atlas_of, check_rules, in_region, with_blanks
 from pydcd.usecases.weakness import warn_if_weak
 
 
@@ -44,6 +50,8 @@ def from_oa(
     columns: Sequence[str | int] | None = None,
     coupling: CouplingLike = 2,
     exact: bool = True,
+    constraints: Constraints | None = None,
+    when: When | None = None,
     criterion: str | None = DEFAULT_CRITERION,
     effort: float = 1.0,
     jitter: bool = False,
@@ -62,8 +70,10 @@ def from_oa(
     columns : list of str or int, optional
         The factors to keep, by name or by position among the array's factors, from 0: a block or
         run-order column does not count. By default all.
-    quantitative, coupling, exact, criterion, effort, jitter, seed, workers, progress
+    quantitative, coupling, exact, constraints, when, criterion, effort, jitter, seed
         As in `design`.
+    workers, progress
+        Likewise.
 
     Returns
     -------
@@ -92,35 +102,45 @@ def from_oa(
     if exact := flag(exact, "exact"):
         _check_orthogonal(d1, factors, table.source)
     coupled = parse_coupling(2 if wants_best(coupling) else coupling, factors)
-    verdict = decide_rows(d1, coupled, spares, 1.0 if exact else QUICK_BUDGET)
+    inputs = Inputs.of(factors, requests).with_rules(constraints, when)
+    check_rules(inputs, exact)
+    verdict = UNDECIDED
+    if not inputs.constraints:
+        verdict = decide_rows(d1, coupled, spares, 1.0 if exact else QUICK_BUDGET)
     if exact and wants_best(coupling) and not verdict.exists:
         coupled, verdict = best_coupling_of_rows(d1, coupled.levels, spares)
-    names = [factor.name for factor in factors]
+    if exact and not verdict.exists:
+        is_named = table.named or len(factors) + len(spares) < len(table.columns)
+        raise _refusal(verdict, d1, factors, coupled, spares, is_named)
     asked = {
-        "columns": names,
-        "coupling": "best" if wants_best(coupling) else coupled.argument(names),
+        "columns": inputs.factor_names,
+        "coupling": "best" if wants_best(coupling) else coupled.argument(inputs.factor_names),
+        **({} if exact else {"exact": False}),
+        **inputs.rule_arguments(),
     }
-    request = Request(
-        "from_oa", asked | ({} if exact else {"exact": False}), factors, requests, options
+
+    def in_box(plain: Request) -> Study:
+        found = None
+        if verdict.exists:
+            chosen = options.criterion_for(coupled, table.runs, len(requests), exact=True)
+            sampler = sampler_for(d1, coupled, [match_rows(d1, verdict.sequence)], spares)
+            found = plain.finish(sampler, d1, chosen)
+            if exact:
+                return found
+        return plain.exact_or_near(found, coupled, table.runs, lambda: d1)
+
+    request = Request("from_oa", asked, inputs, options)
+    study = (
+        _constrained(request, coupled, d1) if inputs.constraints else with_blanks(request, in_box)
     )
-    study = None
-    if verdict.exists:
-        criterion = options.criterion_for(coupled, table.runs, len(requests), exact=True)
-        sampler = sampler_for(d1, coupled, [match_rows(d1, verdict.sequence)], spares)
-        study = request.finish(sampler, d1, criterion)
-    if not exact:
-        study = request.exact_or_near(study, coupled, table.runs, lambda: d1)
-    if study is None:
-        raise _refusal(
-            verdict,
-            d1,
-            factors,
-            coupled,
-            spares,
-            table.named or len(factors) + len(spares) < len(table.columns),
-        )
     warn_if_weak(study)
     return Design(study)
+
+
+def _constrained(request: Request, coupling: Coupling, d1: Ints) -> Study:
+    atlas = atlas_of(request.inputs, request.options)
+    refuse_empty_rows(atlas, d1)
+    return in_region(request, atlas, coupling, d1)
 
 
 def _read_factors(table: Table, columns: Any) -> tuple[tuple[Factor, ...], Ints, list[Ints]]:

@@ -12,16 +12,15 @@ from pydcd.common.interrupts import uninterrupted
 from pydcd.common.limits import check_near_size
 from pydcd.common.types import Floats, Ints
 from pydcd.core.coupling import Coupling
-from pydcd.core.factors import Factor
 from pydcd.core.inputs import Inputs
 from pydcd.core.quantities import resolve_quantity
 from pydcd.core.record import make_record
-from pydcd.core.restrictions import Restrictions
 from pydcd.core.runs import Runs
-from pydcd.core.scales import Scale, centres
+from pydcd.core.scales import centres
 from pydcd.core.study import Study
 from pydcd.layout.orders import NearSampler, Sampler
 from pydcd.spacefilling.budget import size_objection
+from pydcd.spacefilling.restarts import Outcome
 from pydcd.spacefilling.space import Space
 from pydcd.usecases.options import COLUMNS, JITTER, SEARCH, Options
 from pydcd.usecases.weakness import correlation, is_weak, repeated_runs
@@ -35,10 +34,14 @@ class Request:
 
     method: str
     asked: Mapping[str, Any]
-    factors: tuple[Factor, ...]
-    scales: Mapping[str, Scale]
+    inputs: Inputs
     options: Options
-    restrictions: Restrictions = Restrictions()  # noqa: RUF009
+
+    def record(self, criterion: str | None, notes: Mapping[str, Any]) -> str:
+        """The record of the design that answers it."""
+        options = self.options
+        searched = {"criterion": criterion, "effort": options.effort, "jitter": options.jitter}
+        return make_record(self.method, {**self.asked, **searched}, options.seed, **notes)
 
     def finish(self, sampler: Sampler | NearSampler, d1: Ints, criterion: str | None) -> Study:
         """Draw and optimise D2 for `d1`, which is the sampler's own up to labels."""
@@ -46,24 +49,24 @@ class Request:
         jittered = self._jittered(len(d1)) if options.jitter else None
         central = centres(len(d1))
         quantities = tuple(
-            resolve_quantity(name, scale, central if jittered is None else jittered[:, k])
-            for k, (name, scale) in enumerate(self.scales.items())
+            resolve_quantity(q.name, q.scale, central if jittered is None else jittered[:, k])
+            for k, q in enumerate(self.inputs.quantities)
         )
-        inputs = Inputs(self.factors, quantities, self.restrictions)
+        inputs = replace(self.inputs, quantities=quantities)
         start = sampler.draw_columns(len(quantities), options.generator(COLUMNS))
         study = Study(inputs, Runs.first(d1, start), sampler.coupling)
         study, notes = improve(sampler, study, criterion, options)
         if jittered is not None:  # after the search, so that it cannot change D2
             study = study.within_strata(jittered)
-        searched = {"criterion": criterion, "effort": options.effort, "jitter": options.jitter}
-        record = make_record(self.method, {**self.asked, **searched}, options.seed, **notes)
-        study = replace(study, record=record)
+        study = replace(study, record=self.record(criterion, notes))
         return study if sampler.max_lag is None else study.claiming_its_lag()
 
     def _jittered(self, runs: int) -> Floats:
         """A random probability in each stratum of each quantity."""
         rng = self.options.generator(JITTER)
-        offsets = rng.uniform(JITTER_MARGIN, 1 - JITTER_MARGIN, (len(self.scales), runs)).T
+        offsets = rng.uniform(
+            JITTER_MARGIN, 1 - JITTER_MARGIN, (len(self.inputs.quantities), runs)
+        ).T
         return (np.arange(runs)[:, None] + offsets) / runs
 
     def exact_or_near(
@@ -72,8 +75,10 @@ class Request:
         """The exact design if it is good, and otherwise the better of it and a near one."""
         if exact is not None and ("interrupted" in json.loads(exact.record) or not is_weak(exact)):
             return exact
-        check_near_size(runs, len({*coupling.sets, *coupling.pairs}), len(self.scales))
-        criterion = self.options.criterion_for(coupling, runs, len(self.scales), exact=False)
+        check_near_size(runs, len({*coupling.sets, *coupling.pairs}), len(self.inputs.quantities))
+        criterion = self.options.criterion_for(
+            coupling, runs, len(self.inputs.quantities), exact=False
+        )
         d1 = rows()
         near = self.finish(NearSampler(d1, coupling), d1, criterion)
         return (
@@ -91,57 +96,35 @@ def improve(
     *,
     redraw: bool = False,
 ) -> tuple[Study, dict[str, Any]]:
-    """The study with its movable runs optimised, and what the record should say.
-
-    The sampler's rows are those of `movable_last`.
-    """
+    """A first design with its ranks optimised, and what the record should say."""
     if criterion is None and not all(scale.can_tie for scale in study.inputs.scales):
         return study, {}
-    rows = movable_last(study)
-    kept = study.take(rows)
     is_exact = sampler.max_lag is None
-    objection = size_objection(study.coupling, len(kept), len(study.inputs.quantities), is_exact)
-    if kept.is_movable.sum() < 2 or objection:
+    if len(study) < 2 or size_objection(
+        study.coupling, len(study), len(study.inputs.quantities), is_exact
+    ):
         return study, {}
-    space = Space.of(kept, failed=study.take(np.flatnonzero(study.runs.is_failed)))
+    space = Space.of(study)
     if criterion is None and not space.can_repeat:
         return study, {}
     with uninterrupted():
-        from pydcd.spacefilling.annealing import without_repeats
-        from pydcd.spacefilling.search import search
+        from pydcd.spacefilling.annealing import Task, without_repeats
+        from pydcd.spacefilling.search import rank_search
 
     rng = options.generator(SEARCH)
-    ranks = kept.runs.ranks
-    notes: dict[str, Any] = {}
+    ranks = study.runs.ranks
     if space.can_repeat:
         ranks = without_repeats(sampler, ranks, space, rng)
-    if criterion is not None:
-        outcome, interrupted = search(
-            sampler,
-            ranks,
-            criterion,
-            options.effort,
-            rng,
-            options.workers,
-            options.progress,
-            redraw,
-            space,
-        )
-        ranks = outcome.d2
-        notes["trace"] = outcome.trace
-        if interrupted:
-            warn(
-                "The search was interrupted. This is the best design so far; its seed will not "
-                "repeat it."
-            )
-            notes["interrupted"] = True
-    # The ranks among the kept runs stand for the places that those runs hold among all.
-    everyone = study.runs.ranks.copy()
-    everyone[rows] = np.take_along_axis(np.sort(everyone[rows], axis=0), ranks, axis=0)
-    return study.with_ranks(everyone), notes
+    if criterion is None:
+        return study.with_ranks(ranks), {}
+    task = Task(sampler, ranks, criterion, redraw=redraw, space=space)
+    outcome = rank_search(task, options.effort, rng).best(options.workers, options.progress)
+    return study.with_ranks(outcome.design), notes_on(outcome)
 
 
-def movable_last(study: Study) -> Ints:
-    """The rows of the runs that did not fail, with those that may still change last."""
-    kept = np.flatnonzero(~study.runs.is_failed)
-    return kept[np.argsort(study.is_movable[kept], kind="stable")]
+def notes_on(outcome: Outcome[Any]) -> dict[str, Any]:
+    """What the record says of a search."""
+    if not outcome.is_interrupted:
+        return {"trace": outcome.trace}
+    warn("The search was interrupted. This is the best design so far; its seed will not repeat it.")
+    return {"trace": outcome.trace, "interrupted": True}

@@ -20,7 +20,7 @@ from pydcd.usecases.subjects import (
     read_subject,
     warn_of_reading,
 )
-from pydcd.verification.failures import ranks_of
+from pydcd.verification.failures import lag_of
 
 _MOST_PAIR_TERMS = 10**11  # some minutes of work
 
@@ -96,7 +96,9 @@ def measure(
     if subject.intact is not None:
         points, basis = subject.intact.unit_points(), {}
     else:
-        points = np.column_stack([column.unit() for column in subject.columns])
+        points = np.full((runs, len(subject.columns)), np.nan)
+        for k, column in enumerate(subject.columns):
+            points[slice(None) if column.rows is None else column.rows, k] = column.unit()
         basis = {
             "basis": {c.name: "ranks" if c.scale is None else "bounds" for c in subject.columns}
         }
@@ -110,7 +112,7 @@ def measure(
         name: (min if name == "mindist" else max)(each[name] for each in found)
         for name in (overall if found else ())
     }
-    lag = slices.lag(*ranks_of(subject.columns))
+    lag = lag_of(d1, coupled, subject.columns)
     return {
         **overall,
         "lag": lag,

@@ -1,108 +1,61 @@
-"""Where added runs go."""
+"""Where a new batch goes: added runs, or the first runs in a constrained region."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from pydcd.common.rows import invert, tied_ranks
-from pydcd.common.types import Floats, Ints, Rng
-from pydcd.core.quantities import Quantity, blaming
-from pydcd.core.runs import ranks_by
-from pydcd.core.scales import Discrete, centres
+from pydcd.common.types import Ints
 from pydcd.core.study import Study
 from pydcd.layout.orders import NearSampler
-from pydcd.spacefilling.gaps import new_probabilities, new_steps
-from pydcd.usecases.finishing import improve, movable_last
-from pydcd.usecases.options import COLUMNS, JITTER, Options
+from pydcd.regions import Atlas
+from pydcd.spacefilling.budget import MAX_RUNS
+from pydcd.spacefilling.values.problem import FREE, IN_STRATA, SWAPPED
+from pydcd.usecases.dealing import dealt
+from pydcd.usecases.moving import Leeway, annealed
+from pydcd.usecases.options import REGIONS, Options
+from pydcd.usecases.weakness import repeated_runs
 
-# Beyond a new design's, for a first addition and for later ones. More fills the space better,
-# but what one batch takes the next cannot give back.
-_EXTRA_LAGS = (0.2, 0.5)
+# Beyond a first design's in a box, by batch. More fills the space better, but what one batch takes
+# the next cannot give back.
+_EXTRA_LAGS = (0.3, 0.3, 0.45)
 _TOO_NEAR = 1.5  # strata, in every quantity, within which a new run would repeat a failure
+_LOOSE_SLACK = 3.0  # strata: enough to get away from a failed run
 
 
 def with_new_runs(
-    old: Study, levels: Ints, criterion: str | None, options: Options
+    old: Study, levels: Ints, atlas: Atlas, criterion: str | None, options: Options
 ) -> tuple[Study, dict[str, Any]]:
     """The study with a new batch at these levels, and what the record should say."""
-    for avoid_failed in (False, True):  # the strata that a failure left free can lead back to it
-        study, sampler = _start(_with_values(old, levels, options, avoid_failed), options)
-        study, notes = improve(sampler, study, criterion, options)
-        if not _repeats_a_failure(study):
-            break
-    return study, notes
+    probabilities, values = atlas.draw_for(levels, options.generator(REGIONS))
+    start = old.with_batch(levels, values, probabilities)
+    extra = _EXTRA_LAGS[min(start.runs.batch.max(), len(_EXTRA_LAGS)) - 1]
+    aim = NearSampler(start.kept.runs.levels, start.coupling).max_lag + extra
+    aims = np.full(len(atlas.scales), aim)
+    start, is_latin = dealt(start, np.flatnonzero(~atlas.is_bound), aims, options)
+    if len(start) > MAX_RUNS and not atlas.is_bound.any():
+        return start, {}
+    stays_put = [scale.is_discrete or options.jitter for scale in atlas.scales]
+    freedom = np.where(is_latin, np.where(stays_put, SWAPPED, IN_STRATA), FREE)
+    latin, notes = annealed(start, atlas, Leeway(freedom, aims), criterion, options)
+    if not _wasted_runs(latin) or "interrupted" in notes:
+        return latin, notes
+    # The strata that are left can lead back to a run that was tried, and so they give way.
+    loose = Leeway(np.full(len(aims), FREE), aims + extra, _LOOSE_SLACK)
+    free, free_notes = annealed(latin, atlas, loose, criterion or "maxpro", options)
+    is_better = _wasted_runs(free) < _wasted_runs(latin)
+    return (free, free_notes if criterion else {}) if is_better else (latin, notes)
 
 
-def _with_values(old: Study, levels: Ints, options: Options, avoid_failed: bool) -> Study:
-    rng = options.generator(JITTER)
-    is_kept = np.append(~old.runs.is_failed, np.ones(len(levels), dtype=bool))
-    values, probabilities = np.empty((2, len(levels), len(old.inputs.quantities)))
-    ties = np.zeros((len(is_kept), values.shape[1]))
-    quantities = []
-    for k, quantity in enumerate(old.inputs.quantities):
-        with blaming("quantitative", quantity.name):
-            values[:, k], probabilities[:, k] = _new_values(
-                old, k, len(levels), options.jitter, rng, avoid_failed
-            )
-            quantities.append(
-                Quantity(quantity.name, quantity.scale.tabulated(centres(is_kept.sum())))
-            )
-        of_old = _among_ties(old.kept.values(k), rng, old.kept.probabilities(k))
-        ties[is_kept, k] = np.append(of_old, _among_ties(values[:, k], rng, probabilities[:, k]))
-    study = old.with_batch(levels, values, probabilities)
-    study = replace(study, inputs=replace(study.inputs, quantities=tuple(quantities)))
-    return study.with_runs(ranks=ranks_by(study.value_matrix(), ties))
-
-
-def _start(study: Study, options: Options) -> tuple[Study, NearSampler]:
-    """A pairing around the old ranks, and a sampler whose bound leaves the annealer room."""
-    kept = study.kept
-    d1 = kept.runs.levels
-    old = kept.runs.ranks[~kept.is_new]
-    tight, wide = (NearSampler(d1, study.coupling).max_lag + extra for extra in _EXTRA_LAGS)
-    sampler = NearSampler(d1, study.coupling, tight if study.runs.batch.max() == 2 else wide, old)
-    start = sampler.draw_columns(old.shape[1], options.generator(COLUMNS))
-    # An aim that is out of reach would leave none. Past the wide one, swaps can only lower the lag.
-    if (reached := sampler.slices.lag(start)) > sampler.max_lag:
-        sampler = NearSampler(d1, study.coupling, min(reached + _EXTRA_LAGS[0] / 2, wide), old)
-    ranks = study.runs.ranks.copy()
-    rows = movable_last(study)
-    ranks[rows] = np.take_along_axis(np.sort(ranks[rows], axis=0), start, axis=0)
-    return study.with_ranks(ranks), sampler
-
-
-def _new_values(
-    old: Study, k: int, count: int, jitter: bool, rng: Rng, avoid_failed: bool
-) -> tuple[Floats, Floats]:
-    """A quantity's new values, and their probabilities."""
-    scale = old.inputs.scales[k]
-    present = old if avoid_failed else old.kept
-    if isinstance(scale, Discrete):
-        steps = scale.steps(present.values(k))
-        steps = new_steps(scale, steps[steps >= 0], count)
-        return scale.at(steps).astype(float), (steps + 0.5) / scale.count
-    failed = old.probabilities(k)[old.runs.is_failed]
-    points = new_probabilities(
-        present.probabilities(k), failed, count, jitter, rng, not avoid_failed
-    )
-    return scale.quantiles(points), points
-
-
-def _among_ties(values: Floats, rng: Rng, points: Floats) -> Floats:
-    """Each value's place among those equal to it, from 0 to 1, so that old and new interleave."""
-    first, last = tied_ranks(values)
-    order = np.lexsort([rng.random(len(values)), points, values])
-    return np.asarray((invert(order) - first + 0.5) / (last - first + 1))
-
-
-def _repeats_a_failure(study: Study) -> bool:
-    points = study.unit_points()
+def _wasted_runs(study: Study) -> int:
+    """The new runs that repeat another, or lie next to one that failed."""
+    points = np.nan_to_num(study.unit_points())
     levels = study.runs.levels
+    is_discrete = all(scale.is_discrete for scale in study.inputs.scales)
     # With one quantity, or only discrete ones, other levels are as far away as a run can get.
-    spacious = points.shape[1] > 1 and not all(scale.is_discrete for scale in study.inputs.scales)
+    is_spacious = points.shape[1] > 1 and not is_discrete
+    reach = 1e-12 if is_discrete else _TOO_NEAR / len(study.kept)
+    is_wasted = np.zeros(len(study), dtype=bool)
     for run in np.flatnonzero(study.runs.is_failed):
-        is_near = np.abs(points - points[run]).max(axis=1) < _TOO_NEAR / len(study.kept)
-        if (study.is_new & is_near & (spacious | (levels == levels[run]).all(axis=1))).any():
-            return True
-    return False
+        is_near = np.abs(points - points[run]).max(axis=1) < reach
+        is_wasted |= study.is_new & is_near & (is_spacious | (levels == levels[run]).all(axis=1))
+    return int(is_wasted.sum()) + repeated_runs(study.kept)

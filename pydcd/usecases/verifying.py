@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from pydcd.core.model import Design
 from pydcd.core.requests import (
     Bounds,
+    Constraints,
     CouplingLike,
     TableLike,
+    When,
 )
 from pydcd.usecases.subjects import FactorColumns, Question, Verifiable, read_subject
 from pydcd.verification.report import Report
@@ -21,6 +23,8 @@ def verify(
     max_lag: float | None = None,
     like: Design | TableLike | None = None,
     ignore: str | Sequence[str] = (),
+    constraints: Constraints | None = None,
+    when: When | None = None,
 ) -> Report:
     """Check a design against the definition of its coupling.
 
@@ -44,6 +48,9 @@ def verify(
         more than rounding, are failures.
     ignore : list of str, optional
         Columns to leave out, such as responses.
+    constraints, when : optional
+        As in `design`, besides a design's own. The runs that break one are named. A plain table
+        with constraints need not be Latin, and its lag is judged only against `max_lag`.
 
     Returns
     -------
@@ -62,5 +69,5 @@ def verify(
     >>> print(verify((d1, [[0], [2], [1], [3]])).failures[0])
     z1=0; column x1; rows 0, 2: these runs crowd some of the 2 strata
     """
-    question = Question(qualitative, bounds, coupling, max_lag, like, ignore)
+    question = Question(qualitative, bounds, coupling, max_lag, like, ignore, constraints, when)
     return Report(read_subject(design, question))

@@ -13,7 +13,7 @@ from pydcd.common.wording import listing, option
 from pydcd.core.quantities import possible_points
 from pydcd.core.study import Study
 from pydcd.layout.orders import group_size, share_partition
-from pydcd.layout.rows import WEAK_ASSOCIATION, association, unconfounded_runs
+from pydcd.layout.rows import WEAK_ASSOCIATION, Proportions, association, unconfounded_runs
 from pydcd.spacefilling.measures import max_correlation
 
 _JUDGED_RUNS = 100_000  # larger designs have freedom to spare, and are slow to judge
@@ -30,7 +30,8 @@ def correlation(study: Study) -> float:
 
 def repeated_runs(study: Study) -> int:
     """The number of runs that repeat another in every factor and quantity."""
-    if study.promises_latin and not all(scale.can_tie for scale in study.inputs.scales):
+    always = np.delete([scale.can_tie for scale in study.inputs.scales], study.inputs.conditional)
+    if study.promises_latin and not always.all():
         return 0
     codes = [np.unique(values, return_inverse=True)[1] for values in study.value_matrix().T]
     rows = np.column_stack([study.runs.levels, *codes])
@@ -66,7 +67,7 @@ def warn_if_weak(study: Study) -> None:
             + (f"Only {possible:,} different runs exist: ask" if possible < runs else "Ask")
             + " for fewer runs, or give a quantity more values."
         )
-    if not study.inputs.factors or not study.promises_latin:
+    if not study.inputs.factors or not study.promises_latin or study.inputs.when:
         return  # there is no coupling to blame
     full = coupling.full_factorial
     remedies = [f"{(runs // full + 1) * full if full <= 4 * runs else 2 * runs:,} runs"]
@@ -108,11 +109,11 @@ def warn_if_confounded(study: Study) -> None:
     )
 
 
-def warn_if_uneven(study: Study, shares: list[Floats]) -> None:
-    """Say where chosen rows miss the levels' `shares`, or cannot tell their effects apart."""
+def warn_if_uneven(study: Study, proportions: Proportions) -> None:
+    """Say where chosen rows miss the levels' shares, or cannot tell their effects apart."""
     unused, uneven = [], []
     for factor, column, share in zip(
-        study.inputs.factors, study.runs.levels.T, shares, strict=True
+        study.inputs.factors, study.runs.levels.T, proportions.wanted, strict=True
     ):
         counts = np.bincount(column, minlength=factor.levels)
         unused += [f"{factor.name}={factor.labels[level]}" for level in np.flatnonzero(counts == 0)]
@@ -129,11 +130,11 @@ def warn_if_uneven(study: Study, shares: list[Floats]) -> None:
             f"These {len(study)} runs cannot tell the effects of all levels apart. {remedy}"
             + (
                 ", and perhaps fewer forbidden combinations."
-                if study.inputs.restrictions.forbidden
+                if proportions.restrictions.forbidden
                 else "."
             )
         )
-    if uneven and study.inputs.restrictions.forbidden:
+    if uneven and proportions.restrictions.forbidden:
         warn(
             "To leave every allowed combination some runs, these factors' levels do not get their "
             f"shares: {listing(uneven)}."

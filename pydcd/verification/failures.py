@@ -1,7 +1,7 @@
 """What exactly breaks a coupling: the factors, level combination, column and rows."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,7 +27,8 @@ class Failure:
     ----------
     condition : str
         "latin hypercube"; "a" or "b", Theorem 1's conditions on one and on two factors;
-        "higher" for a larger set; or "lag", "forbidden" or "runs" for a design's other claims.
+        "higher" for a larger set; or "lag", "forbidden", "constraint", "when" or "runs" for a
+        design's other claims.
     factors, levels : tuple
         The set and its level combination. Both are empty for the whole design.
     column : str or None
@@ -65,6 +66,8 @@ class Strata:
     basis: str
     values: Floats | None = None  # None where the strata are the values
     scale: Scale | None = None
+    rows: Ints | None = None  # the runs that the other fields speak of, if some are blank
+    places: Floats | None = None  # what orders the runs, if regions differ by level
 
     def unit(self) -> Floats:
         """The values in the unit interval: by their scale or, without one, by their ranks."""
@@ -75,6 +78,8 @@ class Strata:
 
     def ranks(self) -> tuple[Ints, Ints]:
         """The first and last rank that each run shares with those tied with it."""
+        if self.places is not None:
+            return tied_ranks(self.places)
         return tied_ranks(self.first if self.values is None else self.values)
 
 
@@ -82,6 +87,28 @@ def ranks_of(columns: Sequence[Strata]) -> tuple[Ints, Ints]:
     """Each column's `ranks`, side by side."""
     first, last = zip(*(column.ranks() for column in columns), strict=True)
     return np.array(first).T, np.array(last).T
+
+
+def by_runs(d1: Ints, columns: Sequence[Strata]) -> Iterator[tuple[Ints, list[Strata]]]:
+    """The columns that all runs have, and then each other one, with the rows that have them."""
+    if whole := [column for column in columns if column.rows is None]:
+        yield np.arange(len(d1)), whole
+    for column in columns:
+        if column.rows is not None and len(column.rows):
+            yield column.rows, [column]
+
+
+def lag_of(d1: Ints, coupling: Coupling, columns: Sequence[Strata]) -> float:
+    """The largest lag, with each quantity judged among the runs that have it."""
+    groups = by_runs(d1, columns)
+    return max(
+        (Slices(d1[rows], coupling).lag(*ranks_of(some)) for rows, some in groups), default=0.0
+    )
+
+
+def in_rows(failures: Iterable[Failure], rows: Ints) -> list[Failure]:
+    """Failures among some rows, with those rows' own numbers."""
+    return [replace(failure, rows=tuple(rows[list(failure.rows)].tolist())) for failure in failures]
 
 
 def condition_of(members: Sequence[object]) -> str:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -18,11 +17,14 @@ from pydcd.verification.advice import advice, assumptions
 from pydcd.verification.failures import (
     LATIN_HYPERCUBE,
     OUTSIDE,
+    Failure,
     Strata,
+    by_runs,
     condition_of,
     find_failures,
     find_lag_failures,
-    ranks_of,
+    in_rows,
+    lag_of,
 )
 from pydcd.verification.grids import Grid, finest_grids
 from pydcd.verification.subject import Subject
@@ -34,6 +36,8 @@ _CONDITIONS = {
     "higher": "Larger sets",
     "lag": "Lag",
     "forbidden": "No forbidden combination",
+    "constraint": "Constraints",
+    "when": "Blank where it does not apply",
     "runs": "The design's runs",
 }
 _PRINTED_FAILURES = 10
@@ -54,7 +58,7 @@ class Report:
     conditions : dict of str to bool
         Whether each kind of requirement holds: "latin hypercube" and, as far as the coupling
         has them, Theorem 1's "a" and "b", and "higher"; or else "lag". "runs" and "forbidden"
-        appear when a table departs from its design.
+        appear when a table departs from its design, and "constraint" and "when" with such rules.
     coupling : list of tuple of str
         The sets that were checked.
     basis : dict of str to str
@@ -79,25 +83,21 @@ class Report:
         self._is_plain = subject.is_plain
         self._names = [factor.name for factor in factors]
         if subject.max_lag is None:
-            failures = list(find_failures(d1, factors, columns, coupling))
+            failures = _exact_failures(subject)
             kinds = [*map(condition_of, [(), *coupling.sets])]
             self.exact = not failures
         else:
-            failures = list(find_failures(d1, factors, columns, Coupling(coupling.levels, ())))
-            failures += find_lag_failures(
-                Slices(d1, coupling), d1, factors, columns, subject.max_lag
-            )
+            failures = _near_failures(subject, columns, subject.max_lag)
+            kinds = [LATIN_HYPERCUBE, "lag"]
             if not subject.latin:
-                self._not_latin = list(
-                    dict.fromkeys(f.column for f in failures if f.condition != "lag")
-                )
+                not_latin = (f.column for f in failures if f.condition != "lag")
+                self._not_latin = list(dict.fromkeys(not_latin))
                 failures = [f for f in failures if f.condition == "lag" or f.problem == OUTSIDE]
-            kinds = [LATIN_HYPERCUBE, "lag"][not subject.latin :]
-            self.exact = next(find_failures(d1, factors, columns, coupling), None) is None
+                kinds = ["lag"]
+            self.exact = not _exact_failures(subject)
         if subject.rows is not None:
-            failures = [
-                replace(f, rows=tuple(subject.rows[list(f.rows)].tolist())) for f in failures
-            ]
+            failures = in_rows(failures, subject.rows)
+        kinds += subject.checked
         self.failures = (*subject.departures, *failures)
         self.ok = not self.failures
         broken = dict.fromkeys((failure.condition for failure in self.failures), False)
@@ -114,7 +114,7 @@ class Report:
         """How far any slice is from its share of the lowest runs of any quantity, in runs."""
         if self._d1 is None:
             return math.nan
-        return Slices(self._d1, self._coupling).lag(*ranks_of(self._columns))
+        return lag_of(self._d1, self._coupling, self._columns)
 
     @cached_property
     def b(self) -> Ints | None:
@@ -152,11 +152,11 @@ class Report:
         return self.ok
 
     def __repr__(self) -> str:
-        runs = len(self._columns[0].first)
+        runs = len(self._columns[0].first if self._d1 is None else self._d1)
         factors = listing(f"{factor.name} ({factor.levels})" for factor in self._factors)
         claim = self._coupling.describe(self._names)
         if not self._factors and self._not_latin:
-            claim = "a design with added runs"
+            claim = "a design with added runs or in a region"
         elif self._factors and self._max_lag is not None:
             sets = self._coupling.describe_sets(self._names)
             claim = f"nearly coupled on {sets}, with a lag of at most {spelled_lag(self._max_lag)}"
@@ -178,7 +178,8 @@ class Report:
             lines.append(f"  Quantities judged by their {basis}: {names}")
         if self._not_latin:
             lines.append(
-                f"  Not Latin, which added runs do not promise: {listing(self._not_latin)}"
+                "  Not Latin, which added runs and regions do not promise: "
+                f"{listing(self._not_latin)}"
             )
         if self._ignored:
             lines.append(f"  Left out: {listing(name or '(unnamed)' for name in self._ignored)}")
@@ -194,7 +195,14 @@ class Report:
             for dimension in range(2, min(len(self.basis), 3) + 1):
                 if grids := listing("x".join(map(str, g)) for g in self.grids(dimension)):
                     lines.append(f"  Grids stratified in every {dimension} quantities: {grids}")
-        if not self.ok and self._is_plain and self._d1 is not None and self._guesses is not None:
+        is_whole = all(column.rows is None for column in self._columns)
+        if (
+            not self.ok
+            and is_whole
+            and self._is_plain
+            and self._d1 is not None
+            and self._guesses is not None
+        ):
             subject = Subject(self._d1, self._factors, self._columns, self._coupling, self._max_lag)
             found = list(advice(subject, self._guesses))
             found += ["Give all the options that apply together."] * (len(found) > 1)
@@ -227,4 +235,27 @@ class Report:
 
 
 def _is_exact(strata: Strata) -> bool:
-    return strata.first.min() >= 0 and bool(np.bincount(strata.first).max() == 1)
+    return (
+        strata.rows is None
+        and strata.first.min() >= 0
+        and bool(np.bincount(strata.first).max() == 1)
+    )
+
+
+def _exact_failures(subject: Subject) -> list[Failure]:
+    """A quantity with blanks is exact if it is Latin among its runs, with a lag below 1."""
+    whole = [column for column in subject.columns if column.rows is None]
+    partial = [column for column in subject.columns if column.rows is not None]
+    failures = list(find_failures(subject.d1, subject.factors, whole, subject.coupling))
+    return failures + _near_failures(subject, partial, 1 - 0.5 / len(subject.d1))
+
+
+def _near_failures(subject: Subject, columns: Sequence[Strata], max_lag: float) -> list[Failure]:
+    uncoupled = Coupling(subject.coupling.levels, ())
+    failures = []
+    for rows, some in by_runs(subject.d1, columns):
+        d1 = subject.d1[rows]
+        failures += in_rows(find_failures(d1, subject.factors, some, uncoupled), rows)
+        slices = Slices(d1, subject.coupling)
+        failures += in_rows(find_lag_failures(slices, d1, subject.factors, some, max_lag), rows)
+    return failures

@@ -27,3 +27,4 @@ class Subject:
     is_plain: bool = False  # whether it is a table without a design, which may need advice
     intact: Study | None = None  # the design, where the runs are known to be its very own
     rows: Ints | None = None  # each run's row in the table, if failed ones were left out
+    checked: Sequence[str] = ()  # further conditions, whose failures are among the departures

@@ -24,6 +24,11 @@ class Scale:
     is_whole = False  # whether tables show the values as integers
 
     @property
+    def is_stepped(self) -> bool:
+        """Whether it takes separate values, as discrete scales and distributions do."""
+        return self.is_discrete
+
+    @property
     def count(self) -> float:
         """The number of different values."""
         return math.inf
@@ -57,6 +62,12 @@ class Scale:
     def probabilities(self, values: Floats) -> Floats:
         """The inverse of `quantiles`."""
         return self.unit(np.clip(values, *self.support))
+
+    def nearest(self, values: Floats) -> Floats:
+        """The nearest values that are on the scale."""
+        if self.is_stepped:
+            return self.quantiles(self.probabilities(values))
+        return np.clip(values, *self.support)
 
     def tabulated(self, probabilities: Floats) -> "Scale":
         """The scale that a design keeps, when it has one run at each of these probabilities."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -115,6 +116,9 @@ class IntegerRange(Discrete):
     def count(self) -> int:
         return self.high - self.low + 1
 
+    def nearest(self, values: Floats) -> Floats:
+        return np.clip(np.round(values), self.low, self.high)
+
     def at(self, steps: Ints) -> Ints:
         return self.low + steps
 
@@ -162,11 +166,21 @@ class Values(Discrete):
         return len(self.values)
 
     def at(self, steps: Ints) -> Floats | Ints:
-        return np.array(self.values)[steps]
+        return self._array[steps]
+
+    def nearest(self, values: Floats) -> Floats:
+        return self._array[self._nearest_steps(values)].astype(float)
 
     def steps(self, values: Floats) -> Ints:
-        listed = np.array(self.values, dtype=float)
-        nearest = np.searchsorted(listed[:-1] / 2 + listed[1:] / 2, values)
+        listed = self._array.astype(float)
+        nearest = self._nearest_steps(values)
         # 0.3 in a file stands for the 0.30000000000000004 that a sequence in steps gives.
         slack = EDGE_TOLERANCE * np.maximum(np.abs(listed[nearest]), np.diff(listed).min())
         return np.where(np.abs(values - listed[nearest]) <= slack, nearest, -1)
+
+    def _nearest_steps(self, values: Floats) -> Ints:
+        return np.searchsorted(self._array[:-1] / 2 + self._array[1:] / 2, values)
+
+    @cached_property
+    def _array(self) -> NDArray[Any]:
+        return np.array(self.values)

@@ -83,7 +83,7 @@ class Quantiles(Scale):
         if self.is_stepped:
             found = known[np.searchsorted((at[:-1] + at[1:]) / 2, probabilities)]
         else:
-            found = _continued(_scores(probabilities), _scores(at), known, self._tail_slopes)
+            found = _continued(_scores(probabilities), self._entry_scores, known, self._tail_slopes)
             for end, bound, beyond in (
                 (0, 0, probabilities < at[0]),
                 (-1, 1, probabilities > at[-1]),
@@ -118,6 +118,10 @@ class Quantiles(Scale):
         is_flat_somewhere = len(np.unique(known)) < len(known)
         return is_flat_somewhere or len(known) == 1 or bool((known == known.round()).all())
 
+    @cached_property
+    def _entry_scores(self) -> Floats:
+        return _scores(self._entries[1])
+
     @property
     def _point_probabilities(self) -> Floats:
         return centres(len(self.points)) if self.jittered is None else np.array(self.jittered)
@@ -133,8 +137,8 @@ class Quantiles(Scale):
     @cached_property
     def _tail_slopes(self) -> tuple[float, ...]:
         """Values per normal score at each end, with which an infinite tail is continued."""
-        known, at = self._entries
-        scores = _scores(at)
+        known = self._entries[0]
+        scores = self._entry_scores
         slopes = []
         for end in (0, -1):
             distances = np.abs(scores - scores[end])

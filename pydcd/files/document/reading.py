@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from pydcd.common.arguments import finite_number
+from pydcd.common.arguments import finite_number, whole_number
 from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_NESTING, nesting_error
 from pydcd.common.version import __version__
 from pydcd.common.wording import brief
+from pydcd.core.constraints import Constraint
 from pydcd.core.coupling import Coupling, parse_coupling
 from pydcd.core.factors import (
     Factor,
@@ -91,7 +92,18 @@ def _inputs(fields: dict[str, Any]) -> Inputs:
     factors = parse_factors(labels)
     quantities = tuple(Quantity(entry["name"], read_scale(entry)) for entry in fields["quantities"])
     restrictions = parse_restrictions(fields.get("shares"), fields.get("forbid"), factors)
-    return Inputs(factors, quantities, restrictions)
+    constraints = tuple(map(_constraint, fields.get("constraints", ())))
+    return Inputs(factors, quantities, restrictions, constraints).with_rules(
+        None, fields.get("when")
+    )
+
+
+def _constraint(entry: dict[str, Any]) -> Constraint:
+    is_function = "function" in entry
+    text = entry["function" if is_function else "text"]
+    if not isinstance(text, str):
+        raise InputError("a constraint is not text.")
+    return Constraint(text, is_function, whole_number(entry["first_batch"], "first_batch"))
 
 
 def _coupling(sets: Any, factors: tuple[Factor, ...]) -> Coupling:

@@ -8,7 +8,7 @@ import numpy as np
 
 from pydcd.common.arguments import flag, whole_number
 from pydcd.common.errors import InputError
-from pydcd.common.types import Objects
+from pydcd.common.types import Floats, Objects
 from pydcd.core.factors import check_distinct_names, check_name
 from pydcd.core.runs import STATUSES, Runs
 from pydcd.core.study import Study
@@ -28,8 +28,9 @@ def run_fields(study: Study) -> dict[str, Any]:
         },
         "d1": runs.levels.T.tolist(),
         "d2": runs.ranks.T.tolist(),
-        "values": None if runs.values is None else runs.values.T.tolist(),
-        "probabilities": None if runs.probabilities is None else runs.probabilities.T.tolist(),
+        "values": _columns(runs.values),
+        "probabilities": _columns(runs.probabilities),
+        "places": _columns(runs.places),
         "results": [
             {"name": name, "values": [*map(_spelled, cells.tolist())]}
             for name, cells in runs.results.items()
@@ -64,15 +65,36 @@ def with_runs(empty: Study, fields: dict[str, Any]) -> Study:
 
 def _with_values(study: Study, fields: dict[str, Any]) -> Study:
     runs, count = study.runs.ranks.shape
-    values = read_matrix(fields, "values", float, count, runs)
-    probabilities = read_matrix(fields, "probabilities", float, count, runs)
+    values = _with_blanks(fields, "values", count, runs)
+    probabilities = _with_blanks(fields, "probabilities", count, runs)
+    places = None if fields["places"] is None else _with_blanks(fields, "places", count, runs)
+    if any(
+        (np.isnan(x) != np.isnan(values)).any() for x in (probabilities, places) if x is not None
+    ):
+        raise InputError("its values and their probabilities are not blank together.")
     by_rank = np.take_along_axis(values, np.argsort(study.runs.ranks, axis=0), axis=0)
-    if (np.diff(by_rank, axis=0) < 0).any() or probabilities.min() < 0 or probabilities.max() > 1:
+    if (np.diff(by_rank, axis=0) < 0).any() or (np.abs(probabilities - 0.5) > 0.5).any():
         raise InputError("the values do not follow d2, or their probabilities pass 0 or 1.")
     kept = values[~study.runs.is_failed]
-    if not all(scale.holds(x).all() for scale, x in zip(study.inputs.scales, kept.T, strict=True)):
+    columns = zip(
+        study.inputs.scales,
+        kept.T,
+        study.inputs.applies(study.runs.levels[~study.runs.is_failed]).T,
+        strict=True,
+    )
+    if not all(scale.holds(x[rows]).all() for scale, x, rows in columns):
         raise InputError("a value lies outside its scale.")
-    return study.with_runs(values=values, probabilities=probabilities)
+    return study.with_runs(values=values, probabilities=probabilities, places=places)
+
+
+def _columns(matrix: Floats | None) -> Any:
+    return None if matrix is None else np.where(np.isnan(matrix), np.array(None), matrix).T.tolist()
+
+
+def _with_blanks(fields: dict[str, Any], key: str, count: int, runs: int) -> Floats:
+    columns = [[math.nan if cell is None else cell for cell in column] for column in fields[key]]
+    found: Floats = read_matrix({key: columns}, key, float, count, runs)
+    return found
 
 
 def _spelled(cell: object) -> object:

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from pydcd.core.constraints import Constraint
 from pydcd.core.factors import Factor
 from pydcd.core.scales import Quantiles, Values
 from pydcd.core.study import Study
@@ -29,6 +30,10 @@ def _fields(study: Study) -> dict[str, Any]:
     claims = inputs.restrictions.arguments(inputs.factors)
     if study.max_lag is not None:
         claims["max_lag"] = study.max_lag
+    if inputs.constraints:
+        claims["constraints"] = [*map(_constraint_fields, inputs.constraints)]
+    if inputs.when:
+        claims["when"] = inputs.rule_arguments()["when"]
     quantities = [{"name": q.name, **scale_fields(q.scale)} for q in inputs.quantities]
     runs = older_fields(study)
     if runs is None:
@@ -60,6 +65,11 @@ def _has_inputs_of_version_2(study: Study) -> bool:
 def _factor_fields(factor: Factor) -> dict[str, Any]:
     fields = {"name": factor.name, "labels": factor.labels}
     return {**fields, "ordered": True} if factor.ordered else fields
+
+
+def _constraint_fields(constraint: Constraint) -> dict[str, Any]:
+    kind = "function" if constraint.is_function else "text"
+    return {kind: constraint.text, "first_batch": constraint.first_batch}
 
 
 def _spelled(value: object) -> str:

@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 
 from pydcd.common.errors import InputError
-from pydcd.common.types import Floats
+from pydcd.common.types import Bools, Floats, Ints
 from pydcd.common.wording import option
 from pydcd.core.coupling import FactorSet
 from pydcd.core.factors import Factor
@@ -22,7 +22,7 @@ class Proportions:
     """Factors that forbidden combinations tie together form a group. Groups are independent."""
 
     def __init__(self, levels: Sequence[int], restrictions: Restrictions) -> None:
-        self._restrictions = restrictions
+        self.restrictions = restrictions
         self.levels, given = tuple(levels), dict(restrictions.shares)
         weights = [np.array(given.get(j, [1.0] * s)) for j, s in enumerate(levels)]
         self.wanted = [w / w.max() / (w / w.max()).sum() for w in weights]
@@ -44,16 +44,25 @@ class Proportions:
             found = found * margin.reshape([self.levels[j] if j in group else 1 for j in members])
         return found
 
-    def check(self, factors: Sequence[Factor], runs: int) -> None:
-        """Refuse rules and shares that leave a level no run."""
+    def is_retired(self, rows: Ints) -> Bools:
+        """Whether each row has a level that the rules leave no combination."""
+        found = np.zeros(len(rows), dtype=bool)
+        for j, column in enumerate(rows.T):
+            found |= self.of((j,))[column] == 0
+        return found
+
+    def check(self, factors: Sequence[Factor], runs: int, *, may_retire: bool = False) -> None:
+        """Refuse rules and shares that leave a level no run. Later batches may retire levels."""
         for j, factor in enumerate(factors):
             group = self.groups[k := self._group_of[j]]
             margin = self.joint[k].sum(tuple(i for i, other in enumerate(group) if other != j))
+            if may_retire and margin.any():
+                margin[margin == 0] = 1
             level = f"{factor.name}={factor.labels[margin.argmin()]!r}"
             if not margin.all():
                 rules = [
                     named_rule(rule, factors)
-                    for rule in self._restrictions.forbidden
+                    for rule in self.restrictions.forbidden
                     if rule[0][0] in group
                     and margin.argmin() in dict(rule).get(j, [margin.argmin()])
                 ]
@@ -62,7 +71,7 @@ class Proportions:
                     "Allow it some combination, or drop the level."
                 )
             if (
-                j in dict(self._restrictions.shares)
+                j in dict(self.restrictions.shares)
                 and runs >= factor.levels
                 and margin.min() * runs < 0.5
             ):
@@ -98,9 +107,9 @@ class Proportions:
             worst = 0.0
             for j in factors:
                 margin = joint.sum(tuple(i for i, k in enumerate(group) if k != j), keepdims=True)
-                if not margin.all():
-                    return None
-                ratio = self.wanted[j].reshape(margin.shape) / margin
+                wanted = self.wanted[j].reshape(margin.shape) * (margin > 0)  # less retired levels
+                wanted = wanted if margin.all() else wanted / wanted.sum()
+                ratio = np.divide(wanted, margin, out=np.ones(margin.shape), where=margin > 0)
                 joint, worst = joint * ratio, max(worst, float(np.abs(ratio - 1).max()))
             if worst < 1e-9:
                 return joint

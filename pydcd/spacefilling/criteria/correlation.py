@@ -10,6 +10,7 @@ import numpy as np
 
 from pydcd.common.jit import inner
 from pydcd.common.types import Floats, Ints
+from pydcd.spacefilling import measures
 from pydcd.spacefilling.kernels.terms import Terms
 from pydcd.spacefilling.state import Move
 
@@ -23,17 +24,28 @@ def _moved_product(terms: Terms, move: Move, column: int, count: int, other: int
     return product
 
 
+@inner
+def _relocation_step(terms: Terms, a: int, b: int, column: int, other: int) -> float:
+    step = 0.0
+    for i in range(1 + (b != a)):
+        run = b if i else a
+        step += terms.moved_x[column, run] * terms.moved_x[other, run]
+        step -= terms.x[column, run] * terms.x[other, run]
+    return step
+
+
 class Correlation(Terms):
     heat = (20.0, 1.0)
     has_crowded_runs = False
+    blank = 0.0  # the mean
 
     @staticmethod
-    def grid_of(points: Floats, runs: int) -> Floats:
-        centred = points - points[:, :runs].mean(axis=1, keepdims=True)
-        centred[:, runs:] = 0  # failed runs give no data
-        lengths, count = np.linalg.norm(centred, axis=1, keepdims=True), points.shape[1]
-        scaled = centred * math.sqrt((count**2 - 1) / (12 * count)) / np.maximum(lengths, 1e-300)
-        return Terms.grid_of(scaled + 0.5, runs)
+    def frame_of(points: Floats) -> tuple[Floats, Floats]:
+        runs = points.shape[1]
+        filled = measures.with_means(points.T).T
+        centre = filled.mean(axis=1)
+        lengths = np.linalg.norm(filled - centre[:, None], axis=1)
+        return centre, math.sqrt(runs * (runs**2 - 1) / 12) / np.maximum(lengths, 1e-9)
 
     @staticmethod
     def pairs_shape(runs: int, columns: int) -> tuple[int, int]:
@@ -41,10 +53,10 @@ class Correlation(Terms):
 
     @staticmethod
     def of_points(points: Floats, d1: Ints, levels: Sequence[int]) -> float:
-        return float((np.corrcoef(points.T) ** 2).sum())
+        return float((np.corrcoef(measures.with_means(points).T) ** 2).sum())
 
     def total(self, sum_of_terms: Callable[[], float]) -> float:
-        self.pairs[:] = self.x @ self.x.T
+        self.pairs[: len(self.x)] = self.x @ self.x.T
         return float((np.triu(self.pairs, 1) ** 2).sum())
 
     def value(self, total: float) -> float:
@@ -74,3 +86,19 @@ class Correlation(Terms):
             if other != column:
                 product = _moved_product(self, move, column, count, other)
                 self.pairs[column, other] = self.pairs[other, column] = product
+
+    def largest_fall(self, sums: float) -> float:
+        return math.inf
+
+    def relocation_change(self, a: int, b: int) -> float:
+        change = 0.0
+        for column in range(self.x.shape[0]):
+            for other in range(column + 1, self.x.shape[0]):
+                step = _relocation_step(self, a, b, column, other)
+                change += step * (2.0 * self.pairs[column, other] + step)
+        return change
+
+    def commit_relocation(self, a: int, b: int) -> None:
+        for column in range(self.x.shape[0]):
+            for other in range(column + 1, self.x.shape[0]):
+                self.pairs[column, other] += _relocation_step(self, a, b, column, other)

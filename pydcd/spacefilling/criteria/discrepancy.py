@@ -20,6 +20,7 @@ def _kernel(a: float, b: float, step: float) -> float:
 class Discrepancy(Terms):
     heat = (1.0, 0.015)
     has_crowded_runs = False
+    blank = 0.0  # the centre, where the kernel is one
 
     @staticmethod
     def of_points(points: Floats, d1: Ints, levels: Sequence[int]) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from pydcd.common.jit import ONE, ZERO
 from pydcd.common.types import Floats, Ints
 from pydcd.spacefilling import measures
-from pydcd.spacefilling.kernels.terms import Terms, row_of, term
+from pydcd.spacefilling.kernels.terms import Terms, distance, row_of, term
 
 _FAR = 1e30  # a run's squared distance from itself, so that the term vanishes
 
@@ -40,7 +40,7 @@ class Maximin(Terms):
             x = self.x[column]
             own = x[run]
             for j in range(len(pairs)):
-                pairs[j] += (x[j] - own) ** 2
+                pairs[j] += distance(self, x[j], own) ** 2
         pairs[run] = _FAR
 
     def dropped(self, pair: float) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pydcd.common.jit import ONE, ZERO
 from pydcd.common.types import Floats, Ints
 from pydcd.spacefilling import measures
-from pydcd.spacefilling.kernels.terms import Terms, row_of
+from pydcd.spacefilling.kernels.terms import Terms, distance, row_of
 
 _TINY = 1e-200  # turns a run's 0 / 0 with itself into 0
 
@@ -36,7 +36,7 @@ class MaxPro(Terms):
             pairs[j] = 1.0
         done, gaps = 0, self.gaps
         # Four columns to a pass: large designs spend their time here, waiting for memory.
-        while done + 4 <= self.x.shape[0]:
+        while done + 4 <= self.x.shape[0] and not self.has_blanks:
             a, b, c, d = self.x[done], self.x[done + 1], self.x[done + 2], self.x[done + 3]
             own_a, own_b, own_c, own_d = a[run], b[run], c[run], d[run]
             gap_a, gap_b, gap_c, gap_d = gaps[done], gaps[done + 1], gaps[done + 2], gaps[done + 3]
@@ -49,7 +49,7 @@ class MaxPro(Terms):
             x = self.x[column]
             own, gap = x[run], gaps[column]
             for j in range(runs):
-                pairs[j] *= (abs(x[j] - own) + gap) ** 2 * scale
+                pairs[j] *= (distance(self, x[j], own) + gap) ** 2 * scale
         for factor in range(self.levels.shape[0]):
             levels, lighter = self.levels[factor], 1.0 / (self.level_counts[factor] + 1.0) ** 2
             own = levels[run]

@@ -1,6 +1,7 @@
 """The two kernels that Python calls: recompute the terms, and make moves."""
 
 import math
+from collections.abc import Callable
 
 from pydcd.common.jit import ONE, Stream, below, entry, inner, random_bits
 from pydcd.common.types import Ints
@@ -21,6 +22,7 @@ from pydcd.spacefilling.state import Columns, Move, Rules
 
 # A running total that has fallen this far has lost digits, and must be recomputed.
 STALE_FALL = 1e-5
+WORK_PER_CALL = 2e7  # pair terms: some hundredths of a second, so that Ctrl-C is prompt
 _WASTED_PROPOSAL = 0.25  # what an illegal proposal costs in time, in scored swaps
 _ESCAPE = 0.01  # the chance of taking on a repeat while others remain, to leave a dead end
 _TIE = 1e-11  # a smaller relative gain is rounding, and would keep a polish busy
@@ -60,6 +62,17 @@ def recompute(terms: Terms, start: int, stop: int) -> float:
     return total
 
 
+def sum_of_terms(terms: Terms, checkpoint: Callable[[float], None]) -> float:
+    """Compute all pairs from scratch, in pieces between which Ctrl-C is seen."""
+    columns, runs = terms.x.shape
+    step = max(1, int(WORK_PER_CALL / (runs * columns)))
+    total = 0.0
+    for start in range(0, runs, step):
+        total += recompute(terms, start, min(start + step, runs))
+        checkpoint(0)
+    return total
+
+
 @entry
 def sweep(
     rules: Rules, seats: Seats, repeats: Repeats, d2: Columns, move: Move, terms: Terms,
@@ -70,13 +83,14 @@ def sweep(
 
     Returns the new total and the budget spent, in which swapping two runs counts as one.
     """
-    movable, spent = d2.position.shape[1] - rules.fixed, 0.0
+    runs = d2.position.shape[1]
+    spent = 0.0
     while spent < budget and total > floor:
         move_type = rules.mix[below(stream, len(rules.mix))]
         column = columns[below(stream, len(columns))]
-        run = rules.fixed + below(stream, movable)
+        run = below(stream, runs)
         for _ in range(contenders - 1):
-            rival = rules.fixed + below(stream, movable)
+            rival = below(stream, runs)
             run = rival if terms.sums[rival] > terms.sums[run] else run
         count = propose(rules, seats, d2, move, stream, move_type, column, run)
         spent += 0.5 * count if count else _WASTED_PROPOSAL

@@ -56,8 +56,6 @@ def propose(
     if kind >= FREE_SWAP:
         for _ in range(_PARTNERS_TRIED):
             there = _partner(seats, stream, column, run, position, length)
-            while 0 <= there < d2.position.shape[1] and d2.occupant[column, there] < rules.fixed:
-                there += 1 if there > position else -1
             if 0 <= there < d2.position.shape[1]:
                 other = d2.occupant[column, there]
                 low, high = (run, other) if position < there else (other, run)

@@ -21,13 +21,15 @@ class Repeats(NamedTuple):
 
 
 def make_repeats(d1: Ints, space: Space) -> Repeats:
-    """Empty keys for the runs, failed ones included."""
+    """Empty keys for the runs."""
     rng, top = np.random.default_rng(0), 2**62 // (len(space.points) + 1)
-    rows, points = np.vstack([d1, space.failed_d1]), space.points
     if not space.can_repeat:
         return Repeats(*(np.zeros(shape, dtype=np.int64) for shape in (0, (0, 0), 0, 1)))
-    kinds = [row_classes(rows), *(np.unique(column, return_inverse=True)[1] for column in points)]
-    of_rows, *of_values = (rng.integers(top, size=len(rows))[kind] for kind in kinds)
+    kinds = [
+        row_classes(d1),
+        *(np.unique(column, return_inverse=True)[1] for column in space.points),
+    ]
+    of_rows, *of_values = (rng.integers(top, size=len(d1))[kind] for kind in kinds)
     return Repeats(of_rows, np.array(of_values), of_rows.copy(), np.zeros(1, dtype=np.int64))
 
 

@@ -14,20 +14,20 @@ from numpy.typing import NDArray
 from pydcd.common.jit import ZERO, inner, overridable
 from pydcd.common.types import Floats, Ints
 from pydcd.spacefilling.budget import STORED_RUNS
-from pydcd.spacefilling.measures import tie_gaps
-from pydcd.spacefilling.space import Space
+from pydcd.spacefilling.measures import BLANK_DISTANCE, tie_gaps
 from pydcd.spacefilling.state import Move
 
 
 class _Arrays(NamedTuple):
     stored: bool
+    has_blanks: bool
     grid: Floats  # [column, position]: its value, centred on zero and in steps of about one
     gaps: Floats  # [column]: for a discrete one, its mean step; else zero
     is_fixed: NDArray[np.bool_]  # [run]: old or failed, so that two such are no concern
     x: Floats  # [column, run]: its value on the grid
     moved_x: Floats  # the same with the proposal applied
     share: Floats  # [run]: a half for moved runs, whose pairs are met twice, and otherwise one
-    pairs: Floats  # a number for each pair: [run, run] if stored, else two rows of scratch
+    pairs: Floats  # a number for each pair: [run, run] if stored, else two rows; and two more
     sums: Floats  # [run]: the sum of its pairs' terms
     new_sums: Floats
     levels: Floats  # [factor, run]
@@ -40,22 +40,23 @@ class Terms(_Arrays):
 
     heat: tuple[float, float]  # first and last, as the relative rise accepted times the run size
     has_crowded_runs = True  # whether a run with a large sum is the one most worth moving
+    blank = math.nan  # what `x` holds where a quantity does not apply
 
     @classmethod
-    def empty(cls, d1: Ints, levels: Sequence[int], space: Space) -> Self:
-        """Terms for a design of this shape, with its failed runs after the others."""
-        (columns, runs), numbers = space.points.shape, np.arange(space.points.shape[1])
-        is_fixed = (numbers < space.fixed) | (numbers >= len(d1))
-        grid, d1 = cls.grid_of(space.points, len(d1)), np.vstack([d1, space.failed_d1])
+    def empty(cls, d1: Ints, levels: Sequence[int], points: Floats) -> Self:
+        """Terms for a design whose columns hold these unit values."""
+        columns, runs = points.shape
+        rows, width = cls.pairs_shape(runs, columns)
         return cls(
             stored=runs <= STORED_RUNS,
-            grid=grid,
-            gaps=tie_gaps(space.points) * runs,
-            is_fixed=is_fixed,
+            has_blanks=bool(np.isnan(points).any()),
+            grid=cls.grid_of(points),
+            gaps=tie_gaps(points) * runs,
+            is_fixed=np.zeros(runs, dtype=bool),
             x=np.zeros((columns, runs)),
             moved_x=np.zeros((columns, runs)),
             share=np.ones(runs),
-            pairs=np.zeros(cls.pairs_shape(runs, columns)),
+            pairs=np.zeros((rows + 2, width)),
             sums=np.zeros(runs),
             new_sums=np.zeros(runs),
             levels=np.array(d1.T, dtype=float, order="C"),
@@ -64,16 +65,23 @@ class Terms(_Arrays):
             scale=np.array([np.exp(3.0) / runs**2]),
         )
 
-    @staticmethod
-    def grid_of(points: Floats, runs: int) -> Floats:
-        """The `grid` for these unit values, of which those past `runs` are failed runs'."""
-        grid = (points - 0.5) * points.shape[1]
+    @classmethod
+    def grid_of(cls, points: Floats) -> Floats:
+        """The `grid` for these unit values."""
+        centre, stretch = cls.frame_of(points)
+        grid = (points - centre[:, None]) * stretch[:, None]
         halves = np.round(2 * grid) / 2  # the strata's centres, on which arithmetic is exact
         return np.where(np.abs(grid - halves) < 1e-11, halves, grid)
 
     @staticmethod
+    def frame_of(points: Floats) -> tuple[Floats, Floats]:
+        """Each column's unit value at the grid's zero, and the grid's steps in one unit."""
+        columns, runs = points.shape
+        return np.full(columns, 0.5), np.full(columns, float(runs))
+
+    @staticmethod
     def pairs_shape(runs: int, columns: int) -> tuple[int, int]:
-        """The shape of `pairs`."""
+        """The shape of `pairs`, less the two last rows that moved runs are scored in."""
         return runs if runs <= STORED_RUNS else 2, runs
 
     @staticmethod
@@ -180,3 +188,60 @@ def commit(terms: Terms, move: Move, column: int, count: int) -> None:
         if terms.stored:
             for j in range(len(terms.sums)):
                 terms.pairs[j, run] = terms.pairs[run, j]
+
+
+@inner
+def distance(terms: Terms, a: float, b: float) -> float:
+    """The distance in one column, which is the usual one where either value is blank."""
+    found = abs(a - b)
+    return found if found == found else BLANK_DISTANCE * terms.x.shape[1]
+
+
+@overridable
+def relocation_change(terms: Terms, a: int, b: int) -> float:
+    """What moving runs a and b, which may be one, to their points in `moved_x` would add."""
+    change = 0.0
+    if b != a:
+        change += term(terms, terms.pairs[row_of(terms, a, ZERO), b])
+    _exchange(terms, a, b)
+    for i in range(1 + (b != a)):
+        run = b if i else a
+        row = len(terms.pairs) - 1 - i
+        fill_row(terms, run, row)
+        pairs = terms.pairs[row]
+        total = 0.0
+        for j in range(len(pairs)):
+            total += term(terms, pairs[j])
+        terms.new_sums[i] = total
+        change += total - terms.sums[run]
+        change += own_term(terms, terms.x, run) - own_term(terms, terms.moved_x, run)
+    _exchange(terms, a, b)
+    if b != a:  # their own pair is in both sums
+        change -= term(terms, terms.pairs[len(terms.pairs) - 1, b])
+    return change
+
+
+@overridable
+def commit_relocation(terms: Terms, a: int, b: int) -> None:
+    """Bring the pairs and sums up to date with the relocation that was last scored."""
+    for i in range(1 + (b != a)):
+        old = terms.pairs[row_of(terms, b if i else a, ZERO)]
+        new = terms.pairs[len(terms.pairs) - 1 - i]
+        for j in range(len(new)):
+            terms.sums[j] += term(terms, new[j]) - term(terms, old[j])
+    for i in range(1 + (b != a)):
+        run = b if i else a
+        new = terms.pairs[len(terms.pairs) - 1 - i]
+        terms.sums[run] = terms.new_sums[i]
+        for j in range(len(new) if terms.stored else 0):
+            terms.pairs[run, j] = terms.pairs[j, run] = new[j]
+
+
+@inner
+def _exchange(terms: Terms, a: int, b: int) -> None:
+    for i in range(1 + (b != a)):
+        run = b if i else a
+        for column in range(terms.x.shape[0]):
+            held = terms.x[column, run]
+            terms.x[column, run] = terms.moved_x[column, run]
+            terms.moved_x[column, run] = held

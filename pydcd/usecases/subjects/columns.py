@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,18 @@ class Question:
     max_lag: float | None = None
     like: Any = None
     ignore: Any = ()
+    constraints: Any = None
+    when: Any = None
+
+    @property
+    def has_rules(self) -> bool:
+        """Whether constraints or conditions are given."""
+        return self.constraints is not None or self.when is not None
+
+    @property
+    def conditional(self) -> list[str]:
+        """The names in `when`."""
+        return list(self.when) if isinstance(self.when, Mapping) else []
 
 
 def encoded_factors(
@@ -83,12 +95,28 @@ def parse_bounds(bounds: Any, names: Sequence[str]) -> dict[str, Scale]:
 
 def strata_of(name: str, values: Floats, scale: Scale | None) -> Strata:
     """A quantity in strata: by its scale or, without one, by its ranks."""
+    if np.isnan(values).any():
+        rows = np.flatnonzero(~np.isnan(values))
+        return replace(strata_of(name, values[rows], scale if len(rows) else None), rows=rows)
     if scale is None:
         return Strata(name, *tied_ranks(values), "ranks", values)
     if isinstance(scale, QuantileFunction):
         with blaming("bounds", name):
             scale = scale.tabulated(centres(len(values)))
     return Strata(name, *scale.cells(values), "bounds", values, scale)
+
+
+def with_places(column: Strata, places: Floats) -> Strata:
+    """The column ordered by each value's probability in its own region."""
+    return replace(column, places=places if column.rows is None else places[column.rows])
+
+
+def column_values(table: Table, column: Column, is_conditional: bool) -> Floats:
+    """A quantity's values. Whether its blanks are in the right rows is checked with the rules."""
+    if not is_conditional:
+        return table.values(column)
+    is_spelled_blank = np.array([cell in ("NA", "NaN") for cell in column.cells.tolist()])
+    return table.values(column, ~column.holes & ~is_spelled_blank)
 
 
 def if_added(name: str) -> str:

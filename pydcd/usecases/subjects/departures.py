@@ -17,7 +17,8 @@ from pydcd.intake.identifying import points_of
 from pydcd.intake.matching import Points, agree, match_rows, trace_changes
 from pydcd.intake.results import bookkeeping_of
 from pydcd.intake.rounding import rounding, six_digits
-from pydcd.usecases.subjects.columns import Question, claimed_coupling, strata_of
+from pydcd.usecases.subjects.columns import Question, claimed_coupling, strata_of, with_places
+from pydcd.usecases.subjects.rules import with_rules_checked
 from pydcd.usecases.subjects.studies import of_study, with_claim
 from pydcd.verification.failures import Failure
 from pydcd.verification.guesses import Guesses
@@ -40,18 +41,26 @@ def of_table_like(table: Table, like: Study, question: Question) -> Subject:
             strata_of(q.name, x, q.scale) for q, x in zip(inputs.quantities, values, strict=True)
         ]
         coupling = claimed_coupling(question.coupling, inputs.factors, like)
-        subject = Subject(comparison.rows.levels[judged], inputs.factors, columns, coupling)
+        runs = comparison.runs[judged]
+        if like.runs.places is not None and runs.min() >= 0:
+            columns = list(map(with_places, columns, like.runs.places[runs].T))
+        subject = Subject(
+            comparison.rows.levels[judged], inputs.factors, columns, coupling, rows=judged
+        )
+        batch = np.where(runs < 0, like.runs.batch.max(), like.runs.batch[runs])
+        subject = with_rules_checked(subject, inputs, values.T, batch, question)
         subject = with_claim(subject, like, question)
     else:
         order = np.append(comparison.runs[judged], np.flatnonzero(like.runs.is_failed))
-        subject = of_study(like.take(order), question)
+        subject = of_study(like.take(order), question, judged)
     own = [named.column(name, "like") for name in inputs.names]
     return replace(
         subject,
         ignored=[column.name for column in named.columns if column not in own],
-        guesses=Guesses((), False, table.guesses),
-        departures=departures,
-        rows=judged,
+        guesses=Guesses(
+            (), False, [*table.guesses, *(subject.guesses.reading if subject.guesses else ())]
+        ),
+        departures=[*departures, *subject.departures],
     )
 
 

@@ -11,10 +11,12 @@ from pydcd.files.table import Table
 from pydcd.usecases.subjects.columns import (
     Question,
     claimed_coupling,
+    column_values,
     encoded_factors,
     parse_bounds,
     strata_of,
 )
+from pydcd.usecases.subjects.rules import as_in_region
 from pydcd.verification.failures import Strata
 from pydcd.verification.subject import Subject
 
@@ -35,7 +37,12 @@ def of_pair(d1: Any, d2: Any, question: Question) -> Subject:
     factors, codes = encoded_factors(left or right, left.columns if left else (), {})
     names = right.names if right.named else [f"x{k + 1}" for k in range(len(right.columns))]
     scales = parse_bounds(question.bounds, names)
-    values = np.column_stack([right.values(column) for column in right.columns])
+    values = np.column_stack(
+        [
+            column_values(right, c, name in question.conditional)
+            for c, name in zip(right.columns, names, strict=True)
+        ]
+    )
     whole = all(isinstance(column.cells[0], int | np.integer) for column in right.columns)
     origin = int(values.min() == 1 and values.max() >= right.runs)
     columns = []
@@ -46,7 +53,10 @@ def of_pair(d1: Any, d2: Any, question: Question) -> Subject:
             columns.append(Strata(name, levels, levels, "levels", column))
         else:
             columns.append(strata_of(name, column, scales.get(name)))
-    return Subject(codes, factors, columns, claimed_coupling(question.coupling, factors, None))
+    coupling = claimed_coupling(question.coupling, factors, None)
+    return as_in_region(
+        Subject(codes, factors, columns, coupling, question.max_lag), values, question
+    )
 
 
 def _is_part(part: Any) -> bool:

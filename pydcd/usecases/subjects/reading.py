@@ -49,7 +49,7 @@ def read_subject(design: Any, question: Question) -> Subject:
         if goes_by_names:
             raise InputError("like and ignore go by columns' names. Give one table, not a pair.")
         _refuse_qualitative(question.qualitative, "a pair")
-        return replace(of_pair(design[0], design[1], question), max_lag=max_lag)
+        return of_pair(design[0], design[1], question)
     if isinstance(design, Design) and not goes_by_names:
         _refuse_qualitative(question.qualitative, "a Design")
     found = opened(design, "design")
@@ -74,7 +74,8 @@ def _of_table(table: Table, question: Question) -> Subject:
     own = table.study
     if own is None or _changes_inputs(table, own, question):
         return without_failed_rows(replace(table, study=None), question, of_plain_table)
-    if own.is_tracked and not says_more:
+    has_rules = own.inputs.constraints or own.inputs.when or question.has_rules
+    if (own.is_tracked or has_rules) and not says_more:
         return of_table_like(table, own, question)
     return without_failed_rows(table, question, of_own_table)
 

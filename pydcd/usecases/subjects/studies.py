@@ -3,14 +3,22 @@
 from dataclasses import replace
 
 from pydcd.common.errors import InputError
+from pydcd.common.types import Ints
 from pydcd.core.study import Study
-from pydcd.usecases.subjects.columns import Question, claimed_coupling, parse_bounds, strata_of
+from pydcd.usecases.subjects.columns import (
+    Question,
+    claimed_coupling,
+    parse_bounds,
+    strata_of,
+    with_places,
+)
+from pydcd.usecases.subjects.rules import with_rules_checked
 from pydcd.verification.failures import Strata
 from pydcd.verification.subject import Subject
 
 
-def of_study(study: Study, question: Question) -> Subject:
-    """The runs that did not fail."""
+def of_study(study: Study, question: Question, rows: Ints | None = None) -> Subject:
+    """The runs that did not fail. `rows` are their places in a table."""
     kept = study.kept
     if not len(kept):
         raise InputError("design: every run failed, so there is nothing to judge. Add runs first.")
@@ -18,15 +26,24 @@ def of_study(study: Study, question: Question) -> Subject:
     columns = []
     for k, quantity in enumerate(study.inputs.quantities):
         ranks = kept.runs.ranks[:, k]
-        if quantity.name in bounds or not study.promises_latin:  # its ranks need not be strata
+        # Such ranks need not be strata.
+        if quantity.name in bounds or not study.promises_latin or k in study.inputs.conditional:
             scale = bounds.get(quantity.name, quantity.scale)
             columns.append(strata_of(quantity.name, kept.values(k), scale))
         else:
             values = kept.values(k) if quantity.scale.can_tie else None
             columns.append(Strata(quantity.name, ranks, ranks, "levels", values))
+    if kept.runs.places is not None:
+        columns = list(map(with_places, columns, kept.runs.places.T))
     coupling = claimed_coupling(question.coupling, study.inputs.factors, study)
     intact = kept if question.bounds is None else None
-    subject = Subject(kept.runs.levels, study.inputs.factors, columns, coupling, intact=intact)
+    subject = Subject(
+        kept.runs.levels, study.inputs.factors, columns, coupling, intact=intact, rows=rows
+    )
+    if study.inputs.constraints or study.inputs.when or question.has_rules:
+        subject = with_rules_checked(
+            subject, study.inputs, kept.value_matrix(), kept.runs.batch, question
+        )
     return with_claim(subject, study, question)
 
 

@@ -25,6 +25,7 @@ from pydcd.intake.own_table import intact_rows, record_of
 from pydcd.usecases.subjects.columns import (
     Question,
     claimed_coupling,
+    column_values,
     encoded_factors,
     if_added,
     parse_bounds,
@@ -32,7 +33,9 @@ from pydcd.usecases.subjects.columns import (
     strata_of,
 )
 from pydcd.usecases.subjects.departures import forbidden_runs
+from pydcd.usecases.subjects.rules import as_in_region, with_rules_checked
 from pydcd.usecases.subjects.studies import with_claim
+from pydcd.verification.failures import in_rows
 from pydcd.verification.guesses import Guesses
 from pydcd.verification.subject import Subject
 
@@ -55,7 +58,8 @@ def without_failed_rows(
         "left out"
     )
     table = replace(table.without(names, "design").take(rows), guesses=(*table.guesses, guess))
-    return replace(judge(table, question), rows=rows)
+    subject = judge(table, question)
+    return replace(subject, rows=rows, departures=in_rows(subject.departures, rows))
 
 
 def of_own_table(table: Table, question: Question) -> Subject:
@@ -80,9 +84,13 @@ def of_own_table(table: Table, question: Question) -> Subject:
         if question.bounds is None:  # its strata mean nothing at another run size
             scales = {}
     scales.update(parse_bounds(question.bounds, inputs.quantity_names))
+    conditional = [*question.conditional, *(inputs.quantity_names[k] for k in inputs.conditional)]
+    values = [
+        column_values(table, table.column(n, "design"), n in conditional)
+        for n in inputs.quantity_names
+    ]
     columns = [
-        strata_of(name, table.values(table.column(name, "design")), scales.get(name))
-        for name in inputs.quantity_names
+        strata_of(n, x, scales.get(n)) for n, x in zip(inputs.quantity_names, values, strict=True)
     ]
     judged = {*inputs.quantity_names, *(factor.name for factor in factors)}
     is_as_made = tuple(factors) == inputs.factors
@@ -95,6 +103,9 @@ def of_own_table(table: Table, question: Question) -> Subject:
         guesses=Guesses((), False, guesses),
         departures=list(forbidden_runs(own, codes)) if is_as_made else (),
     )
+    if is_as_made:  # without batches, only the constraints that always held can be checked
+        batch = np.ones(table.runs, dtype=np.int64)
+        subject = with_rules_checked(subject, inputs, np.column_stack(values), batch, question)
     if is_as_made and question.bounds is None and len(own.kept) == table.runs:
         with suppress(InputError):
             subject = replace(subject, intact=own.take(intact_rows(table)))
@@ -106,6 +117,7 @@ def of_plain_table(table: Table, question: Question) -> Subject:
     qualitative = question.qualitative
     bounds = question.bounds
     bounded = list(bounds) if isinstance(bounds, Mapping) else []
+    bounded += question.conditional
     table = _without_pending_results(table, bounded)
     if qualitative is None:
         chosen = [c for c in factor_columns(table, if_added) if c.name not in bounded]
@@ -127,10 +139,11 @@ def of_plain_table(table: Table, question: Question) -> Subject:
     guessed = chosen if qualitative is None else []
     factors, codes = encoded_factors(table, chosen, declared, qualitative is None)
     scales, columns = parse_bounds(bounds, [column.name for column in measured]), []
+    values = []
     for column in measured:
         with perhaps_added(column):
-            values = table.values(column)
-        columns.append(strata_of(column.name, values, scales.get(column.name)))
+            values.append(column_values(table, column, column.name in question.conditional))
+        columns.append(strata_of(column.name, values[-1], scales.get(column.name)))
 
     def keeping(more: list[Column]) -> str:
         return option("qualitative", [c.name for c in table.columns if c in (*more, *chosen)])
@@ -144,7 +157,7 @@ def of_plain_table(table: Table, question: Question) -> Subject:
         [f.name for c, f in named if table.columns.index(c) > first or holds_dates(c)],
     )
     ignored = [column.name for column in rest if column not in measured]
-    return Subject(
+    subject = Subject(
         codes,
         factors,
         columns,
@@ -154,6 +167,7 @@ def of_plain_table(table: Table, question: Question) -> Subject:
         guesses,
         is_plain=True,
     )
+    return as_in_region(subject, np.column_stack(values), question)
 
 
 def _without_pending_results(table: Table, bounded: list[str]) -> Table:

@@ -1,0 +1,7 @@
+"""Where runs may lie: the region that constraints leave at each level combination."""
+
+from pydcd.regions.atlas import Atlas
+from pydcd.regions.emptiness import refuse_empty_rows, without_empty_regions
+from pydcd.regions.rules import Rule, rules_of
+
+__all__ = ["Atlas", "Rule", "refuse_empty_rows", "rules_of", "without_empty_regions"]

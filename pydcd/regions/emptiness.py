@@ -1,0 +1,89 @@
+"""Level combinations at which no point was found, and the constraints that are to blame."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pydcd.common.errors import InputError, warn
+from pydcd.common.types import Ints
+from pydcd.common.wording import listing
+from pydcd.core.restrictions import Restrictions
+from pydcd.regions.atlas import Atlas
+from pydcd.regions.rules import Rule
+from pydcd.regions.sampling import sample_region
+
+_TRIAL_SIZE = 300  # enough to find a region, if not to describe it
+
+
+def without_empty_regions(atlas: Atlas, *, may_retire: bool) -> Restrictions:
+    """The study's restrictions, with such combinations forbidden.
+
+    A level that is left with none is an error in a first design, and may retire later.
+    """
+    own = atlas.inputs.restrictions
+    rows = atlas.combinations
+    is_empty = atlas.is_empty(rows)
+    if not is_empty.any():
+        return own
+    if is_empty.all():
+        raise _none_found(atlas, rows[0], "")
+    for j in atlas.named if not may_retire else ():
+        factor = atlas.inputs.factors[j]
+        for level in np.setdiff1d(range(factor.levels), rows[~is_empty, j]).tolist():
+            where = f" at {factor.name}={factor.labels[level]!r}"
+            raise _none_found(atlas, rows[rows[:, j] == level][0], where)
+    # Levels that a constraint rules out in so many words need no warning.
+    is_meant = np.array([atlas.regions[r].is_ruled_out for r in atlas.numbers_of(rows)])
+    named = [tuple((j, (int(row[j]),)) for j in atlas.named) for row in rows]
+    unforeseen = [k for k in np.flatnonzero(is_empty & ~is_meant) if not own.covers(named[k])]
+    if unforeseen:
+        warn(
+            "No point was found that meets the constraints at "
+            f"{listing(f'({_spelled(atlas, rows[k])})' for k in unforeseen)}, so these get no runs."
+        )
+    return replace(own, forbidden=(*own.forbidden, *(named[k] for k in np.flatnonzero(is_empty))))
+
+
+def refuse_empty_rows(atlas: Atlas, levels: Ints) -> None:
+    """Given rows are all kept, so each needs a region."""
+    for row in levels[atlas.is_empty(levels)][:1]:
+        raise _none_found(atlas, row, f" at {_spelled(atlas, row)}" if atlas.named else "")
+
+
+def _spelled(atlas: Atlas, levels: Ints) -> str:
+    factors = [(atlas.inputs.factors[j], levels[j]) for j in atlas.named]
+    return ", ".join(f"{factor.name}={factor.labels[level]!r}" for factor, level in factors)
+
+
+def _none_found(atlas: Atlas, levels: Ints, where: str) -> InputError:
+    rules = _conflicting(atlas, levels, [], atlas.rules)
+    arguments = " and ".join(dict.fromkeys(rule.argument for rule in rules))
+    names = " together with ".join(rule.name for rule in rules)
+    remedy = "Loosen that, or widen a range" + (", or drop the level." if where else ".")
+    if any(rule.condition is None for rule in rules):
+        remedy += " As text, a constraint can be met in a much thinner region."
+    return InputError(
+        f"{arguments}: no point was found{where} that meets {names} within the quantities' "
+        f"scales. That is no proof that none exists. {remedy}"
+    )
+
+
+def _conflicting(
+    atlas: Atlas, levels: Ints, kept: list[Rule], suspects: Sequence[Rule]
+) -> list[Rule]:
+    """Few of the suspects that leave no point when joined to those kept, found by halving."""
+    if len(suspects) == 1:
+        return list(suspects)
+    first = list(suspects[: len(suspects) // 2])
+    second = list(suspects[len(suspects) // 2 :])
+    for half in (first, second):
+        if _seems_empty(atlas, levels, kept + half):
+            return _conflicting(atlas, levels, kept, half)
+    second = _conflicting(atlas, levels, kept + first, second)
+    return _conflicting(atlas, levels, kept + second, first) + second
+
+
+def _seems_empty(atlas: Atlas, levels: Ints, rules: list[Rule]) -> bool:
+    region = atlas.region_at(levels, rules)
+    return sample_region(region, atlas.scales, _TRIAL_SIZE, np.random.default_rng(0)) is None

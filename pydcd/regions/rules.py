@@ -1,0 +1,113 @@
+"""Constraints in one form, whether they were texts or functions."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pydcd.common.errors import InputError
+from pydcd.common.types import Bools, Floats, Ints, Rng
+from pydcd.common.wording import option
+from pydcd.core.constraints import Constraint
+from pydcd.core.frames import frame_of
+from pydcd.core.inputs import Inputs
+from pydcd.core.scales import Scale
+from pydcd.core.views import View
+from pydcd.language import Condition
+
+_PROBES = 10_000  # random points at which a function shows which factors it uses
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A constraint that can be checked. Only a text has a `condition`, and with it margins."""
+
+    name: str
+    argument: str
+    condition: Condition | None = None
+    function: Callable[[Any], Any] | None = None
+    inputs: Inputs | None = None  # for a function's frame
+
+    def holds(self, levels: Ints, values: Floats) -> Bools:
+        """Whether each run meets it."""
+        if self.condition is not None:
+            return self.condition.holds(levels, values)
+        assert self.function is not None
+        if not len(values):
+            return np.ones(0, dtype=bool)
+        try:
+            answer = np.asarray(self.function(self._frame(levels, values)))
+        except Exception as error:
+            raise InputError(
+                f"{self.argument}: {self.name} failed ({type(error).__name__}: {error}). It gets a "
+                "data frame of many runs, and must give a boolean for each."
+            ) from error
+        if answer.dtype != bool or answer.shape != (len(values),):
+            raise InputError(
+                f"{self.argument}: {self.name} gave {answer.dtype} of shape {answer.shape} for "
+                f"{len(values):,} runs. It must give a boolean for each run, and no gaps."
+            )
+        return answer
+
+    def factors(self, scales: Sequence[Scale], rng: Rng) -> frozenset[int]:
+        """The factors that it depends on. A function is tried, to find them."""
+        if self.condition is not None:
+            return self.condition.factors
+        assert self.inputs is not None
+        counts = [factor.levels for factor in self.inputs.factors]
+        levels = (
+            rng.integers(counts, size=(_PROBES, len(counts))) if counts else np.zeros((0, 0), int)
+        )
+        values = np.column_stack([scale.quantiles(rng.random(len(levels))) for scale in scales])
+        before = self._holds_with_blanks(levels, values)
+        found = set()
+        for j, count in enumerate(counts):
+            changed = levels.copy()
+            changed[:, j] = (levels[:, j] + rng.integers(1, count, size=_PROBES)) % count
+            if (self._holds_with_blanks(changed, values) != before).any():
+                found.add(j)
+        return frozenset(found)
+
+    def _holds_with_blanks(self, levels: Ints, values: Floats) -> Bools:
+        assert self.inputs is not None
+        return self.holds(levels, np.where(self.inputs.applies(levels), values, np.nan))
+
+    def _frame(self, levels: Ints, values: Floats) -> Any:
+        assert self.inputs is not None
+        factors = zip(self.inputs.factors, levels.T, strict=True)
+        views = [View(factor.name, codes, factor) for factor, codes in factors]
+        return frame_of([*views, *map(View, self.inputs.quantity_names, values.T)])
+
+
+def rules_of(
+    inputs: Inputs, constraints: Iterable[Constraint], argument: str = "constraints"
+) -> list[Rule]:
+    """Refuse a text that cannot be read, and a function that was lost."""
+    rules = []
+    for constraint in constraints:
+        if constraint.is_lost:
+            texts = [c.text for c in inputs.constraints if not c.is_function]
+            raise InputError(
+                f"constraints: this design was made with {constraint}, which could not be saved "
+                "with it. Give all its constraints again, or go on without the function by "
+                f"{option('constraints', texts)}."
+            )
+        if constraint.is_function:
+            rules.append(Rule(str(constraint), argument, None, constraint.function, inputs))
+        else:
+            rules.append(
+                Rule(repr(constraint.text), argument, inputs.condition(constraint.text, argument))
+            )
+    return rules
+
+
+def all_hold(rules: Sequence[Rule], levels: Ints, values: Floats) -> Bools:
+    """Whether each run meets every rule. A function sees only the runs that are still in."""
+    found = np.ones(len(values), dtype=bool)
+    for rule in sorted(rules, key=lambda rule: rule.condition is None):
+        if rule.condition is None:
+            found[found] = rule.holds(levels[found], values[found])
+        else:
+            found &= rule.holds(levels, values)
+    return found

@@ -1,0 +1,111 @@
+"""Running a search's restarts on threads or on the caller's executor."""
+
+import threading
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+from queue import SimpleQueue
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from pydcd.common.errors import InputError
+from pydcd.common.interrupts import uninterrupted
+from pydcd.common.types import Progress, Workers
+from pydcd.spacefilling.progress import tracking
+
+_Design = TypeVar("_Design")
+_POLL_SECONDS = 0.05  # how soon Ctrl-C and progress are seen, against wake-ups
+
+
+@dataclass
+class Outcome(Generic[_Design]):
+    """The best design so far, with (moves, value) along the way. A search updates it in place."""
+
+    design: _Design
+    value: float = np.inf
+    trace: list[tuple[int, float]] = field(default_factory=list)
+    repeats: float = np.inf
+    is_interrupted: bool = False
+
+
+@dataclass(frozen=True)
+class Restarts(Generic[_Design]):
+    """Searches from one start. Each task has its `moves`, and can go to another process."""
+
+    anneal: Callable[..., Outcome[_Design]]  # of a task, and perhaps an outcome and a checkpoint
+    tasks: Sequence[Any]
+    start: _Design
+    compile_kernels: Callable[[], object]
+
+    def best(self, workers: Workers, progress: Progress) -> Outcome[_Design]:
+        """The best outcome, also after Ctrl-C. `workers` cannot change it."""
+        outcomes = [Outcome(self.start) for _ in self.tasks]
+        is_interrupted = False
+        try:
+            with tracking(progress, sum(task.moves for task in self.tasks)) as advance:
+                if callable(workers):
+                    _on_executor(self, outcomes, workers, advance)
+                elif min(workers, len(self.tasks)) > 1:
+                    _on_threads(self, outcomes, workers, advance)
+                else:
+                    for task, outcome in zip(self.tasks, outcomes, strict=True):
+                        self.anneal(task, outcome, advance)
+        except KeyboardInterrupt:
+            is_interrupted = True
+        best = min(outcomes, key=lambda outcome: (outcome.repeats, outcome.value))
+        best.is_interrupted = is_interrupted
+        return best
+
+
+def _on_executor(
+    restarts: Restarts[_Design],
+    outcomes: list[Outcome[_Design]],
+    map_like: Callable[..., Iterable[Any]],
+    advance: Callable[[float], None],
+) -> None:
+    tasks = restarts.tasks
+    received = 0
+    for result in map_like(restarts.anneal, tasks):
+        outcome = result.result() if hasattr(result, "result") else result  # Dask gives futures
+        if received == len(tasks) or not isinstance(outcome, Outcome):
+            break
+        outcomes[received] = outcome
+        advance(tasks[received].moves)
+        received += 1
+    if received < len(tasks):
+        raise InputError("workers: it did not return a result per task. Give one that acts as map.")
+
+
+def _on_threads(
+    restarts: Restarts[_Design],
+    outcomes: list[Outcome[_Design]],
+    threads: int,
+    advance: Callable[[float], None],
+) -> None:
+    # Only this thread reports or compiles: both print, and under R that is safe nowhere else.
+    restarts.compile_kernels()
+    stop = threading.Event()
+    made: SimpleQueue[float] = SimpleQueue()
+
+    def checkpoint(moves: float) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        made.put(moves)
+
+    # The threads are joined whatever happens, since a fork would inherit their locks.
+    with uninterrupted() as deliver_interrupt, ThreadPoolExecutor(threads) as executor:
+        try:
+            pending = {
+                executor.submit(restarts.anneal, task, outcome, checkpoint)
+                for task, outcome in zip(restarts.tasks, outcomes, strict=True)
+            }
+            while pending:
+                finished, pending = wait(pending, timeout=_POLL_SECONDS)
+                deliver_interrupt()
+                for future in finished:
+                    future.result()
+                advance(sum(made.get() for _ in range(made.qsize())))
+        finally:
+            stop.set()
+            executor.shutdown(cancel_futures=True)

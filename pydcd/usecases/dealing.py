@@ -1,0 +1,67 @@
+"""Latin values for the quantities that no constraint binds, dealt to new runs with a small lag."""
+
+import numpy as np
+
+from pydcd.common.rows import invert, row_classes, tied_ranks
+from pydcd.common.types import Bools, Floats, Ints, Rng
+from pydcd.core.quantities import blaming
+from pydcd.core.scales import Discrete, Scale
+from pydcd.core.study import Study
+from pydcd.layout.orders import NearSampler
+from pydcd.spacefilling.strata import free_strata, new_steps
+from pydcd.usecases.finishing import JITTER_MARGIN
+from pydcd.usecases.options import COLUMNS, JITTER, Options
+
+
+def dealt(study: Study, quantities: Ints, aims: Floats, options: Options) -> tuple[Study, Bools]:
+    """The study with these quantities of its newest batch replaced, and which are now Latin."""
+    values = study.value_matrix()
+    probabilities = np.column_stack([study.probabilities(k) for k in range(values.shape[1])])
+    is_latin = np.zeros(values.shape[1], dtype=bool)
+    takes_part = study.inputs.applies(study.runs.levels) & ~study.runs.is_failed[:, None]
+    jitter = options.generator(JITTER) if options.jitter else None
+    rng = options.generator(COLUMNS)
+    # Quantities that apply to the same runs are dealt together, which keeps them uncorrelated.
+    kinds = (
+        row_classes(takes_part.T[quantities].astype(np.int64)) if len(quantities) else quantities
+    )
+    for kind in np.unique(kinds):
+        columns = quantities[kinds == kind]
+        old = np.flatnonzero(takes_part[:, columns[0]] & ~study.is_new)
+        new = np.flatnonzero(takes_part[:, columns[0]] & study.is_new)
+        if not len(new):
+            continue
+        for k in columns.tolist():
+            with blaming("quantitative", study.inputs.quantity_names[k]):
+                found = _latin_values(
+                    study.inputs.scales[k], values[old, k], probabilities[old, k], len(new), jitter
+                )
+            values[new, k], probabilities[new, k], is_latin[k] = found
+        rows = np.append(old, new)
+        ranks = np.argsort(
+            np.argsort(probabilities[rows][:, columns], axis=0, kind="stable"), axis=0
+        )
+        fixed = ranks[: len(old)] if len(old) else None
+        sampler = NearSampler(study.runs.levels[rows], study.coupling, aims[columns[0]], fixed)
+        drawn = sampler.draw_columns(len(columns), rng)
+        for k, before, after in zip(columns, ranks.T, drawn.T, strict=True):
+            donors = rows[invert(before)[after[len(old) :]]]
+            values[new, k] = values[donors, k]
+            probabilities[new, k] = probabilities[donors, k]
+    return study.with_values(np.arange(len(study)), values, probabilities), is_latin
+
+
+def _latin_values(
+    scale: Scale, old: Floats, old_probabilities: Floats, count: int, jitter: "Rng | None"
+) -> tuple[Floats, Floats, bool]:
+    """New values and their probabilities, and whether they complete a Latin hypercube."""
+    if isinstance(scale, Discrete):
+        steps = new_steps(scale, scale.steps(old), count)
+        first, last = tied_ranks(steps)
+        turns = (np.arange(count) - first + 0.499) / (last - first + 1)  # between the old ones
+        return scale.at(steps).astype(float), (steps + turns) / scale.count, True
+    free = free_strata(old_probabilities, count)
+    strata = free[(2 * np.arange(count) + 1) * len(free) // (2 * count)]
+    offsets = 0.5 if jitter is None else jitter.uniform(JITTER_MARGIN, 1 - JITTER_MARGIN, count)
+    probabilities = (strata + offsets) / (len(old) + count)
+    return scale.quantiles(probabilities), probabilities, len(free) == count
