@@ -41,6 +41,8 @@ def design_command(options: Namespace) -> Design:
         values.quantities(options.quantitative),
         values.number(options.runs),
         exact=options.exact,
+        when=values.conditions(options.when),
+        constraints=values.constraints(options.constraint),
         **_rules(options),
         **_search(options),
     )
@@ -58,7 +60,15 @@ def convert_command(options: Namespace) -> Design:
         columns = [int(name) if name.isdecimal() and not by_name else name for name in wanted]
     check_output(options.output, options.force)
     quantities = values.quantities(options.quantitative)
-    built = from_oa(table, quantities, columns=columns, exact=options.exact, **_search(options))
+    built = from_oa(
+        table,
+        quantities,
+        columns=columns,
+        exact=options.exact,
+        when=values.conditions(options.when),
+        constraints=values.constraints(options.constraint),
+        **_search(options),
+    )
     write_runs(_finished(built, options), options.output, options.force)
     return built
 
@@ -68,12 +78,15 @@ def augment_command(options: Namespace) -> Design:
     _check_destinations(options)
     factors = values.factors(options.qualitative)
     quantities = options.quantitative and values.quantities(options.quantitative)
-    source: Any = read_any_runs(open_file(options.file), Given(factors, quantities), options.like)
+    given = Given(factors, quantities, values.conditions(options.when))
+    source: Any = read_any_runs(open_file(options.file), given, options.like)
     check_nothing_is_lost(source, options.output, options.study)
     marked: Any = source._replace(study=_with_failures(source, options))
     built = augment(
         marked,
         values.number(options.runs),
+        constraints=values.constraints(options.constraint),
+        within=values.constraints(options.within),
         **_rules(options),
         **_search(options),
     )

@@ -6,7 +6,7 @@ from argparse import Namespace
 from typing import Any, cast
 
 from pydcd.cli import values
-from pydcd.cli.parser import make_parser
+from pydcd.cli.parser import parse_command
 from pydcd.common.errors import InputError
 from pydcd.common.wording import option
 from pydcd.core.model import Design, study_of
@@ -38,37 +38,49 @@ def report_on(table: Table | Study, options: Namespace) -> Report:
         max_lag=values.number(options.max_lag),
         like=options.like,
         ignore=() if options.ignore is None else values.names(options.ignore),
+        constraints=values.constraints(options.constraint),
+        when=values.conditions(options.when),
         **values.coupling(options.coupling, options.couple),
     )
 
 
 def how_to_check(design: Design, path: str) -> str | None:
     """Advice, if a bare `pydcd verify` would misjudge the design's CSV."""
-    if study_of(design).is_tracked:
+    study = study_of(design)
+    if study.is_tracked:
         return (
             "a CSV does not record the design, so later commands need it as --like: keep a .json "
             "of the first batch, which the same command and --seed give"
         )
-    words = _options(design)
-    if results := list(study_of(design).runs.results):
-        words += shlex.split(option("ignore", results))
+    rules = _rule_options(study)
+    words = [*_options(design), *rules]
+    if study.runs.results:
+        words += shlex.split(option("ignore", list(study.runs.results)))
     if design.runs * (len(design.qualitative) + len(design.quantitative)) <= _TRIED_CELLS:
-        content = io.BytesIO("".join(csv_pieces(table_views(study_of(design)))).encode())
-        if _passes(design, content, []):
+        content = "".join(csv_pieces(table_views(study))).encode()
+        if not rules and _passes(design, _tried(content, [])):
             return None
-        words = words if _passes(design, content, words) else []
+        report = _tried(content, words)
+        if report is not None and _is_in_region(study) and study.inputs.factors:
+            # A table's lag is taken in a fresh sample of the region, so it may differ a little.
+            words += ["--max-lag", spelled_lag(max(design.lag, report.lag))]
+        words = words if _passes(design, report) else []
     command = shlex.join(["pydcd", "verify", f"./{path}" if path.startswith("-") else path, *words])
     if words and len(command) <= _LONGEST_COMMAND:
         return f"a CSV does not record the design, so check it with: {command}"
     return "a CSV does not record the design: to check it, save it as .json too and use --like"
 
 
-def _passes(design: Design, content: io.BytesIO, words: list[str]) -> bool:
-    content.seek(0)
+def _tried(content: bytes, words: list[str]) -> Report | None:
     try:
-        table = as_table(read_stream(content, "-"), "-")
-        report = report_on(table, make_parser().parse_args(["verify", "-", *words]))
+        table = as_table(read_stream(io.BytesIO(content), "-"), "-")
+        return report_on(table, parse_command(["verify", "-", *words]))
     except InputError:
+        return None
+
+
+def _passes(design: Design, report: Report | None) -> bool:
+    if report is None:
         return False
     is_whole = list(report.basis) == list(design.quantitative)
     return report.ok and is_whole and {*design.coupling} <= {*report.coupling}
@@ -76,6 +88,7 @@ def _passes(design: Design, content: io.BytesIO, words: list[str]) -> bool:
 
 def _options(design: Design) -> list[str]:
     study = study_of(design)
+    is_in_region = _is_in_region(study)
     words = [word for name in design.qualitative for word in _flag("-q", name)]
     for name, scale in design.quantitative.items():
         # Added runs need not be Latin on their scales, and other distributions go by their ranks.
@@ -84,10 +97,33 @@ def _options(design: Design) -> list[str]:
             if isinstance(scale, Quantiles)
             else study.promises_latin
         )
-        words += _flag("-x", f"{name}={scale.spelled()}") if is_needed else []
+        words += _flag("-x", f"{name}={scale.spelled()}") if is_needed or is_in_region else []
     if (coupling := study.coupling.argument(study.inputs.factor_names)) != 2:
         words += shlex.split(option("coupling", coupling))
-    return words if design.exact else [*words, "--max-lag", spelled_lag(design.lag)]
+    if design.exact or is_in_region:
+        return words
+    return [*words, "--max-lag", spelled_lag(design.lag)]
+
+
+def _rule_options(study: Study) -> list[str]:
+    rules = {"constraints": _met_texts(study), "when": study.inputs.rule_arguments().get("when")}
+    return shlex.split(" ".join(option(name, given) for name, given in rules.items() if given))
+
+
+def _is_in_region(study: Study) -> bool:
+    return bool(_met_texts(study))
+
+
+def _met_texts(study: Study) -> list[str]:
+    """The constraints that every run meets. A plain CSV does not say which runs predate one."""
+    kept = study.kept
+    texts = [c.text for c in study.inputs.constraints if not c.is_function]
+    conditions = {text: study.inputs.condition(text, "constraints") for text in texts}
+    return [
+        text
+        for text, condition in conditions.items()
+        if condition.holds(kept.runs.levels, kept.value_matrix()).all()
+    ]
 
 
 def _flag(flag: str, value: str) -> list[str]:

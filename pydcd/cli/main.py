@@ -1,5 +1,6 @@
 """Running a command, and turning its outcome into output and an exit code."""
 
+import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Sequence
@@ -8,7 +9,7 @@ from pydcd.cli import values
 from pydcd.cli.building import augment_command, convert_command, design_command
 from pydcd.cli.checking import report_on
 from pydcd.cli.following import results_command, status_command
-from pydcd.cli.parser import make_parser
+from pydcd.cli.parser import parse_command
 from pydcd.cli.streams import emit, open_file, say
 from pydcd.common.errors import (
     DesignError,
@@ -25,7 +26,7 @@ INTERRUPTED, PIPE_CLOSED = 130, 141
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """The `pydcd` command."""
-    options = make_parser().parse_args(arguments)
+    options = parse_command(sys.argv[1:] if arguments is None else arguments)
     with speaking("shell"), warnings.catch_warnings():
         warnings.simplefilter("always", DesignWarning)
         warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}")

@@ -1,6 +1,8 @@
 """The commands, their options and their help."""
 
 import argparse
+import re
+from collections.abc import Sequence
 
 from pydcd.common.version import __version__
 from pydcd.spacefilling.criteria import CRITERIA
@@ -15,6 +17,18 @@ _SCALES = (
     "NAME=LOW:HIGH, NAME=LOW:HIGH:log, NAME=LOW:HIGH:int, NAME=LOW:HIGH:STEP, NAME=1,2,5 for "
     "listed values, or a SciPy distribution such as 'NAME=norm(10,2)'"
 )
+_SIGNED_CONSTRAINT = re.compile(r"-(?!-).*[<>=\s]", re.DOTALL)
+
+
+def parse_command(words: Sequence[str]) -> argparse.Namespace:
+    """The options in a command. argparse alone would take the constraint "-x < 1" for an option."""
+    joined: list[str] = []
+    for word in words:
+        if joined[-1:] in (["--constraint"], ["--within"]) and _SIGNED_CONSTRAINT.match(word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return make_parser().parse_args(joined)
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -51,6 +65,7 @@ def make_parser() -> argparse.ArgumentParser:
     design.add_argument("-n", "--runs", help="the run size (default: about ten for each column)")
     _add_building(design)
     _add_restrictions(design)
+    _add_region(design, "It needs --no-exact")
 
     convert = command(
         "convert",
@@ -64,6 +79,7 @@ def make_parser() -> argparse.ArgumentParser:
         help="the factors to keep, by name or by position among the factors, from 1 (default: all)",
     )
     _add_building(convert)
+    _add_region(convert, "It needs --no-exact")
 
     augment = command(
         "augment",
@@ -86,6 +102,13 @@ def make_parser() -> argparse.ArgumentParser:
     )
     _add_building(augment, anew=False)
     _add_restrictions(augment)
+    _add_region(augment, "They replace the design's own, and none lifts those")
+    augment.add_argument(
+        "--within",
+        action="append",
+        metavar="TEXT",
+        help="a constraint for this batch alone; repeat for each",
+    )
 
     results = command("results", "add a file of results to a study", "study.xlsx results.csv")
     _add_file(results)
@@ -126,6 +149,7 @@ def make_parser() -> argparse.ArgumentParser:
     verify.add_argument("--ignore", metavar="A,B", help="columns to leave out, such as responses")
     verify.add_argument("--max-lag", metavar="LAG", help="accept a nearly coupled design")
     _add_coupling(verify, "an order or 'sliced' (default: a saved design's own, else 2)")
+    _add_region(verify, "A saved design's own are checked too")
 
     plan = command("plan", "say whether a design exists, and at what sizes", "-q 2 -q 3 -q 4")
     _add_factors(plan)
@@ -181,6 +205,22 @@ def _add_restrictions(parser: argparse.ArgumentParser) -> None:
         metavar="LEVELS",
         help="a combination that cannot be run, as alloy=C,joint=weld; repeat for each. none lifts "
         "them",
+    )
+
+
+def _add_region(parser: argparse.ArgumentParser, remark: str) -> None:
+    parser.add_argument(
+        "--constraint",
+        action="append",
+        metavar="TEXT",
+        help=f'what a run must meet, as "a + b <= 1"; repeat for each. {remark}',
+    )
+    parser.add_argument(
+        "--when",
+        action="append",
+        metavar="CONDITION",
+        help="a quantity that applies at some levels only and is blank elsewhere, as "
+        "\"current: joint == 'weld'\"; repeat for each",
     )
 
 

@@ -15,6 +15,7 @@ from pydcd.core.quantities import blaming
 from pydcd.core.scales import IntegerRange, LogRange, Range, Values
 
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
+_WHEN = re.compile(r"\s*(?:`(.+?)`\s*|([^:=]+))(?::|(?<![!<>])=(?!=))(.*)", re.DOTALL)
 _RANGES: dict[str, Any] = {"": Range, "log": LogRange, "int": IntegerRange}
 
 
@@ -94,6 +95,28 @@ def rules(entries: Sequence[str] | None) -> list[dict[str, list[str]]] | None:
             rule.setdefault(name.strip(), []).append(label.strip())
         found.append(rule)
     return found or None
+
+
+def constraints(entries: Sequence[str] | None) -> Sequence[str] | None:
+    """Each --constraint or --within. The word none lifts them."""
+    return [] if entries == ["none"] else entries
+
+
+def conditions(entries: Sequence[str] | None) -> dict[str, str] | None:
+    """Each --when as a quantity with its condition. The word none lifts them."""
+    if entries == ["none"]:
+        return {}
+    found = []
+    for entry in entries or ():
+        parts = _WHEN.fullmatch(entry)
+        if parts is None:
+            raise InputError(
+                f"--when: {entry!r} names no quantity. Write NAME: CONDITION, as in "
+                "\"current: joint == 'weld'\"."
+            )
+        found.append((parts[1] or parts[2].strip(), parts[3]))
+    check_distinct_names((name for name, _ in found), "--when")
+    return dict(found) or None
 
 
 def coupling(order: str | None, sets: Sequence[str] | None) -> dict[str, Any]:

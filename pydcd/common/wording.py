@@ -124,6 +124,13 @@ def _shell_words(name: str, value: Any) -> list[str]:
             for key, found in value.items()
         )
         return [word for entry in weights for word in ("--share", entry)]
+    if name in ("constraints", "within"):
+        flag = "--within" if name == "within" else "--constraint"
+        return [word for text in value or ["none"] for word in (flag, text)]
+    if name == "when":
+        keys = [f"`{key}`" if key.startswith("-") or {*key} & {*":="} else key for key in value]
+        entries = [f"{key}: {text}" for key, text in zip(keys, value.values(), strict=True)]
+        return [word for entry in entries or ["none"] for word in ("--when", entry)]
     if name == "qualitative" and isinstance(value, list):
         return [word for factor in value for word in ("-q", factor)]
     if isinstance(value, Mapping):

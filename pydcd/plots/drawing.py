@@ -8,8 +8,10 @@ import numpy as np
 
 from pydcd.common.errors import InputError
 from pydcd.common.interrupts import uninterrupted
+from pydcd.common.types import Floats, Ints
 from pydcd.core.model import Design
-from pydcd.plots.scene import Axis, Scene, trace_of
+from pydcd.plots.axes import Axis
+from pydcd.plots.scene import FAILED_COLOUR, REGION_COLOUR, Scene, trace_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,6 +32,8 @@ def projection(
     """Two quantities on the grid of their strata, marked by level: the paper's Figure 1.
 
     Where `by` is coupled exactly, each mark occurs once in every row and column of the darker grid.
+    Under constraints the region is shown in light grey instead, and a small one fills the picture.
+    Failed runs are grey crosses, and blanks lie in a strip before their axis.
 
     Parameters
     ----------
@@ -118,7 +122,7 @@ def _pyplot() -> Any:
 def _grid(
     scene: Scene, rows: int, columns: int, sharex: bool | str, sharey: bool | str
 ) -> tuple["Figure", Any]:
-    size = (2.1 * columns + 0.8, 2.1 * rows + 0.6)
+    size = (2.1 * columns + 0.8, 2.1 * rows + 0.6 + 0.15 * scene.caption.count("\n"))
     figure, panels = _pyplot().subplots(
         rows,
         columns,
@@ -145,23 +149,18 @@ def _panel(
 ) -> None:
     runs = len(across.values)
     grids = [(1, "0.92")] if fine and only is None else []
-    for axis, letter, rule in ((across, "x", ax.axvline), (up, "y", ax.axhline)):
-        ax.set(**{f"{letter}scale": "log" if axis.log else "linear"})
-        ax.set(**{f"{letter}lim": (axis.edges[0], axis.edges[-1])})
-        if axis.ticks:
-            getattr(ax, f"set_{letter}ticks")(axis.ticks, [*map(_literal, axis.tick_labels)])
-        for step, shade in grids if scene.caption else [*grids, (scene.window, "0.6")]:
-            if runs % step == 0 and runs // step <= _MOST_GRID_LINES:
-                for edge in axis.edges[step:-1:step]:
-                    rule(edge, color=shade, linewidth=0.7, zorder=0)
+    lines = [*grids, (scene.window, "0.6")] if scene.has_windows else grids
+    _side(ax, "x", across, lines)
+    _side(ax, "y", up, lines)
+    _behind(ax, scene, across, up, size=size, only=only)
     if across.ticks and not grids:  # in a small panel, long labels would collide
         ax.tick_params("x", labelrotation=45)
     shown = runs if only is None else runs // scene.window
     for levels in [only] if only else np.unique(scene.codes.T, axis=0):
         chosen = np.equal(scene.codes.T, levels).all(axis=1)
         ax.scatter(
-            across.values[chosen],
-            up.values[chosen],
+            _placed(across, across.values[chosen]),
+            _placed(up, up.values[chosen]),
             s=max(2, size * min(1, 150 / max(shown, 1))),
             color=scene.colours[levels[0]],
             alpha=np.where(scene.is_old[chosen], _OLD_OPACITY, 1) if chosen.any() else None,
@@ -171,6 +170,63 @@ def _panel(
             clip_on=False,
             zorder=3,
         )
+
+
+def _side(ax: Any, letter: str, axis: Axis, grids: list[tuple[int, str]]) -> None:
+    """One axis, with a line of each shade at every so many strata."""
+    side = getattr(ax, f"{letter}axis")
+    rule = ax.axvline if letter == "x" else ax.axhline
+    limits = (axis.edges[0] if axis.start is None else axis.start, axis.edges[-1])
+    ax.set(**{f"{letter}scale": "log" if axis.log else "linear"})
+    ax.set(**{f"{letter}lim": limits})
+    if axis.ticks:
+        side.set_ticks(axis.ticks, [*map(_literal, axis.tick_labels)])
+    if axis.blank is not None:
+        rule(axis.edges[0], color="0.4", linestyle=":", linewidth=0.9)
+        for minor in (False, True):  # the strip has no values
+            ticks = side.get_ticklocs(minor=minor)
+            side.set_ticks(ticks[(ticks >= axis.edges[0]) & (ticks <= limits[1])], minor=minor)
+    strata = len(axis.edges) - 1
+    for step, shade in grids:
+        if strata % step == 0 and strata // step <= _MOST_GRID_LINES:
+            for edge in axis.edges[step:-1:step]:
+                rule(edge, color=shade, linewidth=0.7, zorder=0)
+
+
+def _behind(
+    ax: Any, scene: Scene, across: Axis, up: Axis, *, size: float, only: tuple[int, ...] | None
+) -> None:
+    """The region and the failed runs: all of them, or those of one slice."""
+
+    def in_panel(codes: Ints) -> Any:
+        return slice(None) if only is None else np.equal(codes.T, only).all(axis=1)
+
+    points = np.isin(scene.point_pieces, scene.run_pieces[in_panel(scene.codes)])
+    if points.any():
+        ax.scatter(
+            _placed(across, across.region[points]),
+            _placed(up, up.region[points]),
+            s=size / 3,
+            color=REGION_COLOUR,
+            linewidths=0,
+            rasterized=True,  # thousands of points would swell a PDF
+            zorder=1,
+        )
+    failed = in_panel(scene.failed_codes)
+    if len(across.failed[failed]):
+        ax.scatter(
+            _placed(across, across.failed[failed]),
+            _placed(up, up.failed[failed]),
+            s=size,
+            color=FAILED_COLOUR,
+            marker="x",
+            linewidths=1.2,
+            zorder=2,
+        )
+
+
+def _placed(axis: Axis, positions: Floats | Ints) -> Floats | Ints:
+    return positions if axis.blank is None else np.where(np.isnan(positions), axis.blank, positions)
 
 
 def _legend(owner: Any, scene: Scene, **place: Any) -> None:

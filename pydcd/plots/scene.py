@@ -1,7 +1,6 @@
 """What a picture shows, apart from how it is drawn, so that Python and R agree."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,29 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pydcd.common.errors import InputError
-from pydcd.common.types import Floats, Ints
-from pydcd.common.wording import brief, listing
+from pydcd.common.types import Ints
+from pydcd.common.wording import brief, counted, listing
 from pydcd.core.factors import Factor, check_distinct_names, is_listlike
 from pydcd.core.model import Design, require_design, study_of
-from pydcd.core.scales import IntegerRange, Quantiles, Values
 from pydcd.core.slices import spelled_lag
 from pydcd.core.study import Study
+from pydcd.plots.axes import Axis, quantity_axis, slice_axis
+from pydcd.plots.backdrop import Backdrop
 
+REGION_COLOUR = "#EBEBEB"
+FAILED_COLOUR = "#666666"
 # Okabe and Ito's colour-blind-safe palette, with its palest colours last.
 _PALETTE = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#000000", "#D55E00", "#56B4E9", "#F0E442"]
 _RAMP = np.array([[0, 34, 78], [125, 124, 120], [235, 210, 60]])  # blue to yellow, as cividis
-
-
-@dataclass(frozen=True)
-class Axis:
-    """A quantity's positions and the edges of its strata. `ticks` is empty for automatic ones."""
-
-    name: str
-    values: Floats | Ints
-    edges: Floats
-    log: bool = False
-    ticks: tuple[float, ...] = ()
-    tick_labels: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -41,8 +31,12 @@ class Scene:
     axes: list[Axis]
     factors: list[Factor]
     codes: Ints  # [factor, run]
-    caption: str  # for a nearly coupled design, whose slices have no strata of their own
+    caption: str
     is_old: NDArray[np.bool_]  # [run]: of an earlier batch, and drawn faintly
+    has_windows: bool  # whether the slices have strata of their own
+    failed_codes: Ints  # [factor, failed run]
+    run_pieces: Ints  # [run]: a panel shows the region's points whose piece one of its runs has
+    point_pieces: Ints  # [point of the region]
 
     @classmethod
     def of(cls, design: Design, quantities: Any = None, by: Any = None, most: int = 2) -> "Scene":
@@ -60,18 +54,35 @@ class Scene:
         shown = _positions(
             known[:most] if quantities is None else quantities, known, "quantities", most
         )
-        study = study_of(design).kept
-        if not len(study):
-            raise InputError("design: every run failed, so there is none to show. Add runs first.")
-        axes = [_axis(study, k) for k in shown]
+        return cls._showing(study_of(design), shown, marking)
+
+    @classmethod
+    def _showing(cls, study: Study, shown: list[int], marking: list[int]) -> "Scene":
         factors = [study.inputs.factors[j] for j in marking]
-        levels = design.d1[:, marking].T
+        levels = study.runs.levels[:, marking].T
         if not factors:  # one mark serves all runs
-            factors, levels = [Factor("", ("run",))], np.zeros((1, design.runs), dtype=np.int64)
-        if len(axes) == 1:  # the slices go up the side
-            codes = study.coupling.codes(design.d1, marking)
-            axes.append(_slice_axis(factors, codes))
-        return cls(axes, factors, levels, _caption(design), ~study.is_new)
+            factors = [Factor("", ("run",))]
+            levels = np.zeros((1, len(study)), dtype=np.int64)
+        is_failed = study.runs.is_failed
+        groups = np.zeros(len(study), dtype=np.int64)
+        if len(shown) == 1:  # the slices go up the side, each with its own region
+            groups = study.coupling.codes(study.runs.levels, marking)
+        backdrop = Backdrop.of(study.kept, groups[~is_failed])
+        axes = [quantity_axis(study, k, backdrop) for k in shown]
+        if len(shown) == 1:
+            axes.append(slice_axis(factors, groups[~is_failed], groups[is_failed], backdrop.groups))
+        is_old = ~study.is_new[~is_failed]
+        return cls(
+            axes=axes,
+            factors=factors,
+            codes=levels[:, ~is_failed],
+            caption="\n".join([*_claim_lines(study), *_key_lines(study, axes)]),
+            is_old=is_old,
+            has_windows=(study.max_lag is None or not study.inputs.factors) and not is_old.any(),
+            failed_codes=levels[:, is_failed],
+            run_pieces=backdrop.run_pieces,
+            point_pieces=backdrop.point_pieces,
+        )
 
     @property
     def window(self) -> int:
@@ -105,18 +116,34 @@ def trace_of(design: Design) -> Trace:
     return Trace(record["options"]["criterion"], [float(m) for m in moves], list(values))
 
 
-def _caption(design: Design) -> str:
-    study, lines = study_of(design).kept, []
-    if study.inputs.factors and not design.exact:
-        lines = [
-            f"Nearly coupled, with lag {spelled_lag(design.lag)}",
-            study.slices.describe_sizes(),
-        ]
-    if not study.is_new.all():
-        lines[:1] = [
-            "; ".join([*lines[:1], f"{study.is_new.sum():,} new runs, and old ones faint"])
-        ]
-    return "\n".join(lines)
+def _claim_lines(study: Study) -> list[str]:
+    is_new = study.is_new[~study.runs.is_failed]
+    claims = []
+    sizes = []
+    if study.inputs.factors and study.max_lag is not None and len(is_new):
+        claims.append(f"Nearly coupled, with lag {spelled_lag(study.lag)}")
+        sizes.append(study.kept.slices.describe_sizes())
+    if not is_new.all():
+        claims.append(f"{is_new.sum():,} new runs, and old ones faint")
+    return ["; ".join(claims), *sizes] if claims else []
+
+
+def _key_lines(study: Study, axes: list[Axis]) -> list[str]:
+    """What the marks that are not in the legend mean."""
+    has_region = len(axes[0].region) > 0
+    keys = []
+    if has_region:
+        keys.append("shaded: the region")
+    if study.runs.is_failed.any():
+        keys.append("grey crosses: failed runs")
+    if any(axis.blank is not None for axis in axes):
+        keys.append("past the dotted line: blank")
+    lines = ["; ".join(keys)] if keys else []
+    lost = sum(constraint.is_lost for constraint in study.inputs.constraints)
+    if lost:
+        subject = "the region ignores" if has_region else "no region is shown for"
+        lines.append(f"{subject} {counted(lost, 'function')} that the design could not keep")
+    return lines
 
 
 def _positions(wanted: Any, known: list[str], argument: str, most: int) -> list[int]:
@@ -132,45 +159,3 @@ def _positions(wanted: Any, known: list[str], argument: str, most: int) -> list[
             f"{argument}: {len(names)} names do not fit this picture. Give 1 to {most}."
         )
     return [known.index(name) for name in names]
-
-
-def _axis(study: Study, k: int) -> Axis:
-    name = study.inputs.quantities[k].name
-    scale = study.inputs.quantities[k].scale
-    values = study.values(k)
-    fractions = np.linspace(0, 1, len(study) + 1)
-    if isinstance(scale, IntegerRange):
-        edges = scale.low - 0.5 + fractions * (scale.high - scale.low + 1)
-        ticks = np.unique(np.linspace(scale.low, scale.high, 6).round())
-        return Axis(
-            name, values, edges, False, tuple(ticks.tolist()), tuple(f"{t:.0f}" for t in ticks)
-        )
-    if isinstance(scale, Values):
-        listed = np.array(scale.values, dtype=float)
-        padded = np.concatenate(
-            [[2 * listed[0] - listed[1]], listed, [2 * listed[-1] - listed[-2]]]
-        )
-        edges = np.interp(
-            fractions * scale.count, range(scale.count + 1), (padded[:-1] + padded[1:]) / 2
-        )
-        ticks = listed if scale.count <= 8 else listed[:0]
-        return Axis(
-            name, values, edges, False, tuple(ticks.tolist()), tuple(f"{t:g}" for t in ticks)
-        )
-    if not isinstance(scale, Quantiles):
-        return Axis(name, values, scale.quantiles(fractions), scale.is_log)
-    # A distribution's strata are even, and finite, on the probability scale only.
-    points = study.probabilities(k)
-    ranks = np.unique(np.linspace(0.05, 0.95, 5) * len(study) // 1).astype(int)
-    marked = np.argsort(study.runs.ranks[:, k])[ranks]
-    labels = tuple(f"{value:.4g}" for value in values[marked])
-    return Axis(name, points, fractions, False, tuple(points[marked].tolist()), labels)
-
-
-def _slice_axis(factors: Sequence[Factor], codes: Ints) -> Axis:
-    labels = [
-        ", ".join(str(factor.labels[level]) for factor, level in zip(factors, levels, strict=True))
-        for levels in np.ndindex(*(factor.levels for factor in factors))
-    ]
-    name, ends = ", ".join(factor.name for factor in factors), np.array([-0.5, len(labels) - 0.5])
-    return Axis(name, codes, ends, False, tuple(map(float, range(len(labels)))), tuple(labels))

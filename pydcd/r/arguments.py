@@ -14,6 +14,7 @@ from pydcd.core.scales import IntegerRange, LogRange, QuantileFunction, Values
 from pydcd.files.r.reading import table_from_r_value
 from pydcd.files.r.unserialising import deserialise
 from pydcd.files.r.values import RValue
+from pydcd.r.rules import read_conditions, read_constraints
 
 Functions = Sequence[Callable[..., Any]]
 _TABLES = ("design", "array", "table", "like", "newdata")
@@ -33,6 +34,10 @@ def read_arguments(task: str, request: RValue, functions: Functions) -> dict[str
         elif name in ("shares", "forbid"):
             found = _by_name(value, name)
             found = [] if found is None and value.kind != "null" else found  # which lifts them
+        elif name in ("constraints", "within"):
+            found = read_constraints(value, functions)
+        elif name == "when":
+            found = read_conditions(value)
         elif name == "coupling" and value.kind == "list":
             found = [_listed(_plain(members, name, functions)) for members in value.items]
         else:

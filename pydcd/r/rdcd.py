@@ -8,12 +8,12 @@ import signal
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pydcd.common.errors import DesignError, DesignWarning
+from pydcd.common.types import Floats
 from pydcd.common.wording import speaking
 from pydcd.core.encoding import encoded
 from pydcd.core.model import Design, study_of
@@ -21,13 +21,14 @@ from pydcd.core.views import shown_runs, tracked
 from pydcd.files.r.doe_base import doe_design_frame
 from pydcd.files.r.unserialising import deserialise
 from pydcd.files.r.values import RValue, r_value, serialise
-from pydcd.files.r.writing import design_frame, r_frame, r_levels
+from pydcd.files.r.writing import design_frame, r_frame
 from pydcd.files.reading import as_table
 from pydcd.files.table import Table
-from pydcd.intake.own_table import Source, intact_rows, record_of
+from pydcd.intake.own_table import Source
 from pydcd.intake.sources import Given, read_any_runs, read_study, saved_study
-from pydcd.plots.scene import Scene, trace_of
+from pydcd.plots.scene import trace_of
 from pydcd.r.arguments import read_arguments
+from pydcd.r.scenes import scene_reply
 from pydcd.usecases.augmenting import augment
 from pydcd.usecases.build import design
 from pydcd.usecases.convert import from_oa
@@ -51,7 +52,7 @@ class _Continued(NamedTuple):
 
 
 def serve(task: str, request: bytearray, functions: Sequence[Callable[..., Any]] = ()) -> bytearray:
-    """Run one task. `functions` are the R quantile functions that the request refers to."""
+    """Run one task. `functions` are the R functions that the request refers to."""
     reply: dict[str, Any] = {}
     with speaking("r"), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DesignWarning)
@@ -162,9 +163,14 @@ def _continuing(function: Callable[..., Design]) -> Callable[..., _Continued]:
 
 
 def _augment(
-    design: Any, qualitative: Any, quantitative: Any, like: Any = None, **arguments: Any
+    design: Any,
+    qualitative: Any,
+    quantitative: Any,
+    like: Any = None,
+    when: Any = None,
+    **arguments: Any,
 ) -> _Continued:
-    source: Any = read_any_runs(design, Given(qualitative, quantitative), like)
+    source: Any = read_any_runs(design, Given(qualitative, quantitative, when), like)
     return _continued(augment(source, **arguments), source)
 
 
@@ -187,24 +193,6 @@ def _plan(**arguments: Any) -> dict[str, Any]:
     }
 
 
-def _scene(design: Table, **arguments: Any) -> dict[str, Any]:
-    """The design's scene with the table's rows first, since it may hold only some of the runs."""
-    study = record_of(design)
-    rows = intact_rows(design)
-    whole = Design(study.take(np.append(rows, np.setdiff1d(np.arange(len(study)), rows))))
-    scene = Scene.of(whole, **arguments)
-    return {
-        "shown": np.arange(whole.runs) < (~study.runs.is_failed[rows]).sum(),
-        "axes": [asdict(axis) for axis in scene.axes],
-        "factors": [{"name": f.name, "labels": r_levels(f.labels)} for f in scene.factors],
-        "codes": list(scene.codes + 1),
-        "colours": scene.colours,
-        "window": scene.window,
-        "caption": scene.caption,
-        "is_old": scene.is_old,
-    }
-
-
 def _encode(design: Table | str, newdata: Table | str | None) -> dict[str, Any]:
     own, argument = saved_study(design, "design"), "design" if newdata is None else "newdata"
     table = as_table(design if newdata is None else newdata, argument)
@@ -220,14 +208,21 @@ def _encode(design: Table | str, newdata: Table | str | None) -> dict[str, Any]:
         if c.name in names
     }
     levels, unit = encoded(own, cells, argument)
+    units = dict(zip(own.inputs.quantity_names, unit, strict=True))
     return {
         "levels": {
             name: codes + 1 for name, codes in zip(own.inputs.factor_names, levels, strict=True)
         },
-        "unit": dict(zip(own.inputs.quantity_names, unit, strict=True)),
-        "user": {name: cells[name] for name in own.inputs.quantity_names},
+        "unit": {name: _with_blanks(x.tolist(), x) for name, x in units.items()},
+        "user": {name: _with_blanks(cells[name], x) for name, x in units.items()},
         "counts": list(own.coupling.levels),
     }
+
+
+def _with_blanks(cells: Sequence[Any], unit: Floats) -> RValue:
+    """Numbers, with NA where the quantity does not apply."""
+    pairs = zip(cells, np.isnan(unit).tolist(), strict=True)
+    return RValue("double", [None if is_blank else float(cell) for cell, is_blank in pairs])
 
 
 def _layout(design: Table) -> dict[str, Any]:
@@ -261,6 +256,6 @@ _TASKS: dict[str, Callable[..., Any]] = {
     "doe_design": lambda design: doe_design_frame(study_of(_design(design))),
     "encode": _encode,
     "layout": _layout,
-    "scene": _scene,
+    "scene": scene_reply,
     "trace": lambda design: trace_of(_design(design))._asdict(),
 }

@@ -30,8 +30,24 @@
 #' @param forbid Level combinations that cannot be run, as
 #'   `list(list(alloy = "C", joint = "weld"))` or as the rows of a data frame. Several labels stand
 #'   for any of them. Needs `exact = FALSE`.
+#' @param constraints What every run must meet: a text such as `"a + b <= 1"`, a one-sided formula
+#'   such as `~ alloy != "C" | t <= 400`, a function, or a list of any of these. Needs
+#'   `exact = FALSE`. See the section on constraints.
+#' @param when Quantities that apply at some levels only, each with a text or formula about the
+#'   factors, as `list(current = ~ joint == "weld")`. They are `NA` elsewhere.
 #' @return A data frame of class `dcd`, with factors and then numeric columns. Its attribute
 #'   `"dcd"` records how it was made. After an interrupt, it is the best design so far.
+#' @section Constraints:
+#' A formula is translated into text and never evaluated, so it names the design's columns only:
+#' put a variable's value in with `bquote(~ a + b <= .(budget))`. It may use arithmetic,
+#' comparisons, `&`, `|`, `!`, `%in%`, and `abs`, `sqrt`, `exp`, `log`, `log10`, `sin`, `cos`,
+#' `tan`, `min` and `max`. An equality must be linear. Texts and formulas are saved with the design,
+#' and bind later batches.
+#'
+#' A function gets a data frame of many runs, with factors as factors and `NA` for blanks, and gives
+#' `TRUE` or `FALSE` for each row. It is slower, and cannot find as thin a region. The design keeps
+#' only its name in the list, or the beginning of its code. So [dcd_augment()] and [dcd_optimize()]
+#' need it again, [dcd_verify()] checks it only if given it, and plots leave it out of the region.
 #' @section Conditions:
 #' Errors have class `dcd_error` and one of `dcd_input_error`, `dcd_impossible_error` (proved),
 #' `dcd_undecided_error`, `dcd_interrupted_error` and `dcd_setup_error`. Their element
@@ -48,13 +64,22 @@
 #'
 #' # Any factors and any run size
 #' summary(dcd(c(2, 2, 2), 3, runs = 50, exact = FALSE))
+#'
+#' # A mixture, with a quantity that one process lacks
+#' dcd(
+#'   list(process = c("cold", "hot")),
+#'   list(a = c(0.1, 0.7), b = c(0.2, 0.8), c = c(0.1, 0.6), heat = c(400, 900)),
+#'   runs = 12, exact = FALSE,
+#'   constraints = ~ a + b + c == 1, when = list(heat = ~ process == "hot")
+#' )
 #' @export
 dcd <- function(qualitative, quantitative, runs = NULL, coupling = 2, criterion = "maxpro",
                 effort = 1, jitter = FALSE, seed = NULL, workers = 1, progress = NULL,
-                exact = TRUE, shares = NULL, forbid = NULL) {
+                exact = TRUE, shares = NULL, forbid = NULL, constraints = NULL, when = NULL) {
   ask("design", c(
     list(qualitative = qualitative, quantitative = quantitative, runs = runs),
     list(coupling = coupling, jitter = jitter, exact = exact, shares = shares, forbid = forbid),
+    list(constraints = constraints, when = when),
     if (!missing(criterion)) list(criterion = criterion), # only a default gives way at large sizes
     search_options(effort, seed, workers, progress)
   ))
@@ -72,6 +97,7 @@ dcd <- function(qualitative, quantitative, runs = NULL, coupling = 2, criterion 
 #'   the whole array even to use part of it, since its spare columns speed the search.
 #' @inheritParams dcd
 #' @inherit dcd return
+#' @inheritSection dcd Constraints
 #' @inheritSection dcd Conditions
 #' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
 #' factorial <- expand.grid(alloy = c("A", "B", "C"), shape = c("rod", "tube"), oil = 1:4)
@@ -79,10 +105,11 @@ dcd <- function(qualitative, quantitative, runs = NULL, coupling = 2, criterion 
 #' @export
 dcd_from_oa <- function(array, quantitative, columns = NULL, coupling = 2, criterion = "maxpro",
                         effort = 1, jitter = FALSE, seed = NULL, workers = 1, progress = NULL,
-                        exact = TRUE) {
+                        exact = TRUE, constraints = NULL, when = NULL) {
   ask("from_oa", c(
     list(array = array, quantitative = quantitative, columns = columns),
     list(coupling = coupling, jitter = jitter, exact = exact),
+    list(constraints = constraints, when = when),
     if (!missing(criterion)) list(criterion = criterion),
     search_options(effort, seed, workers, progress)
   ))
@@ -96,15 +123,17 @@ dcd_from_oa <- function(array, quantitative, columns = NULL, coupling = 2, crite
 #'
 #' @param design A design from [dcd()] or [dcd_from_oa()], in any row order, with its values intact.
 #' @param criterion `"maxpro"`, `"maximin"`, `"discrepancy"` or `"correlation"`.
+#' @param constraints The functions among the design's constraints, in their order, since it does
+#'   not keep them. Constraints cannot be changed here.
 #' @inheritParams dcd
 #' @inherit dcd return
 #' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
 #' dcd_optimize(dcd(c(2, 3), 2, runs = 12, criterion = NULL), "maximin")
 #' @export
 dcd_optimize <- function(design, criterion = "maxpro", effort = 1, seed = NULL, workers = 1,
-                         progress = NULL) {
+                         progress = NULL, constraints = NULL) {
   reply <- exchange("optimize", c(
-    list(design = design, criterion = criterion),
+    list(design = design, criterion = criterion, constraints = constraints),
     search_options(effort, seed, workers, progress)
   ))
   continued(reply, design)

@@ -14,18 +14,22 @@ ask <- function(task, arguments) {
 
 exchange <- function(task, arguments) {
   functions <- list()
+  register <- function(callback) {
+    functions[[length(functions) + 1]] <<- callback
+    length(functions)
+  }
   stand_in <- function(scale) {
     if (!is.function(scale)) {
       return(scale)
     }
-    functions[[length(functions) + 1]] <<- as_callback(scale)
-    new_scale("quantile", position = length(functions))
+    new_scale("quantile", position = register(as_callback(scale)))
   }
   for (name in intersect(names(arguments), c("quantitative", "bounds"))) {
     scales <- arguments[[name]]
     several <- is.list(scales) && !inherits(scales, "dcd_scale")
     arguments[name] <- list(if (several) lapply(scales, stand_in) else stand_in(scales))
   }
+  arguments <- with_plain_rules(arguments, register)
   arguments <- without_nested_columns(arguments, task)
   tables <- names(arguments) %in% c("design", "array", "table", "failed", "like", "newdata")
   arguments[tables] <- lapply(arguments[tables], without_baggage)

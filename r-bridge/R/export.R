@@ -11,6 +11,12 @@
 #' @param scale `"unit"` for quantities in the unit cube, or `"user"` for their own units, which
 #'   MaxPro does not take.
 #' @return A numeric matrix with a row for each run.
+#' @section Blanks:
+#' A quantity is `NA` at the levels where `when` says that it does not apply, and none of these
+#' packages takes `NA`. Put one constant in its place, in the design's matrix and in that of
+#' `newdata` alike: on the unit scale, `inputs[is.na(inputs)] <- 0.5`, which keeps the attributes.
+#' The factors still tell those runs apart. MaxPro's criterion is infinite for such ties, so use
+#' [dcd_measure()] instead.
 #' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
 #' inputs <- dcd_matrix(dcd(c(2, 3), 2, runs = 12, seed = 1), "LVGP")
 #' attr(inputs, "ind_qual")

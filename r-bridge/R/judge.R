@@ -15,6 +15,8 @@
 #'   factors, scales and claim, whatever columns were added and however the rows were sorted. Runs
 #'   that are missing, or changed by more than rounding, are failures.
 #' @param ignore The names of columns to leave out, such as responses.
+#' @param constraints,when As in [dcd()], besides a design's own. The runs that break one are named.
+#'   A plain table with constraints need not be Latin, and its lag is judged only against `max_lag`.
 #' @return A list of class `dcd_report`, with `ok`, for whether the claim holds; `exact`; `lag`;
 #'   `failures`, a data frame that names the
 #'   factors, levels, column and rows of each; `conditions`; `coupling`; and `basis`, which says
@@ -27,10 +29,11 @@
 #' dcd_verify(design)
 #' @export
 dcd_verify <- function(design, qualitative = NULL, bounds = NULL, coupling = NULL,
-                       max_lag = NULL, like = NULL, ignore = NULL) {
+                       max_lag = NULL, like = NULL, ignore = NULL, constraints = NULL,
+                       when = NULL) {
   arguments <- list(
     design = design, qualitative = qualitative, bounds = bounds, coupling = coupling,
-    max_lag = max_lag, like = like, ignore = ignore
+    max_lag = max_lag, like = like, ignore = ignore, constraints = constraints, when = when
   )
   structure(ask("verify", arguments), class = "dcd_report")
 }

@@ -1,9 +1,12 @@
-symbols <- c(16, 0, 17, 3, 5, 4, 8, 6, 15, 1, 2, 18)
+failed_symbol <- 4
+symbols <- c(16, 0, 17, 3, 5, 10, 8, 6, 15, 1, 2, 18)
 
 #' Plot a design
 #'
 #' Runs are coloured by one factor and shaped by another. Where these are coupled, each mark occurs
-#' once in every row and column of the darker grid.
+#' once in every row and column of the darker grid. Under constraints the region is shown in light
+#' grey instead, and a small one fills the picture. Failed runs are grey crosses, and blanks lie in
+#' a strip before their axis.
 #'
 #' @param x A design or some of its rows, with their values intact.
 #' @param type `"projection"` for two quantities, as in the paper's Figure 1; `"slices"` for a
@@ -74,8 +77,10 @@ styled <- function(scene, main, labels, col, pch) {
   }
   scene$col <- marks(col, scene$colours, scene$codes[[1]])
   scene$pch <- marks(pch, symbol_of(seq_along(scene$factors[[last]]$labels)), scene$codes[[last]])
-  faint <- grDevices::adjustcolor(scene$col$runs, 0.35)
-  scene$col$runs <- ifelse(scene$is_old, faint, grDevices::adjustcolor(scene$col$runs))
+  if (length(scene$is_old)) { # else every run failed
+    faint <- grDevices::adjustcolor(scene$col$runs, 0.35)
+    scene$col$runs <- ifelse(scene$is_old, faint, grDevices::adjustcolor(scene$col$runs))
+  }
   c(scene, list(main = main, labels = labels))
 }
 
@@ -92,8 +97,7 @@ draw_slices <- function(scene, ...) {
   graphics::par(oma = c(2, 2, heading_lines(scene), 0))
   cells <- rev(expand.grid(lapply(rev(counts), seq_len)))
   for (cell in seq_len(nrow(cells))) {
-    chosen <- Reduce(`&`, Map(`==`, scene$codes, cells[cell, ]))
-    draw_panel(scene, scene$axes[[1]], scene$axes[[2]], chosen = chosen, ...)
+    draw_panel(scene, scene$axes[[1]], scene$axes[[2]], only = cells[cell, ], ...)
     labels <- Map(function(factor, level) factor$labels[level], scene$factors, cells[cell, ])
     graphics::title(paste(labels, collapse = ", "), font.main = 1, cex.main = 1)
   }
@@ -121,29 +125,56 @@ draw_pairs <- function(scene, ...) {
   }
 }
 
-draw_panel <- function(scene, across, up, chosen = TRUE, fine = FALSE, sides = 1:2, ...) {
+# `only` holds the levels of one slice.
+draw_panel <- function(scene, across, up, only = NULL, fine = FALSE, sides = 1:2, ...) {
   graphics::plot.new()
   logs <- paste(c("x", "y")[c(across$log, up$log)], collapse = "")
-  graphics::plot.window(range(across$edges), range(up$edges), log = logs, xaxs = "i", yaxs = "i")
+  graphics::plot.window(
+    range(across$start, across$edges), range(up$start, up$edges),
+    log = logs, xaxs = "i", yaxs = "i"
+  )
   if (fine) graphics::abline(v = grid_lines(across, 1), h = grid_lines(up, 1), col = "grey92")
   window <- scene$window
-  if (!nzchar(scene$caption)) {
+  if (scene$has_windows) {
     graphics::abline(v = grid_lines(across, window), h = grid_lines(up, window), col = "grey60")
   }
-  graphics::box()
-  for (side in sides) {
-    shown <- list(across, up)[[side]]
-    if (length(shown$ticks)) {
-      graphics::axis(side, shown$ticks, shown$tick_labels)
-    } else {
-      graphics::axis(side)
-    }
+  in_panel <- function(codes) Reduce(`&`, Map(`==`, codes[seq_along(only)], only), TRUE)
+  mark <- function(part, rows, ...) {
+    graphics::points(placed(across, part)[rows], placed(up, part)[rows], ...)
   }
+  chosen <- in_panel(scene$codes)
+  in_region <- scene$point_pieces %in% scene$run_pieces[chosen]
+  mark("region", in_region, col = scene$region_colour, pch = 16, cex = 0.9)
+  graphics::abline(v = blank_line(across), h = blank_line(up), col = "grey40", lty = "dotted")
+  graphics::box()
+  for (side in sides) draw_axis(list(across, up)[[side]], side)
+  failed <- in_panel(scene$failed_codes) & scene$failed_shown
+  mark("failed", failed, col = scene$failed_colour, pch = failed_symbol, lwd = 1.5)
   chosen <- chosen & scene$shown
   graphics::points(
-    across$values[chosen], up$values[chosen],
+    placed(across, "values")[chosen], placed(up, "values")[chosen],
     col = scene$col$runs[chosen], pch = scene$pch$runs[chosen], xpd = NA, ...
   )
+}
+
+placed <- function(axis, part) {
+  positions <- axis[[part]]
+  replace(positions, is.na(positions), axis$blank %||% NA)
+}
+
+blank_line <- function(axis) {
+  if (!is.null(axis$blank)) axis$edges[1]
+}
+
+draw_axis <- function(axis, side) {
+  if (length(axis$ticks)) {
+    graphics::axis(side, axis$ticks, axis$tick_labels)
+  } else if (is.null(axis$blank)) {
+    graphics::axis(side)
+  } else {
+    ticks <- graphics::axTicks(side)
+    graphics::axis(side, ticks[ticks >= axis$edges[1]]) # the strip of blanks has no values
+  }
 }
 
 grid_lines <- function(axis, step) {
@@ -176,7 +207,8 @@ legend_entries <- function(scene) {
 }
 
 heading_lines <- function(scene) {
-  2.5 * nzchar(scene$caption) + 2 * !is.null(scene$main)
+  lines <- length(strsplit(scene$caption, "\n", fixed = TRUE)[[1]])
+  (lines > 0) * max(2.5, 1.25 * lines) + 2 * !is.null(scene$main)
 }
 
 legend_lines <- function(scene) {

@@ -23,8 +23,9 @@ summary.dcd <- function(object, ...) {
   if (!has_record(object)) {
     return(NextMethod())
   }
-  measures <- tryCatch(dcd_measure(object), dcd_input_error = function(e) NULL)
-  report <- suppressWarnings(dcd_verify(object), "dcd_warning") # its first line says the same
+  quietly <- function(code) suppressWarnings(code, "dcd_warning") # the report says the same
+  measures <- tryCatch(quietly(dcd_measure(object)), dcd_input_error = function(e) NULL)
+  report <- quietly(dcd_verify(object))
   structure(list(report = report, measures = measures), class = "summary.dcd")
 }
 

@@ -42,7 +42,13 @@ dcd_add_results <- function(design, table) {
 #'   replace the entries that they name, to add a level or widen a range.
 #' @param coupling,shares,forbid As in [dcd()]. By default the design's own. Given rules
 #'   replace those, with a warning, and `list()` lifts them.
+#' @param constraints As in [dcd()], for the new runs. By default the design's own. Given ones
+#'   replace those, and `list()` or `character()` lifts them. A design does not keep a function, so
+#'   one that was made with a function is refused until this is given.
+#' @param when As in [dcd()]. By default the design's own; a plain data frame with blanks needs it.
+#' @param within Constraints for this batch alone, in the same forms.
 #' @inheritParams dcd
+#' @inheritSection dcd Constraints
 #' @return A data frame of class `dcd`: the old runs, then the new. [dcd_study()] shows each
 #'   run's number and batch.
 #' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
@@ -53,11 +59,12 @@ dcd_add_results <- function(design, table) {
 dcd_augment <- function(design, new_runs, failed = NULL, qualitative = NULL, quantitative = NULL,
                         coupling = NULL, shares = NULL, forbid = NULL, criterion = "maxpro",
                         effort = 1, jitter = FALSE, seed = NULL, workers = 1, progress = NULL,
-                        like = NULL) {
+                        like = NULL, constraints = NULL, when = NULL, within = NULL) {
   reply <- exchange("augment", c(
     list(design = design, new_runs = new_runs, failed = failed, like = like),
     list(qualitative = qualitative, quantitative = quantitative),
     list(coupling = coupling, shares = shares, forbid = forbid, jitter = jitter),
+    list(constraints = constraints, when = when, within = within),
     if (!missing(criterion)) list(criterion = criterion),
     search_options(effort, seed, workers, progress)
   ))

@@ -17,7 +17,9 @@ dcd(
   progress = NULL,
   exact = TRUE,
   shares = NULL,
-  forbid = NULL
+  forbid = NULL,
+  constraints = NULL,
+  when = NULL
 )
 }
 \arguments{
@@ -60,6 +62,13 @@ is found quickly, and otherwise nearly coupled, with a lag that says how nearly.
 \item{forbid}{Level combinations that cannot be run, as
 \code{list(list(alloy = "C", joint = "weld"))} or as the rows of a data frame. Several labels stand
 for any of them. Needs \code{exact = FALSE}.}
+
+\item{constraints}{What every run must meet: a text such as \code{"a + b <= 1"}, a one-sided formula
+such as \code{~ alloy != "C" | t <= 400}, a function, or a list of any of these. Needs
+\code{exact = FALSE}. See the section on constraints.}
+
+\item{when}{Quantities that apply at some levels only, each with a text or formula about the
+factors, as \code{list(current = ~ joint == "weld")}. They are \code{NA} elsewhere.}
 }
 \value{
 A data frame of class \code{dcd}, with factors and then numeric columns. Its attribute
@@ -69,6 +78,20 @@ A data frame of class \code{dcd}, with factors and then numeric columns. Its att
 Builds a verified, space-filling design in which the quantities form a Latin hypercube overall,
 at each level of each factor, and at each pair of levels of each two factors.
 }
+\section{Constraints}{
+
+A formula is translated into text and never evaluated, so it names the design's columns only:
+put a variable's value in with \code{bquote(~ a + b <= .(budget))}. It may use arithmetic,
+comparisons, \code{&}, \code{|}, \code{!}, \code{\%in\%}, and \code{abs}, \code{sqrt}, \code{exp}, \code{log}, \code{log10}, \code{sin}, \code{cos},
+\code{tan}, \code{min} and \code{max}. An equality must be linear. Texts and formulas are saved with the design,
+and bind later batches.
+
+A function gets a data frame of many runs, with factors as factors and \code{NA} for blanks, and gives
+\code{TRUE} or \code{FALSE} for each row. It is slower, and cannot find as thin a region. The design keeps
+only its name in the list, or the beginning of its code. So \code{\link[=dcd_augment]{dcd_augment()}} and \code{\link[=dcd_optimize]{dcd_optimize()}}
+need it again, \code{\link[=dcd_verify]{dcd_verify()}} checks it only if given it, and plots leave it out of the region.
+}
+
 \section{Conditions}{
 
 Errors have class \code{dcd_error} and one of \code{dcd_input_error}, \code{dcd_impossible_error} (proved),
@@ -87,6 +110,14 @@ table(design$material, design$shape)
 
 # Any factors and any run size
 summary(dcd(c(2, 2, 2), 3, runs = 50, exact = FALSE))
+
+# A mixture, with a quantity that one process lacks
+dcd(
+  list(process = c("cold", "hot")),
+  list(a = c(0.1, 0.7), b = c(0.2, 0.8), c = c(0.1, 0.6), heat = c(400, 900)),
+  runs = 12, exact = FALSE,
+  constraints = ~ a + b + c == 1, when = list(heat = ~ process == "hot")
+)
 \dontshow{\}) # examplesIf}
 }
 \references{

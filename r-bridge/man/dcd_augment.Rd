@@ -19,7 +19,10 @@ dcd_augment(
   seed = NULL,
   workers = 1,
   progress = NULL,
-  like = NULL
+  like = NULL,
+  constraints = NULL,
+  when = NULL,
+  within = NULL
 )
 }
 \arguments{
@@ -53,6 +56,14 @@ the result.}
 \item{progress}{Whether to show a progress bar. By default, in interactive use.}
 
 \item{like}{The saved study that a table, such as a CSV, belongs to.}
+
+\item{constraints}{As in \code{\link[=dcd]{dcd()}}, for the new runs. By default the design's own. Given ones
+replace those, and \code{list()} or \code{character()} lifts them. A design does not keep a function, so
+one that was made with a function is refused until this is given.}
+
+\item{when}{As in \code{\link[=dcd]{dcd()}}. By default the design's own; a plain data frame with blanks needs it.}
+
+\item{within}{Constraints for this batch alone, in the same forms.}
 }
 \value{
 A data frame of class \code{dcd}: the old runs, then the new. \code{\link[=dcd_study]{dcd_study()}} shows each
@@ -63,6 +74,20 @@ The old runs keep their order and values. New ones restore balance, fill the gap
 lag of the whole low. Columns that were added, such as responses, are kept, with \code{NA} in the new
 runs.
 }
+\section{Constraints}{
+
+A formula is translated into text and never evaluated, so it names the design's columns only:
+put a variable's value in with \code{bquote(~ a + b <= .(budget))}. It may use arithmetic,
+comparisons, \code{&}, \code{|}, \code{!}, \code{\%in\%}, and \code{abs}, \code{sqrt}, \code{exp}, \code{log}, \code{log10}, \code{sin}, \code{cos},
+\code{tan}, \code{min} and \code{max}. An equality must be linear. Texts and formulas are saved with the design,
+and bind later batches.
+
+A function gets a data frame of many runs, with factors as factors and \code{NA} for blanks, and gives
+\code{TRUE} or \code{FALSE} for each row. It is slower, and cannot find as thin a region. The design keeps
+only its name in the list, or the beginning of its code. So \code{\link[=dcd_augment]{dcd_augment()}} and \code{\link[=dcd_optimize]{dcd_optimize()}}
+need it again, \code{\link[=dcd_verify]{dcd_verify()}} checks it only if given it, and plots leave it out of the region.
+}
+
 \examples{
 \dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 design <- dcd(c(2, 3), 2, runs = 12, seed = 1)

@@ -15,7 +15,9 @@ dcd_from_oa(
   seed = NULL,
   workers = 1,
   progress = NULL,
-  exact = TRUE
+  exact = TRUE,
+  constraints = NULL,
+  when = NULL
 )
 }
 \arguments{
@@ -53,6 +55,13 @@ the result.}
 
 \item{exact}{\code{FALSE} takes any factors and any run size. The design is then exact if a good one
 is found quickly, and otherwise nearly coupled, with a lag that says how nearly.}
+
+\item{constraints}{What every run must meet: a text such as \code{"a + b <= 1"}, a one-sided formula
+such as \code{~ alloy != "C" | t <= 400}, a function, or a list of any of these. Needs
+\code{exact = FALSE}. See the section on constraints.}
+
+\item{when}{Quantities that apply at some levels only, each with a text or formula about the
+factors, as \code{list(current = ~ joint == "weld")}. They are \code{NA} elsewhere.}
 }
 \value{
 A data frame of class \code{dcd}, with factors and then numeric columns. Its attribute
@@ -61,6 +70,20 @@ A data frame of class \code{dcd}, with factors and then numeric columns. Its att
 \description{
 Keeps the rows, order, names and labels of the array's factors, and adds quantities.
 }
+\section{Constraints}{
+
+A formula is translated into text and never evaluated, so it names the design's columns only:
+put a variable's value in with \code{bquote(~ a + b <= .(budget))}. It may use arithmetic,
+comparisons, \code{&}, \code{|}, \code{!}, \code{\%in\%}, and \code{abs}, \code{sqrt}, \code{exp}, \code{log}, \code{log10}, \code{sin}, \code{cos},
+\code{tan}, \code{min} and \code{max}. An equality must be linear. Texts and formulas are saved with the design,
+and bind later batches.
+
+A function gets a data frame of many runs, with factors as factors and \code{NA} for blanks, and gives
+\code{TRUE} or \code{FALSE} for each row. It is slower, and cannot find as thin a region. The design keeps
+only its name in the list, or the beginning of its code. So \code{\link[=dcd_augment]{dcd_augment()}} and \code{\link[=dcd_optimize]{dcd_optimize()}}
+need it again, \code{\link[=dcd_verify]{dcd_verify()}} checks it only if given it, and plots leave it out of the region.
+}
+
 \section{Conditions}{
 
 Errors have class \code{dcd_error} and one of \code{dcd_input_error}, \code{dcd_impossible_error} (proved),

@@ -30,6 +30,15 @@ A numeric matrix with a row for each run.
 \description{
 Quantities come first, and then the factors with levels from 1.
 }
+\section{Blanks}{
+
+A quantity is \code{NA} at the levels where \code{when} says that it does not apply, and none of these
+packages takes \code{NA}. Put one constant in its place, in the design's matrix and in that of
+\code{newdata} alike: on the unit scale, \code{inputs[is.na(inputs)] <- 0.5}, which keeps the attributes.
+The factors still tell those runs apart. MaxPro's criterion is infinite for such ties, so use
+\code{\link[=dcd_measure]{dcd_measure()}} instead.
+}
+
 \examples{
 \dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 inputs <- dcd_matrix(dcd(c(2, 3), 2, runs = 12, seed = 1), "LVGP")

@@ -10,7 +10,8 @@ dcd_optimize(
   effort = 1,
   seed = NULL,
   workers = 1,
-  progress = NULL
+  progress = NULL,
+  constraints = NULL
 )
 }
 \arguments{
@@ -27,6 +28,9 @@ from R's generator, so \code{\link[=set.seed]{set.seed()}} works.}
 the result.}
 
 \item{progress}{Whether to show a progress bar. By default, in interactive use.}
+
+\item{constraints}{The functions among the design's constraints, in their order, since it does
+not keep them. Constraints cannot be changed here.}
 }
 \value{
 A data frame of class \code{dcd}, with factors and then numeric columns. Its attribute

@@ -11,7 +11,9 @@ dcd_verify(
   coupling = NULL,
   max_lag = NULL,
   like = NULL,
-  ignore = NULL
+  ignore = NULL,
+  constraints = NULL,
+  when = NULL
 )
 }
 \arguments{
@@ -34,6 +36,9 @@ factors, scales and claim, whatever columns were added and however the rows were
 that are missing, or changed by more than rounding, are failures.}
 
 \item{ignore}{The names of columns to leave out, such as responses.}
+
+\item{constraints, when}{As in \code{\link[=dcd]{dcd()}}, besides a design's own. The runs that break one are named.
+A plain table with constraints need not be Latin, and its lag is judged only against \code{max_lag}.}
 }
 \value{
 A list of class \code{dcd_report}, with \code{ok}, for whether the claim holds; \code{exact}; \code{lag};

@@ -39,7 +39,9 @@ course of the optimiser.}
 }
 \description{
 Runs are coloured by one factor and shaped by another. Where these are coupled, each mark occurs
-once in every row and column of the darker grid.
+once in every row and column of the darker grid. Under constraints the region is shown in light
+grey instead, and a small one fills the picture. Failed runs are grey crosses, and blanks lie in
+a strip before their axis.
 }
 \examples{
 \dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
