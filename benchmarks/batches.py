@@ -80,6 +80,19 @@ def additions(rng: Rng) -> None:
         row([f"addition {number}", *summary, geometric_mean(times)])
 
 
+def with_failures(rng: Rng) -> None:
+    """Three additions, each after up to a tenth of the runs has failed at random."""
+    lags = []
+    for seed in range(ADDITIONS):
+        design = first_batch(rng, seed)[1]
+        for share in rng.uniform(0.2, 1.5, size=3) * design.runs:
+            failed = rng.permutation(design.runs)[: 1 + rng.integers(design.runs // 10)]
+            design = pydcd.augment(design, round(share), failed=failed, seed=seed)
+        lags.append(design.lag)
+    heading("after three additions with failures", "median lag", "largest", "studies above 2")
+    row([f"{len(lags)} studies", median(lags), max(lags), sum(lag > 2 for lag in lags)])
+
+
 def orders(rng: Rng) -> None:
     """The criterion of a quarter, a half and three quarters, and the worst balance on the way."""
 
@@ -120,7 +133,7 @@ def large_addition() -> tuple[float, float]:
 def main() -> None:
     """Print the tables named in the arguments, or all."""
     pydcd.design([2, 2, 2], 2, 9, exact=False)
-    tables = {hypercubes: "SFDesign", additions: "MaxPro", orders: "MaxPro"}
+    tables = {hypercubes: "SFDesign", additions: "MaxPro", orders: "MaxPro", with_failures: "base"}
     for number, (table, package) in enumerate(tables.items()):
         if not peers.has_r_package(package):
             print(f"Skipped {table.__name__}: it needs R, rpy2 and the R package {package}.")

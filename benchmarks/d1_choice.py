@@ -33,7 +33,7 @@ def outcome(case: Case, candidate: int, seed: int) -> tuple[float, float]:
     d1 = np.column_stack(
         [rng.permutation(s)[z] for s, z in zip(case.levels, sampler.d1.T, strict=True)]
     )
-    return prediction_error(case, d1, (found.d2 + 0.5) / case.runs), found.value
+    return prediction_error(case, d1, (found.design + 0.5) / case.runs), found.value
 
 
 def main() -> None:

@@ -18,7 +18,7 @@ def prediction_error(case: Case, d1: Ints, points: Floats) -> float:
     """RMSE over the response's spread, for a Gaussian process with a length scale per level."""
     rng = np.random.default_rng(0)
     test_d1 = rng.integers(case.levels, size=(TEST_POINTS, len(case.levels)))
-    test_points = rng.random((TEST_POINTS, case.quantities))
+    test_points = case.draw(test_d1, rng)
 
     def features(levels: Ints, quantities: Floats) -> Floats:
         marks = [np.eye(count)[z] for count, z in zip(case.levels, levels.T, strict=True)]
@@ -44,12 +44,13 @@ def pair_mean_error(case: Case, d1: Ints, points: Floats, own_rows: bool = False
     out the error that D1 causes whatever the quantities are.
     """
     cells = np.array(list(product(*map(range, case.levels))))
-    sample = qmc.Sobol(case.quantities, seed=0).random(512)
-    truth = case.respond(np.repeat(cells, len(sample), axis=0), np.tile(sample, (len(cells), 1)))
+    sample = qmc.Sobol(case.quantities, seed=0).random(2048 if case.constraints else 512)
+    rows = np.repeat(cells, len(sample), axis=0)
+    truth = case.respond(rows, case.inside(rows, np.tile(sample, (len(cells), 1))))
     means = truth.reshape(len(cells), -1).mean(axis=1)
     at_runs = means[np.ravel_multi_index(tuple(d1.T), case.levels)]
     observed, errors = case.respond(d1, points), []
-    for pair in combinations(range(len(case.levels)), 2):
+    for pair in combinations(range(len(case.levels)), min(len(case.levels), 2)):
         for levels in product(*(range(case.levels[j]) for j in pair)):
             if (runs := (d1[:, pair] == levels).all(axis=1)).any():
                 wanted = (

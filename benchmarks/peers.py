@@ -60,6 +60,21 @@ def maxpro_augment(
     return found
 
 
+def maxpro_from_candidates(d1: Ints, points: Floats, levels: Sequence[int], runs: int) -> Floats:
+    """MaxProAugment from the first of these candidates: quantities first, levels from 0."""
+    code = """function(candidates, count, levels, runs) {
+        candidates <- matrix(candidates, count)
+        MaxPro::MaxProAugment(
+            candidates[1, , drop = FALSE], candidates[-1, ], runs - 1,
+            p_nom = length(levels), l_nom = levels
+        )$Design
+    }"""
+    candidates = np.hstack([points, d1 + 1]).T.ravel().tolist()
+    found = np.array(_r(code, candidates, len(d1), list(levels), runs))
+    found[:, points.shape[1] :] -= 1
+    return found
+
+
 def maxpro_run_order(d1: Ints, points: Floats) -> Floats:
     """MaxProRunOrder: the runs, quantities first."""
     code = """function(design, runs, factors) {

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
-from pydcd.common.types import Floats, Ints
+from pydcd.common.types import Bools, Floats, Ints, Rng
 
 
 def _scaled(unit: Floats, *bounds: tuple[float, float]) -> list[Floats]:
@@ -100,6 +101,7 @@ class Case:
     simulator: Callable[[Floats], Floats]
     levels: tuple[int, ...]
     runs: int
+    constraints: tuple[str, ...] = ()  # on x1, x2, ... and z1, in words that pandas reads too
 
     @property
     def quantities(self) -> int:
@@ -109,6 +111,27 @@ class Case:
     def respond(self, d1: Ints, points: Floats) -> Floats:
         """Run the simulator."""
         return self.simulator(np.hstack([d1 / (np.array(self.levels) - 1), points]))
+
+    def holds(self, d1: Ints, points: Floats) -> Bools:
+        """Whether each run meets the constraints, by pandas' evaluator rather than pydcd's."""
+        runs = pd.DataFrame(points, columns=[f"x{k + 1}" for k in range(self.quantities)])
+        runs["z1"] = d1[:, 0]
+        met = [np.asarray(runs.eval(text)) for text in self.constraints]
+        return np.asarray(np.all([np.ones(len(d1), dtype=bool), *met], axis=0))
+
+    def inside(self, d1: Ints, points: Floats, seed: int = 0) -> Floats:
+        """These points, with those outside the region drawn again until they are in it."""
+        rng = np.random.default_rng(seed)
+        points = points.copy()
+        rows = np.flatnonzero(~self.holds(d1, points))
+        while len(rows):
+            points[rows] = rng.random((len(rows), self.quantities))
+            rows = rows[~self.holds(d1[rows], points[rows])]
+        return points
+
+    def draw(self, d1: Ints, rng: Rng) -> Floats:
+        """A uniform point of the region for each of these rows."""
+        return self.inside(d1, rng.random((len(d1), self.quantities)))
 
     def __str__(self) -> str:
         return f"{self.simulator.__name__}; {' '.join(map(str, self.levels))}; {self.runs}"

@@ -89,7 +89,7 @@ def rules_of(
         if constraint.is_lost:
             texts = [c.text for c in inputs.constraints if not c.is_function]
             raise InputError(
-                f"constraints: this design was made with {constraint}, which could not be saved "
+                f"constraints: this design was made with {constraint}, which is not kept "
                 "with it. Give all its constraints again, or go on without the function by "
                 f"{option('constraints', texts)}."
             )

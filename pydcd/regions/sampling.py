@@ -17,9 +17,8 @@ from pydcd.regions.region import Region
 _BATCH_CELLS = 200_000
 _TRIES_PER_POINT = 100  # of rejection, which thus serves shares down to a hundredth
 _KEPT_SHARE = 0.3  # at each step: less takes fewer steps, and may lose a piece of the region
-_SWEEPS_PER_STEP = 10
-_LAST_SWEEPS = 40
-_MOST_STEPS = 80
+_MOST_STEPS = 150
+_KINDS = np.array([0.25, 0.85, 0.95])  # where the four kinds of move part the points
 _STALLED_STEPS = 6  # without the margins falling by a hundredth
 _EDGE = 1e-9  # of probability, which keeps values finite
 
@@ -46,6 +45,10 @@ class _Sampler:
         self._region = region
         self._scales = scales
         self._rng = rng
+        named = [part.quantities for part in region.parts]
+        self._bound = sorted(
+            set(range(len(scales)) if region.functions else ()).union(*named) - region.blank
+        )
         self._solution = Solution.of(region.equalities, scales, rng) if region.equalities else None
         margins = region.margins(self._placed(rng.random((1_000, len(scales))))[1])
         typical = [np.median(row[(row > 0) & np.isfinite(row)].tolist() or [1]) for row in margins]
@@ -53,6 +56,8 @@ class _Sampler:
 
     def sample(self, size: int) -> Sample | None:
         points = self._best_of_box(size)
+        if not self._bound:
+            return None if points.misses.any() else points
         if not points.misses.any() and self._solution is None:
             return points
         bounds = [np.inf]
@@ -64,8 +69,13 @@ class _Sampler:
             bounds.append(bound)
             kept = np.flatnonzero(points.misses <= bound)
             points = points.take(self._rng.permutation(np.resize(kept, size)))
-            points = self._moved(points, bound, _SWEEPS_PER_STEP)
-        return self._moved(points, 0, _LAST_SWEEPS)
+            points = self._moved(points, bound, 6 + 2 * len(self._bound))
+        points = self._moved(points, 0, 80 + 10 * len(self._bound))
+        # Copies of a point still share the values that nothing binds.
+        fresh = self._placed(self._rng.random(points.values.shape))
+        for array, new in zip(points[:2], fresh, strict=True):
+            np.copyto(array, new, where=~np.isin(range(len(self._scales)), self._bound))
+        return points
 
     def _next_bound(self, misses: Floats, last: float) -> float:
         bound = np.sort(misses)[int(_KEPT_SHARE * len(misses))]
@@ -88,16 +98,12 @@ class _Sampler:
     def _moved(self, points: Sample, bound: float, sweeps: int) -> Sample:
         """Metropolis steps that keep every miss within the bound."""
         rng = self._rng
-        count, columns = points.values.shape
+        count = len(points.values)
         for _ in range(sweeps):
+            if self._solution is not None:  # each way of solving reaches some parts more easily
+                self._solution = Solution.of(self._region.equalities, self._scales, rng)
             now = points.probabilities
-            lengths = np.exp(rng.uniform(np.log(0.05 / np.sqrt(columns)), np.log(1.2), (count, 1)))
-            steps = (now[rng.permutation(count)] - now[rng.permutation(count)]) * lengths
-            # Some points move in one quantity alone, which also parts copies of a single point.
-            alone = np.flatnonzero(rng.random(count) < 0.3)
-            steps[alone] = 0
-            sizes = rng.normal(size=len(alone)) * np.exp(rng.uniform(-7, 0, len(alone)))
-            steps[alone, rng.integers(columns, size=len(alone))] = sizes
+            steps = self._steps(now)
             is_in_box = (np.abs(now + steps - 0.5) < 0.5) | np.isnan(now)
             if self._solution is not None:
                 is_in_box[:, self._solution.solved] = True
@@ -110,6 +116,31 @@ class _Sampler:
             for old, new in zip(points, tried, strict=True):
                 old[is_taken] = new[is_taken]
         return points
+
+    def _steps(self, now: Floats) -> Floats:
+        """Most points move in one quantity, as a corner allows, and the others in all."""
+        rng = self._rng
+        count = len(now)
+        steps = np.zeros(now.shape, order="F")
+        whole, by_difference, anew, slight = np.array_split(
+            rng.permutation(count), (count * _KINDS).astype(int)
+        )
+        first, second = rng.integers(count, size=(2, len(whole)))
+        shortest = 0.1 / len(self._bound)
+        lengths = np.exp(rng.uniform(np.log(shortest), np.log(1.2), (len(whole), 1)))
+        steps[whole] = (
+            (now[first] - now[second]) * lengths * np.isin(range(now.shape[1]), self._bound)
+        )
+        columns = rng.choice(self._bound, size=count)
+        first, second = rng.integers(count, size=(2, count))
+        differences = now[first, columns] - now[second, columns]
+        lengths = differences * rng.uniform(0, 1.5, count)
+        lengths[anew] = rng.random(len(anew)) - now[anew, columns[anew]]
+        # These part the copies of a single point.
+        lengths[slight] = rng.normal(size=len(slight)) * np.exp(rng.uniform(-9, -2, len(slight)))
+        alone = np.concatenate([by_difference, anew, slight])
+        steps[alone, columns[alone]] = lengths[alone]
+        return steps
 
     def _judged(self, probabilities: Floats) -> Sample:
         probabilities, values = self._placed(probabilities)

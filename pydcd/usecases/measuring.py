@@ -77,7 +77,8 @@ def measure(
     27
     """
     subject = read_subject(
-        design, Question(qualitative, bounds, coupling, like=like, ignore=ignore)
+        design,
+        Question(qualitative, bounds, coupling, like=like, ignore=ignore, checks_rules=False),
     )
     warn_of_reading(subject)
     d1, coupled, runs = subject.d1, subject.coupling, len(subject.d1)

@@ -11,7 +11,7 @@ from pydcd.core.quantities import Quantity, blaming
 from pydcd.core.scales import QuantileFunction, centres
 from pydcd.core.study import Study
 from pydcd.regions import Atlas
-from pydcd.spacefilling.values.problem import Points, Problem
+from pydcd.spacefilling.values.problem import IN_STRATA, Points, Problem
 from pydcd.usecases.finishing import notes_on
 from pydcd.usecases.options import SEARCH, Options
 
@@ -22,7 +22,7 @@ class Leeway:
 
     freedom: Ints
     aims: Floats
-    slack: float = 0.6
+    slack: float = 1.0
     is_strict: bool = False
 
 
@@ -33,6 +33,8 @@ def annealed(
     with uninterrupted():
         from pydcd.spacefilling.values.annealing import value_search
 
+    if study.is_movable.sum() < 2 and leeway.freedom.max() < IN_STRATA:
+        return study, {}
     rows = np.lexsort([~study.is_movable, study.runs.is_failed])
     problem = _problem(study.with_stored_values(), rows, atlas, leeway)
     search = value_search(problem, criterion, options.effort, options.generator(SEARCH))

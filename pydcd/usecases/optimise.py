@@ -101,8 +101,6 @@ def _by_values(
     atlas = atlas_of(study.inputs, options)
     freedom = np.where(atlas.is_bound, FREE, SWAPPED)
     aims = np.full(len(freedom), study.lag)
-    if not atlas.is_bound.any() and study.is_movable.sum() < 2:
-        return study, {}
     improved, notes = annealed(
         study, atlas, Leeway(freedom, aims, is_strict=True), criterion, options
     )

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pydcd.common.types import Ints
+from pydcd.common.types import Bools, Floats, Ints
 from pydcd.core.study import Study
 from pydcd.layout.orders import NearSampler
 from pydcd.regions import Atlas
@@ -17,9 +17,14 @@ from pydcd.usecases.weakness import repeated_runs
 
 # Beyond a first design's in a box, by batch. More fills the space better, but what one batch takes
 # the next cannot give back.
-_EXTRA_LAGS = (0.3, 0.3, 0.45)
+_EXTRA_LAGS = (0.3, 0.3, 0.4)
+_MENDABLE_LAG = 1.5  # beyond the aim, in the start that the annealer is given
 _TOO_NEAR = 1.5  # strata, in every quantity, within which a new run would repeat a failure
-_LOOSE_SLACK = 3.0  # strata: enough to get away from a failed run
+# In strata, how far a free value may be from even spacing. Old values are not evenly spaced among
+# the new, and getting away from a failed run takes more still.
+_FIRST_SLACK = 0.6
+_LATER_SLACK = 1.5
+_LOOSE_SLACK = 3.0
 
 
 def with_new_runs(
@@ -34,9 +39,16 @@ def with_new_runs(
     start, is_latin = dealt(start, np.flatnonzero(~atlas.is_bound), aims, options)
     if len(start) > MAX_RUNS and not atlas.is_bound.any():
         return start, {}
+    aims = _within_reach(start, aims, ~atlas.is_bound)
     stays_put = [scale.is_discrete or options.jitter for scale in atlas.scales]
     freedom = np.where(is_latin, np.where(stays_put, SWAPPED, IN_STRATA), FREE)
-    latin, notes = annealed(start, atlas, Leeway(freedom, aims), criterion, options)
+    latin, notes = annealed(
+        start,
+        atlas,
+        Leeway(freedom, aims, _LATER_SLACK if len(old) else _FIRST_SLACK),
+        criterion,
+        options,
+    )
     if not _wasted_runs(latin) or "interrupted" in notes:
         return latin, notes
     # The strata that are left can lead back to a run that was tried, and so they give way.
@@ -44,6 +56,17 @@ def with_new_runs(
     free, free_notes = annealed(latin, atlas, loose, criterion or "maxpro", options)
     is_better = _wasted_runs(free) < _wasted_runs(latin)
     return (free, free_notes if criterion else {}) if is_better else (latin, notes)
+
+
+def _within_reach(start: Study, aims: Floats, is_dealt: Bools) -> Floats:
+    """Old runs can put an aim out of reach, and straining for it would spoil the design."""
+    kept = start.kept
+    aims = aims.copy()
+    for k in np.flatnonzero(is_dealt).tolist():
+        reached = kept.slices.lag_of_values(kept.probabilities(k)[:, None])
+        if reached > aims[k] + _MENDABLE_LAG:
+            aims[k] = reached
+    return aims
 
 
 def _wasted_runs(study: Study) -> int:

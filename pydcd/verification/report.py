@@ -36,7 +36,7 @@ _CONDITIONS = {
     "higher": "Larger sets",
     "lag": "Lag",
     "forbidden": "No forbidden combination",
-    "constraint": "Constraints",
+    "constraint": "Every constraint",
     "when": "Blank where it does not apply",
     "runs": "The design's runs",
 }

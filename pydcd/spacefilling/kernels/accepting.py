@@ -6,7 +6,7 @@ from typing import NamedTuple
 from pydcd.common.jit import Stream, entry, inner, random_bits
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.spacefilling.kernels.loop import STALE_FALL
-from pydcd.spacefilling.kernels.orders import LAG, Orders, place_of, relocate, trade
+from pydcd.spacefilling.kernels.orders import LAG, Orders, relocate, trade
 from pydcd.spacefilling.kernels.terms import (
     Terms,
     commit_relocation,
@@ -25,7 +25,8 @@ class State(NamedTuple):
     points: Points
     classes: Ints  # [run]: equal for equal levels
     can_repeat: bool
-    has_moved: Bools  # [run]: in this round, so that its other moves are out of date
+    groups: Ints  # [column]: the columns that constraints bind are one group, and others their own
+    has_moved: Bools  # [run, group]: in this round, so that other moves of it are out of date
     centre: Floats  # [column]: with `stretch`, turns a unit value into the criterion's
     stretch: Floats
 
@@ -44,12 +45,13 @@ def accept(
     """Try each move, and return the criterion's new total, whose logarithm has this weight."""
     floor = STALE_FALL * total
     for run in range(len(state.has_moved)):
-        state.has_moved[run] = False
+        for group in range(state.has_moved.shape[1]):
+            state.has_moved[run, group] = False
     for move in range(len(proposed.moves)):
         rows = proposed.moves[move]
         a = proposed.runs[rows[0]]
         b = proposed.runs[rows[1]]
-        if state.has_moved[a] or state.has_moved[b] or total < floor:
+        if total < floor or not _brought_up_to_date(state, proposed, rows):
             continue
         limit = -heat * math.log((random_bits(stream) + 0.5) / 2**32)
         cost = _reorder(state, orders, proposed, rows, False)
@@ -77,6 +79,21 @@ def accept(
 
 
 @inner
+def _brought_up_to_date(state: State, proposed: Round, rows: Ints) -> bool:
+    """Earlier moves of its runs spoil a move only if they were in the same group of columns."""
+    for row in rows:
+        run = proposed.runs[row]
+        for column in range(len(state.groups)):
+            if state.has_moved[run, state.groups[column]]:
+                if proposed.is_changed[row, column]:
+                    return False
+                proposed.points.probabilities[row, column] = state.points.probabilities[run, column]
+                proposed.points.values[row, column] = state.points.values[run, column]
+                proposed.points.unit[row, column] = state.points.unit[run, column]
+    return True
+
+
+@inner
 def _reorder(state: State, orders: Orders, proposed: Round, rows: Ints, is_undone: bool) -> float:
     """Apply a move to the orders, or take it back. Returns the cost."""
     old = state.points.probabilities
@@ -94,7 +111,7 @@ def _reorder(state: State, orders: Orders, proposed: Round, rows: Ints, is_undon
             run = proposed.runs[rows[i]]
             if abs(new[rows[i], column] - old[run, column]) > 0:
                 probability = old[run, column] if is_undone else new[rows[i], column]
-                cost += relocate(orders, column, run, place_of(orders, column, run, probability))
+                cost += relocate(orders, column, run, probability)
     return cost
 
 
@@ -112,8 +129,8 @@ def _stage(state: State, terms: Terms, proposed: Round, rows: Ints) -> None:
 def _take(state: State, terms: Terms, proposed: Round, rows: Ints) -> None:
     for row in rows:
         run = proposed.runs[row]
-        state.has_moved[run] = True
         for column in range(terms.x.shape[0]):
+            state.has_moved[run, state.groups[column]] |= proposed.is_changed[row, column]
             terms.x[column, run] = terms.moved_x[column, run]
             state.points.probabilities[run, column] = proposed.points.probabilities[row, column]
             state.points.values[run, column] = proposed.points.values[row, column]

@@ -18,12 +18,15 @@ from pydcd.regions.atlas import KNOTS, ORDER_WEIGHT
 from pydcd.spacefilling.values.problem import FREE, Problem
 
 LAG, SPACING, CENTRING = range(3)
+_FURTHEST_MISS = 2.0  # strata; beyond it spacing weighs as the lag does, which piles would lower
 
 
 class Orders(NamedTuple):
     """The kept runs in each column. Runs that have no value there take no part."""
 
     places: Floats  # [column, run]
+    probabilities: Floats  # [column, run]
+    stretch: Floats  # [column]: gives its probabilities the spread that they have in a box
     order: Ints  # [column, position]: a run
     position: Ints  # [column, run]
     counts: Ints  # [column]: the runs that have a value
@@ -34,7 +37,7 @@ class Orders(NamedTuple):
     turns: Ints  # [column, run]: the evenly spaced runs below it, or -1 if it is none of them
     spaced: Ints  # [column]: how many are to be evenly spaced
     slack: float
-    sums: Floats  # [column, slice]: of its places, less their mean
+    sums: Floats  # [column, slice]: of its stretched probabilities, less their mean
     knots: Floats  # [region, column, knot]
     regions: Ints  # [run]
     weights: Floats  # of the three costs
@@ -52,6 +55,11 @@ def make_orders(problem: Problem, probabilities: Floats) -> Orders:
     seats = np.zeros((len(places), *slices.shape), dtype=np.int32)
     shares, sums = np.zeros((2, len(places), slice_count))
     turns = np.full(places.shape, -1)
+    regions = problem.atlas.numbers_of(levels)
+    knots = problem.atlas.knots
+    middles = (knots[:, :, 1:] + knots[:, :, :-1]) / 2
+    stretch = 1 / np.sqrt(12 * middles.var(axis=2)[regions].mean(axis=0)).clip(1e-9)
+    offsets = (probabilities[:kept] - middles.mean(axis=2)[regions]) * stretch
     for k, count in enumerate(counts):
         runs = order[k, :count]
         numbers = slices[runs].ravel().astype(np.int64)
@@ -60,13 +68,15 @@ def make_orders(problem: Problem, probabilities: Floats) -> Orders:
             before = invert(group(numbers)) - (np.cumsum(sizes) - sizes)[numbers]
             seats[k, runs] = before.reshape(count, -1)
             shares[k] = sizes / count
-            centred = np.repeat(places[k, runs] - places[k, runs].mean(), slices.shape[1])
+            centred = np.repeat(offsets[runs, k] - offsets[runs, k].mean(), slices.shape[1])
             sums[k] = np.bincount(numbers, centred, slice_count)
         if problem.freedom[k] == FREE:
             inside = runs[problem.is_inside[runs]]
             turns[k, inside] = np.arange(len(inside))
     return Orders(
         places=places,
+        probabilities=np.array(probabilities[:kept].T, order="C"),
+        stretch=stretch,
         order=order,
         position=np.argsort(order, axis=1),
         counts=counts,
@@ -78,8 +88,8 @@ def make_orders(problem: Problem, probabilities: Floats) -> Orders:
         spaced=turns.max(axis=1) + 1,
         slack=float(problem.slack),
         sums=sums,
-        knots=problem.atlas.knots,
-        regions=problem.atlas.numbers_of(levels),
+        knots=knots,
+        regions=regions,
         weights=np.zeros(3),
     )
 
@@ -94,7 +104,7 @@ def _slice_numbers(slices: Slices) -> NDArray[np.int32]:
 
 
 @inner
-def place_of(orders: Orders, column: int, run: int, probability: float) -> float:
+def _place_of(orders: Orders, column: int, run: int, probability: float) -> float:
     """As `Atlas.places`, for one value."""
     knots = orders.knots[orders.regions[run], column]
     low = 0
@@ -110,12 +120,14 @@ def place_of(orders: Orders, column: int, run: int, probability: float) -> float
 
 
 @inner
-def relocate(orders: Orders, column: int, run: int, place: float) -> float:
+def relocate(orders: Orders, column: int, run: int, probability: float) -> float:
     """Move one value, and return what that adds to the cost."""
     places = orders.places[column]
     order = orders.order[column]
     cost = -_spacing_cost(orders, column, run)
-    step = place - places[run]
+    place = _place_of(orders, column, run, probability)
+    step = (probability - orders.probabilities[column, run]) * orders.stretch[column]
+    orders.probabilities[column, run] = probability
     for k in range(orders.slices.shape[1]):
         own = orders.slices[run, k]
         cost += orders.weights[CENTRING] * step * (2.0 * orders.sums[column, own] + step)
@@ -136,8 +148,8 @@ def trade(orders: Orders, column: int, a: int, b: int) -> None:
     """Let two runs with the same levels swap their values, which costs nothing."""
     for table in (orders.position[column], orders.turns[column]):
         table[a], table[b] = table[b], table[a]
-    places = orders.places[column]
-    places[a], places[b] = places[b], places[a]
+    for numbers in (orders.places[column], orders.probabilities[column]):
+        numbers[a], numbers[b] = numbers[b], numbers[a]
     seats = orders.seats[column]
     for k in range(seats.shape[1]):
         seats[a, k], seats[b, k] = seats[b, k], seats[a, k]
@@ -190,5 +202,8 @@ def _excess(miss: float, aim: float) -> float:
 @inner
 def _spacing_cost(orders: Orders, column: int, run: int) -> float:
     turn = orders.turns[column, run]
-    miss = abs(orders.places[column, run] * orders.spaced[column] - turn - 0.5)
-    return 0.0 if turn < 0 else orders.weights[SPACING] * max(miss - orders.slack, 0.0) ** 2
+    if turn < 0:
+        return 0.0
+    miss = abs(orders.places[column, run] * orders.spaced[column] - turn - 0.5) - orders.slack
+    gentle = orders.weights[SPACING] * max(miss, 0.0) ** 2
+    return gentle + orders.weights[LAG] * max(miss - _FURTHEST_MISS, 0.0) ** 2

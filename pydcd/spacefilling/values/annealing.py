@@ -15,15 +15,14 @@ from pydcd.spacefilling.values.walker import ValueWalker, work_per_move
 _STAGES = 40
 _POLISHING_STAGES = 2
 _MOVES_PER_CELL = 1_500
-_FEWEST_MOVES = 100_000  # unless there are so few cells that 5,000 moves each are fewer
+_FEWEST_MOVES = 300_000  # unless there are so few cells that 5,000 moves each are fewer
 _UNSCORED_SHARE = 0.15  # of the moves, if only the lag and the spacing are to be met
 _MOST_WORK = 1.2e11  # about a minute
 # The first and last weights, in last temperatures. Light ones at first let runs cross the region.
-_LAG_WEIGHTS = (1.0, 3_000.0)
+_LAG_WEIGHTS = (3.0, 30_000.0)
 _SPACING_WEIGHTS = (0.3, 10.0)
-_CENTRING_WEIGHTS = (3.0, 100.0)
+_CENTRING_WEIGHTS = (30.0, 1_000.0)
 _STRICT_WEIGHT = 1e8
-_HOTTER = 1.0
 
 
 @dataclass(frozen=True)
@@ -78,7 +77,7 @@ def anneal(
     # Large designs and small budgets cannot afford to wander.
     cooling = min(1, (100 / problem.movable) ** 0.6) * min(1, (per_cell / 100) ** 0.25)
     first, last = walker.heats
-    heats = np.geomspace(first * _HOTTER, last, _STAGES) * cooling
+    heats = np.geomspace(first, last, _STAGES) * cooling
     heats[-_POLISHING_STAGES:] = 0
     for heat, weights in zip(heats.tolist(), last * _weights(problem), strict=True):
         walker.walk(task.moves / _STAGES, heat, weights)
@@ -90,6 +89,8 @@ def _weights(problem: Problem) -> Floats:
     """For each stage, the weights of the lag, the spacing and the centring."""
     ends = np.array([_LAG_WEIGHTS, _SPACING_WEIGHTS, _CENTRING_WEIGHTS])
     weights = np.geomspace(ends[:, 0], ends[:, 1], _STAGES)
+    if problem.movable < problem.kept:  # making up for the old runs' means would cost too much
+        weights[:, 2] = 0
     if problem.is_strict:
         weights[:, 0] = _STRICT_WEIGHT
     return weights

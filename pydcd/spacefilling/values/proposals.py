@@ -21,6 +21,7 @@ class Round(NamedTuple):
     moves: Ints  # [move, 2]: rows of what follows
     runs: Ints
     points: Points
+    is_changed: Bools  # [row, quantity]
 
 
 class Proposer:
@@ -35,7 +36,7 @@ class Proposer:
         self._strata = self._has_value[: problem.kept].sum(axis=0)
         has_any = self._has_value[: problem.movable].any(axis=0)
         self._shifted = np.flatnonzero((problem.freedom >= IN_STRATA) & has_any)
-        self._swapped = np.flatnonzero((problem.freedom != FIXED) & has_any)
+        self._swapped = np.flatnonzero(problem.freedom != FIXED)
         self._is_free = problem.freedom == FREE
         self._steps = 1 / np.array([scale.count for scale in self._atlas.scales], dtype=float)
         classes = row_classes(problem.levels[: problem.movable])
@@ -45,12 +46,12 @@ class Proposer:
         self._twin_counts = counts[classes]
         self._systems = self._systems_of_equalities()
 
-    def round(self, now: Points, size: int) -> Round:
-        """About this many moves from the present points."""
+    def round(self, now: Points, size: int, crowding: Floats) -> Round:
+        """About this many moves from the present points, more often of the crowded runs."""
         shifts, glides, jumps, near, twin, whole = self._counts(size)
         rng = self._rng
-        singles = rng.integers(self._problem.movable, size=shifts + glides + jumps)
-        first = rng.integers(self._problem.movable, size=near + twin + whole)
+        singles = self._chosen(shifts + glides + jumps, crowding)
+        first = self._chosen(near + twin + whole, crowding)
         columns = rng.choice(self._swapped, size=len(first))
         second = self._neighbours(now, first, columns)
         second[near : near + twin] = self._twins_of(first[near : near + twin])
@@ -77,13 +78,18 @@ class Proposer:
         moves = np.column_stack([rows, rows + len(first) * (rows >= len(singles))])
         is_distinct = (runs[moves[:, 0]] != runs[moves[:, 1]]) | (rows < len(singles))
         moves = moves[is_valid[moves].all(axis=1) & is_distinct]
-        return Round(moves[rng.permutation(len(moves))], runs, points)
+        is_changed = np.abs(points.probabilities - now.probabilities[runs]) > 0
+        return Round(moves[rng.permutation(len(moves))], runs, points, is_changed)
+
+    def _chosen(self, count: int, crowding: Floats) -> Ints:
+        first, second = self._rng.integers(self._problem.movable, size=(2, count))
+        return np.asarray(np.where(crowding[second] > crowding[first], second, first))
 
     def _counts(self, size: int) -> list[int]:
         far = min(1, _SMALL / self._problem.kept) ** 2
         can_shift = len(self._shifted) > 0
         can_roam = self._is_free.any()
-        can_swap = self._problem.movable > 1
+        can_swap = self._problem.movable > 1 or not can_shift
         shares = np.array(
             [
                 can_shift * (4 if can_roam else 1),

@@ -14,7 +14,7 @@ from pydcd.spacefilling.values.problem import Points, Problem
 from pydcd.spacefilling.values.proposals import Proposer
 
 _MOVES_PER_RUN = 6  # in a round: more spread its overhead, and more of them are out of date
-_SMALLEST_ROUND = 128
+_SMALLEST_ROUND = 256
 _WORK_PER_ROUND = 1e8  # some hundredths of a second, so that Ctrl-C is prompt
 _LEAST_GAP = 1e-9  # keeps the criterion finite where two values meet by chance
 
@@ -42,9 +42,10 @@ class ValueWalker:
         self._terms.gaps[:] = gaps * runs
         can_repeat = bool(((gaps > _LEAST_GAP) | np.isnan(points.values).any(axis=0)).all())
         classes = row_classes(problem.levels)
-        self._state = State(
-            points, classes, can_repeat, np.zeros(runs, dtype=bool), centre, stretch
-        )
+        columns = len(gaps)
+        groups = np.where(problem.atlas.is_bound, columns, np.arange(columns))
+        has_moved = np.zeros((runs, columns + 1), dtype=bool)
+        self._state = State(points, classes, can_repeat, groups, has_moved, centre, stretch)
         self._orders = make_orders(problem, points.probabilities)
         self._is_scored = criterion is not None and runs > 1
         self._total = self._peak = 1.0
@@ -86,7 +87,8 @@ class ValueWalker:
         )
         while moves > 0:
             count = int(min(size, moves)) + 1
-            proposed = self._proposer.round(self._state.points, count)
+            crowding = self._terms.sums * self._terms.has_crowded_runs
+            proposed = self._proposer.round(self._state.points, count, crowding)
             weight = float(movable) if self._is_scored and self._total > 0 else 0.0
             self._total = accept(
                 self._state,

@@ -33,6 +33,7 @@ class Question:
     ignore: Any = ()
     constraints: Any = None
     when: Any = None
+    checks_rules: bool = True
 
     @property
     def has_rules(self) -> bool:

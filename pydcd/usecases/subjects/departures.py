@@ -17,7 +17,13 @@ from pydcd.intake.identifying import points_of
 from pydcd.intake.matching import Points, agree, match_rows, trace_changes
 from pydcd.intake.results import bookkeeping_of
 from pydcd.intake.rounding import rounding, six_digits
-from pydcd.usecases.subjects.columns import Question, claimed_coupling, strata_of, with_places
+from pydcd.usecases.subjects.columns import (
+    Question,
+    claimed_coupling,
+    column_values,
+    strata_of,
+    with_places,
+)
 from pydcd.usecases.subjects.rules import with_rules_checked
 from pydcd.usecases.subjects.studies import of_study, with_claim
 from pydcd.verification.failures import Failure
@@ -77,7 +83,7 @@ class _Comparison:
     """A table's rows beside a study's runs. The study has the failures that the table marks."""
 
     def __init__(self, table: Table, study: Study) -> None:
-        self.rows = Points(*table.runs_of(study.inputs, "like"))
+        self.rows = _rows_of(table, study)
         self._made = points_of(study)
         self._slack = rounding(self._made.values, study.inputs.scales, self.rows.values)
         own = bookkeeping_of(tracked(study), table)
@@ -155,6 +161,16 @@ class _Comparison:
 
     def _cells(self, run: int) -> list[str]:
         return self.study.inputs.cells(self._made.levels[run], self._made.values[run])
+
+
+def _rows_of(table: Table, study: Study) -> Points:
+    inputs = study.inputs
+    levels = np.array([table.levels(factor, "like") for factor in inputs.factors], dtype=np.int64)
+    values = [
+        column_values(table, table.column(name, "like"), k in inputs.conditional)
+        for k, name in enumerate(inputs.quantity_names)
+    ]
+    return Points(levels.reshape(-1, table.runs).T, np.column_stack(values))
 
 
 def _departure(problem: str, rows: Ints | None = None, column: str | None = None) -> Failure:

@@ -20,6 +20,8 @@ def with_rules_checked(
     subject: Subject, inputs: Inputs, values: Floats, batch: Ints, question: Question
 ) -> Subject:
     """A design's own constraints bind from their first batch, and the question's bind every run."""
+    if not question.checks_rules:
+        return subject
     inputs = inputs.with_rules(None, question.when)
     given = parse_constraints(question.constraints)
     has_function = any(constraint.is_function for constraint in given)
@@ -33,7 +35,7 @@ def with_rules_checked(
     guesses = subject.guesses
     if lost := [str(c) for c in inputs.constraints if c.is_lost and not has_function]:
         guesses = guesses or Guesses((), False)
-        guess = f"{' and '.join(lost)} could not be saved, and is not checked"
+        guess = f"{' and '.join(lost)} is not kept with the design, and so not checked"
         guesses = replace(guesses, reading=(*guesses.reading, guess))
     if subject.rows is not None:
         failures = in_rows(failures, subject.rows)

@@ -1,0 +1,180 @@
+"""Designs in constrained regions beside MaxProAugment, on random and on published regions."""
+
+import json
+import sys
+from pathlib import Path
+from statistics import geometric_mean, median
+
+import numpy as np
+import peers
+from emulation import pair_mean_error, prediction_error
+from harness import heading, in_new_process, row, timed
+from simulators import INPUTS, Case
+
+import pydcd
+from pydcd.common.types import Floats, Ints, Rng
+from pydcd.core.model import study_of
+from pydcd.spacefilling import measures
+
+REGIONS = 36
+CANDIDATES = 10_000
+LEAST_SHARE = 0.01  # of the box, so that the peer's candidates can be drawn by rejection
+PUBLISHED = Path(__file__).parent.parent / "tests/data/regions.json"
+
+
+def random_constraint(quantities: int, rng: Rng) -> str:
+    """A half-space, an order, a budget, a ball, a hole, a product, or a bound at one level."""
+    names = [f"x{k + 1}" for k in rng.permutation(quantities)[: rng.integers(2, 5)]]
+    weights = rng.uniform(-1, 1, len(names)).round(2)
+    plane = " + ".join(f"{w} * {name}" for w, name in zip(weights, names, strict=True))
+    ball = " + ".join(f"({name} - {rng.uniform(0.3, 0.7):.2f})**2" for name in names)
+    kinds = [
+        f"{plane} <= {weights.sum() / 2 + rng.uniform(-0.2, 0.2):.2f}",
+        " < ".join(names[:3]),
+        f"{' + '.join(names)} <= {rng.uniform(0.8, 1.4):.2f}",
+        f"{ball} <= {rng.uniform(0.1, 0.25):.2f}",
+        f"{ball} >= {rng.uniform(0.05, 0.15):.2f}",
+        f"{names[0]} * {names[1]} <= {rng.uniform(0.05, 0.3):.2f}",
+        f"z1 != 0 or {names[0]} + {names[1]} <= {rng.uniform(0.7, 1.2):.2f}",
+    ]
+    return kinds[rng.integers(len(kinds))]
+
+
+def random_case(factors: int, rng: Rng) -> Case:
+    """2 to 4 levels a factor, 30 to 150 runs, and one to three constraints."""
+    while True:
+        simulator = list(INPUTS)[rng.integers(len(INPUTS))]
+        levels = tuple(rng.integers(2, 5, size=factors).tolist())
+        quantities = INPUTS[simulator] - factors
+        constraints = tuple(random_constraint(quantities, rng) for _ in range(rng.integers(1, 4)))
+        case = Case(simulator, levels, int(rng.integers(30, 151)), constraints)
+        if (
+            case.holds(np.zeros((5_000, 1), dtype=int), rng.random((5_000, quantities))).mean()
+            > LEAST_SHARE
+        ):
+            return case
+
+
+def ours(case: Case, seed: int) -> pydcd.Design:
+    """The default call."""
+    return pydcd.design(
+        case.levels,
+        case.quantities,
+        case.runs,
+        exact=False,
+        constraints=case.constraints,
+        seed=seed,
+    )
+
+
+def theirs(case: Case, seed: int) -> tuple[Ints, Floats]:
+    """The candidates have equally many at each level, however small its region is."""
+    rng = np.random.default_rng(seed)
+    d1 = rng.integers(case.levels, size=(CANDIDATES + 1, len(case.levels)))
+    candidates = case.inside(d1, rng.random((len(d1), case.quantities)), seed + 1_000)
+    found = peers.maxpro_from_candidates(d1, candidates, case.levels, case.runs)
+    return found[:, case.quantities :].astype(np.int64), found[:, : case.quantities]
+
+
+def scores(case: Case, d1: Ints, points: Floats) -> list[float]:
+    """The criterion, the error in pair means, and the emulator's error."""
+    if not case.holds(d1, points).all():
+        raise AssertionError("a run breaks a constraint")
+    criterion = measures.maxpro(points, d1, case.levels)
+    return [criterion, pair_mean_error(case, d1, points), prediction_error(case, d1, points)]
+
+
+def random_regions() -> None:
+    """Ratios by the number of factors."""
+    rng = np.random.default_rng(0)
+    found = []
+    for seed in range(REGIONS):
+        case = random_case(1 + seed % 3, rng)
+        design, own_time = timed(ours, case, seed)
+        peer, peer_time = timed(theirs, case, seed)
+        ratios = np.divide(
+            scores(case, design.d1, study_of(design).unit_points()), scores(case, *peer)
+        )
+        lag = pydcd.verify(peer, bounds=(0, 1), constraints=case.constraints).lag
+        found.append([len(case.levels), case.runs, *ratios, design.lag, lag, own_time / peer_time])
+    table = np.array(found)
+    heading(
+        "factors",
+        "regions",
+        "criterion",
+        "pair means",
+        "emulator",
+        "our largest lag",
+        "its median lag",
+        "time below 100 runs",
+        "from 100",
+    )
+    for name, rows in [*((k, table[table[:, 0] == k]) for k in (1, 2, 3)), ("all", table)]:
+        times = [geometric_mean(rows[is_it, -1]) for is_it in (rows[:, 1] < 100, rows[:, 1] >= 100)]
+        row(
+            [
+                name,
+                len(rows),
+                *map(geometric_mean, rows.T[2:5]),
+                rows[:, 5].max(),
+                median(rows[:, 6]),
+                *times,
+            ]
+        )
+    heading("largest criterion ratio", "largest emulator ratio", "largest time ratio from 100 runs")
+    row([table[:, 2].max(), table[:, 4].max(), table[table[:, 1] >= 100, -1].max()])
+
+
+def published_regions() -> None:
+    """Medians over five seeds, against the figures that come with the regions."""
+    heading("region", "criterion over the published", "lag", "seconds")
+    for name, request in json.loads(PUBLISHED.read_text()).items():
+        if "maxpro_of_quantities" not in request and "maxpro_with_factors" not in request:
+            continue
+        arguments = {
+            key: request[key] for key in ("qualitative", "quantitative", "constraints", "runs")
+        }
+        found = []
+        for seed in range(5):
+            design, seconds = timed(pydcd.design, **arguments, exact=False, seed=seed)
+            study = study_of(design)
+            if "maxpro_of_quantities" in request:
+                ratio = measures.maxpro(study.unit_points()) / request["maxpro_of_quantities"]
+            else:
+                value = measures.maxpro(study.value_matrix(), design.d1, study.coupling.levels)
+                ratio = value / request["maxpro_with_factors"]["JMP"]
+            found.append((ratio, design.lag, seconds))
+        row([name, *map(median, zip(*found, strict=True))])
+
+
+def large_region() -> tuple[float, float]:
+    """Seconds for 2,000 runs of 10 quantities under 20 constraints, and the lag."""
+    rng = np.random.default_rng(1)
+    constraints = []
+    for weights in rng.uniform(-1, 1, (20, 10)).round(2):
+        terms = (f"{w} * x{k + 1}**{1 + k % 2}" for k, w in enumerate(weights))
+        constraints.append(f"{' + '.join(terms)} <= {weights @ ([0.5, 0.25] * 5) + 0.3:.2f}")
+    design, seconds = timed(
+        pydcd.design, [2, 3], 10, 2_000, exact=False, constraints=constraints, seed=1
+    )
+    return seconds, design.lag
+
+
+def main() -> None:
+    """Print the tables named in the arguments, or all."""
+    wanted = sys.argv[1:] or ["random", "published", "large"]
+    pydcd.design([2, 2], 2, 9, exact=False, constraints="x1 < x2")
+    if "random" in wanted and peers.has_r_package("MaxPro"):
+        random_regions()
+    elif "random" in wanted:
+        print("Skipped the random regions: they need R, rpy2 and the R package MaxPro.")
+    if "published" in wanted:
+        published_regions()
+    if "large" in wanted:
+        (seconds, lag), peak = in_new_process(large_region)
+        heading("task", "seconds", "lag", "peak MiB")
+        row(["2,000 runs; 2 3; 10; 20 constraints", seconds, lag, peak])
+
+
+if __name__ == "__main__":
+    main()
