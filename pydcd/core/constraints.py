@@ -9,6 +9,8 @@ from pydcd.common.limits import MAX_CONSTRAINTS
 from pydcd.common.wording import brief, listing, option
 from pydcd.core.factors import is_listlike
 
+FUNCTION_PREFIX = "the function "
+
 
 @dataclass(frozen=True)
 class Constraint:
@@ -20,7 +22,7 @@ class Constraint:
     function: Callable[[Any], Any] | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
-        return f"the function {self.text}" if self.is_function else self.text
+        return FUNCTION_PREFIX + self.text if self.is_function else self.text
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"function": None}

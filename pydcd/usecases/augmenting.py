@@ -36,9 +36,9 @@ from pydcd.layout.rows import Proportions, spread_rows
 from pydcd.regions import Atlas, rules_of, without_empty_regions
 from pydcd.usecases.continuing import runs_so_far, with_constraints, with_rules
 from pydcd.usecases.moving import settled
-from pydcd.usecases.options import DEFAULT_CRITERION, REGIONS, ROWS, Options, parse_options
+from pydcd.usecases.options import DEFAULT_CRITERION, ROWS, Options, parse_options
 from pydcd.usecases.placing import with_new_runs
-from pydcd.usecases.regional import atlas_of
+from pydcd.usecases.regional import atlas_of, narrowed
 from pydcd.usecases.weakness import warn_if_weak
 
 _HARMLESS_EXTRA_LAG = 2.0  # additions to our own designs stay well within this
@@ -119,14 +119,10 @@ def augment(
     criterion = options.criterion_for(old.coupling, runs, len(inputs.quantities), exact=False)
     atlas = atlas_of(inputs, options)
     narrowing = rules_of(inputs, parse_constraints(within, "within"), "within")
-    narrowed = (
-        Atlas(inputs, [*atlas.rules, *narrowing], options.generator(REGIONS))
-        if narrowing
-        else atlas
-    )
-    levels = _new_levels(old, narrowed, count, options)
+    region = narrowed(atlas, narrowing, options)
+    levels = _new_levels(old, region, count, options)
     _warn_of_interpolation(inputs)
-    study, notes = with_new_runs(old, levels, narrowed, criterion, options)
+    study, notes = with_new_runs(old, levels, region, criterion, options)
     study = settled(study, atlas)
     asked = {
         "new_runs": count,

@@ -1,5 +1,6 @@
 """`optimize`: a better D2 for an existing design."""
 
+import json
 from dataclasses import replace
 from typing import Any
 
@@ -8,21 +9,23 @@ import numpy as np
 from pydcd.common.errors import InputError, warn
 from pydcd.common.rows import invert
 from pydcd.common.types import Progress, Seed, Workers
-from pydcd.core.constraints import parse_constraints
+from pydcd.core.constraints import FUNCTION_PREFIX, parse_constraints
 from pydcd.core.model import Design, study_of
 from pydcd.core.record import make_record, summary_of
 from pydcd.core.requests import Constraints
 from pydcd.core.slices import LAG_TOLERANCE
 from pydcd.core.study import Study
 from pydcd.layout.orders import NearSampler, overlap, sampler_for
+from pydcd.regions import Rule, rules_of
 from pydcd.spacefilling.criteria import criterion_named
 from pydcd.spacefilling.values.problem import FREE, SWAPPED
 from pydcd.usecases.finishing import improve
 from pydcd.usecases.moving import Leeway, annealed, settled
 from pydcd.usecases.options import Options, parse_options
-from pydcd.usecases.regional import atlas_of
+from pydcd.usecases.regional import atlas_of, narrowed
 from pydcd.usecases.weakness import repeated_runs, warn_if_weak
 
+_OF_THE_BATCH = ("within",)  # options that still hold when it is optimised again
 _SAMPLED_COLUMNS = 16  # more start the search with more partitions, and take longer to compare
 _NEEDLESS_OVERLAP = 0.2  # above random columns', at which a fresh start beats keeping these
 
@@ -78,6 +81,8 @@ def optimize(
         near = NearSampler(study.runs.levels, study.coupling, study.lag)
         improved, notes = improve(near, study, chosen, options)
     asked = {"criterion": chosen, "effort": options.effort}
+    earlier = json.loads(study.record).get("options", {})
+    asked |= {key: earlier[key] for key in _OF_THE_BATCH if key in earlier}
     record = make_record("optimize", asked, options.seed, start=summary_of(study.record), **notes)
     improved = replace(improved, record=record).claiming_its_lag()
     warn_if_weak(improved.kept)
@@ -98,14 +103,15 @@ def _by_values(
 ) -> tuple[Study, dict[str, Any]]:
     if criterion is None:
         return study, {}
-    atlas = atlas_of(study.inputs, options)
-    freedom = np.where(atlas.is_bound, FREE, SWAPPED)
+    own = atlas_of(study.inputs, options)
+    atlas = narrowed(own, _batch_rules(study), options)
+    freedom = np.where(own.is_bound, FREE, SWAPPED)
     aims = np.full(len(freedom), study.lag)
     improved, notes = annealed(
         study, atlas, Leeway(freedom, aims, is_strict=True), criterion, options
     )
-    if atlas.differs.any():
-        improved = settled(improved, atlas)
+    if own.differs.any():
+        improved = settled(improved, own)
 
     def score(found: Study) -> tuple[int, float]:
         kept = found.kept
@@ -117,6 +123,17 @@ def _by_values(
     # The search counts failed runs too, and knows a region by a sample of its own.
     is_better = score(improved) <= score(study) and improved.lag <= study.lag + LAG_TOLERANCE
     return improved if is_better else study, notes
+
+
+def _batch_rules(study: Study) -> list[Rule]:
+    """What bound the newest batch alone."""
+    texts = json.loads(study.record).get("options", {}).get("within", [])
+    if any(text.startswith(FUNCTION_PREFIX) for text in texts):
+        raise InputError(
+            "design: its newest batch was made within a function, which is not kept. Add the batch "
+            "again instead, with more effort."
+        )
+    return rules_of(study.inputs, parse_constraints(texts), "within")
 
 
 def _with_functions(study: Study, constraints: Any) -> Study:

@@ -19,6 +19,8 @@ from pydcd.usecases.weakness import repeated_runs
 # the next cannot give back.
 _EXTRA_LAGS = (0.3, 0.3, 0.4)
 _MENDABLE_LAG = 1.5  # beyond the aim, in the start that the annealer is given
+_ROOM = 0.1  # above what the start reached, while that stays within the next
+_ROOMY_LAG = 1.85
 _TOO_NEAR = 1.5  # strata, in every quantity, within which a new run would repeat a failure
 # In strata, how far a free value may be from even spacing. Old values are not evenly spaced among
 # the new, and getting away from a failed run takes more still.
@@ -66,6 +68,8 @@ def _within_reach(start: Study, aims: Floats, is_dealt: Bools) -> Floats:
         reached = kept.slices.lag_of_values(kept.probabilities(k)[:, None])
         if reached > aims[k] + _MENDABLE_LAG:
             aims[k] = reached
+        elif not kept.is_new.all():
+            aims[k] = max(aims[k], min(reached + _ROOM, _ROOMY_LAG))
     return aims
 
 

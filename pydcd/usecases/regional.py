@@ -18,7 +18,7 @@ from pydcd.core.runs import Runs
 from pydcd.core.slices import spelled_lag
 from pydcd.core.study import Study
 from pydcd.layout.orders import NearSampler
-from pydcd.regions import Atlas, rules_of
+from pydcd.regions import Atlas, Rule, rules_of
 from pydcd.spacefilling.values.problem import FIXED, SWAPPED
 from pydcd.usecases.dealing import dealt
 from pydcd.usecases.finishing import Request
@@ -30,6 +30,13 @@ from pydcd.usecases.placing import with_new_runs
 def atlas_of(inputs: Inputs, options: Options) -> Atlas:
     """The regions that a study's own constraints leave."""
     return Atlas(inputs, rules_of(inputs, inputs.constraints), options.generator(REGIONS))
+
+
+def narrowed(atlas: Atlas, rules: list[Rule], options: Options) -> Atlas:
+    """The same under further rules, which bind one batch."""
+    if not rules:
+        return atlas
+    return Atlas(atlas.inputs, [*atlas.rules, *rules], options.generator(REGIONS))
 
 
 def check_rules(inputs: Inputs, exact: bool) -> None:

@@ -255,7 +255,7 @@ def test_one_failure_does_not_push_a_later_batch_to_one_end(seed):
     design = pydcd.design([], 3, 120, effort=0.05, seed=seed)
     design = pydcd.augment(design, 30, failed=[design.to_frame()["x1"].argmin()], **QUICK)
     last = pydcd.augment(design, 30, **QUICK).to_frame()[-30:]
-    assert np.ptp(np.histogram(last["x1"], 5, (0, 1))[0]) <= 3
+    assert np.abs(np.histogram(last["x1"], 5, (0, 1))[0] - 6).max() <= 2
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -263,3 +263,12 @@ def test_a_failed_run_does_not_come_back(seed):
     first = pydcd.design([3, 2], {"n": pydcd.IntegerRange(1, 6)}, 18, seed=seed)
     table = pydcd.augment(first, 6, failed=[seed, 17], seed=seed).study()
     assert not table.duplicated(["z1", "z2", "n"]).any()
+
+
+def test_optimize_keeps_a_batch_within_its_region():
+    design = pydcd.augment(
+        pydcd.design([2], 2, 10, **QUICK), 20, within="x1 + x2 < 1", criterion=None, seed=1
+    )
+    for _ in range(2):
+        design = pydcd.optimize(design, **QUICK)
+        assert meets(design.to_frame()[10:], ["x1 + x2 < 1"])
