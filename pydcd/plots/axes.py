@@ -10,6 +10,7 @@ from pydcd.core.factors import Factor
 from pydcd.core.scales import IntegerRange, Quantiles, Range, Scale, Values
 from pydcd.core.study import Study
 from pydcd.plots.backdrop import Backdrop
+from pydcd.plots.hazard import Hazard
 
 _LEAST_FILLED = 0.5  # of an axis: one that a region fills less is cut down to that region
 _MARGIN = 0.06  # of the region's extent, on each side
@@ -25,6 +26,7 @@ class Axis:
     values: Floats | Ints  # of the runs that did not fail
     failed: Floats | Ints
     region: Floats | Ints
+    avoided: Floats | Ints
     edges: Floats  # of its strata; the two ends alone where strata mean nothing
     log: bool = False
     ticks: tuple[float, ...] = ()
@@ -33,7 +35,7 @@ class Axis:
     start: float | None = None  # where that strip begins
 
 
-def quantity_axis(study: Study, k: int, backdrop: Backdrop) -> Axis:
+def quantity_axis(study: Study, k: int, backdrop: Backdrop, hazard: Hazard) -> Axis:
     """The axis of one quantity."""
     quantity = study.inputs.quantities[k]
     scale = quantity.scale
@@ -41,17 +43,22 @@ def quantity_axis(study: Study, k: int, backdrop: Backdrop) -> Axis:
     is_tabulated = isinstance(scale, Quantiles)
     runs = study.probabilities(k) if is_tabulated else study.values(k)
     region = (backdrop.probabilities if is_tabulated else backdrop.values)[:, k]
+    avoided = (hazard.probabilities if is_tabulated else hazard.values)[:, k]
     strata = len(study.kept) if _has_strata(study.kept, k) else 1
     edges = _positions(scale, np.linspace(0, 1, strata + 1))
     if len(region):
         edges = _close_up(edges, np.append(runs, region), scale)
     is_failed = study.runs.is_failed
-    axis = Axis(quantity.name, runs[~is_failed], runs[is_failed], region, edges, scale.is_log)
+    axis = Axis(
+        quantity.name, runs[~is_failed], runs[is_failed], region, avoided, edges, scale.is_log
+    )
     axis = _with_ticks(axis, study, k)
     return _with_blank_strip(axis) if np.isnan(runs).any() else axis
 
 
-def slice_axis(factors: Sequence[Factor], runs: Ints, failed: Ints, region: Ints) -> Axis:
+def slice_axis(
+    factors: Sequence[Factor], runs: Ints, failed: Ints, region: Ints, avoided: Ints
+) -> Axis:
     """The slices, for a picture of one quantity. The arrays hold their numbers."""
     labels = [
         ", ".join(str(factor.labels[level]) for factor, level in zip(factors, levels, strict=True))
@@ -60,7 +67,7 @@ def slice_axis(factors: Sequence[Factor], runs: Ints, failed: Ints, region: Ints
     name = ", ".join(factor.name for factor in factors)
     ends = np.array([-0.5, len(labels) - 0.5])
     ticks = tuple(map(float, range(len(labels))))
-    return Axis(name, runs, failed, region, ends, ticks=ticks, tick_labels=tuple(labels))
+    return Axis(name, runs, failed, region, avoided, ends, ticks=ticks, tick_labels=tuple(labels))
 
 
 def _has_strata(kept: Study, k: int) -> bool:

@@ -11,7 +11,7 @@ from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Floats, Ints
 from pydcd.core.model import Design
 from pydcd.plots.axes import Axis
-from pydcd.plots.scene import FAILED_COLOUR, REGION_COLOUR, Scene, trace_of
+from pydcd.plots.scene import AVOIDED_COLOUR, FAILED_COLOUR, REGION_COLOUR, Scene, trace_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,7 +33,8 @@ def projection(
 
     Where `by` is coupled exactly, each mark occurs once in every row and column of the darker grid.
     Under constraints the region is shown in light grey instead, and a small one fills the picture.
-    Failed runs are grey crosses, and blanks lie in a strip before their axis.
+    Failed runs are grey crosses, and blanks lie in a strip before their axis. A pattern of
+    failures is shaded red, the deeper the more of what lies behind that spot is avoided.
 
     Parameters
     ----------
@@ -196,7 +197,7 @@ def _side(ax: Any, letter: str, axis: Axis, grids: list[tuple[int, str]]) -> Non
 def _behind(
     ax: Any, scene: Scene, across: Axis, up: Axis, *, size: float, only: tuple[int, ...] | None
 ) -> None:
-    """The region and the failed runs: all of them, or those of one slice."""
+    """The region, the failed runs and their pattern: everywhere, or in one slice."""
 
     def in_panel(codes: Ints) -> Any:
         return slice(None) if only is None else np.equal(codes.T, only).all(axis=1)
@@ -210,6 +211,17 @@ def _behind(
             color=REGION_COLOUR,
             linewidths=0,
             rasterized=True,  # thousands of points would swell a PDF
+            zorder=1,
+        )
+    avoided = in_panel(scene.avoided_codes)
+    if len(across.avoided[avoided]):
+        ax.scatter(
+            _placed(across, across.avoided[avoided]),
+            _placed(up, up.avoided[avoided]),
+            s=size,
+            color=AVOIDED_COLOUR,
+            linewidths=0,
+            rasterized=True,
             zorder=1,
         )
     failed = in_panel(scene.failed_codes)

@@ -16,9 +16,11 @@ from pydcd.core.slices import spelled_lag
 from pydcd.core.study import Study
 from pydcd.plots.axes import Axis, quantity_axis, slice_axis
 from pydcd.plots.backdrop import Backdrop
+from pydcd.plots.hazard import Hazard
 
 REGION_COLOUR = "#EBEBEB"
 FAILED_COLOUR = "#666666"
+AVOIDED_COLOUR = "#E8705A14"  # nearly clear, so that it deepens where more points lie behind
 # Okabe and Ito's colour-blind-safe palette, with its palest colours last.
 _PALETTE = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#000000", "#D55E00", "#56B4E9", "#F0E442"]
 _RAMP = np.array([[0, 34, 78], [125, 124, 120], [235, 210, 60]])  # blue to yellow, as cividis
@@ -35,6 +37,7 @@ class Scene:
     is_old: NDArray[np.bool_]  # [run]: of an earlier batch, and drawn faintly
     has_windows: bool  # whether the slices have strata of their own
     failed_codes: Ints  # [factor, failed run]
+    avoided_codes: Ints  # [factor, point that new runs would avoid]
     run_pieces: Ints  # [run]: a panel shows the region's points whose piece one of its runs has
     point_pieces: Ints  # [point of the region]
 
@@ -60,17 +63,23 @@ class Scene:
     def _showing(cls, study: Study, shown: list[int], marking: list[int]) -> "Scene":
         factors = [study.inputs.factors[j] for j in marking]
         levels = study.runs.levels[:, marking].T
+        hazard = Hazard.of(study)
+        avoided_codes = hazard.levels[:, marking].T
         if not factors:  # one mark serves all runs
             factors = [Factor("", ("run",))]
             levels = np.zeros((1, len(study)), dtype=np.int64)
+            avoided_codes = np.zeros((1, len(hazard.levels)), dtype=np.int64)
         is_failed = study.runs.is_failed
         groups = np.zeros(len(study), dtype=np.int64)
         if len(shown) == 1:  # the slices go up the side, each with its own region
             groups = study.coupling.codes(study.runs.levels, marking)
         backdrop = Backdrop.of(study.kept, groups[~is_failed])
-        axes = [quantity_axis(study, k, backdrop) for k in shown]
+        axes = [quantity_axis(study, k, backdrop, hazard) for k in shown]
         if len(shown) == 1:
-            axes.append(slice_axis(factors, groups[~is_failed], groups[is_failed], backdrop.groups))
+            avoided = study.coupling.codes(hazard.levels, marking)
+            axes.append(
+                slice_axis(factors, groups[~is_failed], groups[is_failed], backdrop.groups, avoided)
+            )
         is_old = ~study.is_new[~is_failed]
         return cls(
             axes=axes,
@@ -80,6 +89,7 @@ class Scene:
             is_old=is_old,
             has_windows=(study.max_lag is None or not study.inputs.factors) and not is_old.any(),
             failed_codes=levels[:, is_failed],
+            avoided_codes=avoided_codes,
             run_pieces=backdrop.run_pieces,
             point_pieces=backdrop.point_pieces,
         )
@@ -136,6 +146,8 @@ def _key_lines(study: Study, axes: list[Axis]) -> list[str]:
         keys.append("shaded: the region")
     if study.runs.is_failed.any():
         keys.append("grey crosses: failed runs")
+    if len(axes[0].avoided):
+        keys.append("red: where runs tend to fail")
     if any(axis.blank is not None for axis in axes):
         keys.append("past the dotted line: blank")
     lines = ["; ".join(keys)] if keys else []

@@ -12,7 +12,7 @@ from pydcd.files.r.writing import r_levels
 from pydcd.files.table import Table
 from pydcd.intake.own_table import intact_rows, record_of
 from pydcd.plots.axes import Axis
-from pydcd.plots.scene import FAILED_COLOUR, REGION_COLOUR, Scene
+from pydcd.plots.scene import AVOIDED_COLOUR, FAILED_COLOUR, REGION_COLOUR, Scene
 
 
 def scene_reply(design: Table, **arguments: Any) -> dict[str, Any]:
@@ -36,10 +36,12 @@ def scene_reply(design: Table, **arguments: Any) -> dict[str, Any]:
         "has_windows": scene.has_windows,
         "failed_shown": _vector(np.arange(is_failed.sum()) < crosses),
         "failed_codes": [_vector(codes + 1) for codes in scene.failed_codes],
+        "avoided_codes": [_vector(codes + 1) for codes in scene.avoided_codes],
         "run_pieces": _vector(scene.run_pieces),
         "point_pieces": _vector(scene.point_pieces),
         "region_colour": REGION_COLOUR,
         "failed_colour": FAILED_COLOUR,
+        "avoided_colour": AVOIDED_COLOUR,
     }
 
 

@@ -3,5 +3,6 @@
 from pydcd.regions.atlas import Atlas
 from pydcd.regions.emptiness import refuse_empty_rows, without_empty_regions
 from pydcd.regions.rules import Rule, rules_of
+from pydcd.regions.statements import Statement
 
-__all__ = ["Atlas", "Rule", "refuse_empty_rows", "rules_of", "without_empty_regions"]
+__all__ = ["Atlas", "Rule", "Statement", "refuse_empty_rows", "rules_of", "without_empty_regions"]

@@ -11,15 +11,16 @@ from pydcd.common.limits import MAX_NAMED_COMBINATIONS, MAX_REGIONS
 from pydcd.common.types import Bools, Floats, Ints, Rng
 from pydcd.core.inputs import Inputs
 from pydcd.core.scales import QuantileFunction, Scale, centres
-from pydcd.language import Condition
 from pydcd.regions.region import Region
 from pydcd.regions.rules import Rule, all_hold
 from pydcd.regions.sampling import Sample, sample_region
+from pydcd.regions.statements import Part, Statement
 
 KNOTS = 129  # of a quantity's distribution within a region
 ORDER_WEIGHT = 1e-6  # of a probability, added to its place so that values outside keep an order
 _TABLE_SIZE = 2_048  # a distribution's function may be slow, or unable to cross to another process
-_SAMPLE_SIZES = (500, 4_000)
+_LEAST_SAMPLE = 500
+_USUAL_SAMPLE = 4_000
 _ALL_SAMPLES = 80_000
 _FURTHER_DRAWS = 100
 
@@ -27,19 +28,23 @@ _FURTHER_DRAWS = 100
 class Atlas:
     """Which region each level combination has, and how the quantities are spread within it."""
 
-    def __init__(self, inputs: Inputs, rules: Sequence[Rule], rng: Rng) -> None:
+    def __init__(
+        self, inputs: Inputs, rules: Sequence[Rule], rng: Rng, size: int = _USUAL_SAMPLE
+    ) -> None:
+        """`size` is the most points in a region's sample."""
         self.inputs = inputs
         self.rules = list(rules)
         self.scales: list[Scale] = [
             scale.tabulated(centres(_TABLE_SIZE)) if isinstance(scale, QuantileFunction) else scale
             for scale in inputs.scales
         ]
-        functions = [rule for rule in rules if rule.condition is None]
+        functions = [rule for rule in rules if rule.statement is None]
         self._tried = sorted(set().union(*(rule.factors(self.scales, rng) for rule in functions)))
-        conditions = [*(rule.condition for rule in rules), *inputs.conditions.values()]
+        conditions = [rule.statement for rule in rules]
+        conditions.extend(inputs.conditions.values())
         self.named = sorted(set(self._tried).union(*(c.factors for c in conditions if c)))
         self.combinations = self._combinations()
-        self._specialised: dict[object, Condition | bool] = {}
+        self._specialised: dict[object, Part | bool] = {}
         numbers: dict[Region, int] = {}
         found = [self.region_at(levels, self.rules) for levels in self.combinations]
         self._numbers = np.array([numbers.setdefault(region, len(numbers)) for region in found])
@@ -49,7 +54,7 @@ class Atlas:
                 f"constraints: they give the level combinations over {MAX_REGIONS:,} different "
                 "regions. Let them depend on fewer factors."
             )
-        self._size = int(np.clip(_ALL_SAMPLES // len(numbers), *_SAMPLE_SIZES))
+        self._size = int(np.clip(_ALL_SAMPLES // len(numbers), _LEAST_SAMPLE, size))
         self.samples = [sample_region(region, self.scales, self._size, rng) for region in numbers]
 
     def __getstate__(self) -> dict[str, object]:
@@ -59,15 +64,15 @@ class Atlas:
     def region_at(self, levels: Ints, rules: Sequence[Rule]) -> Region:
         """What some of the rules ask at one level combination."""
         blank = frozenset(np.flatnonzero(~self.inputs.applies(levels[None])[0]).tolist())
-        left = [self._at(rule.condition, levels, blank) for rule in rules if rule.condition]
+        left = [self._at(rule.statement, levels, blank) for rule in rules if rule.statement]
         if any(condition is False for condition in left):
             return Region((), frozenset(), is_ruled_out=True)
-        parts = [part for c in left if isinstance(c, Condition) for part in c.parts()]
+        parts = [part for c in left if not isinstance(c, bool) for part in c.parts()]
         return Region(
             tuple(dict.fromkeys(parts)),
             blank,
             function_levels=tuple(levels[self._tried].tolist()),
-            functions=[rule for rule in rules if rule.condition is None],
+            functions=[rule for rule in rules if rule.statement is None],
             levels=tuple(levels.tolist()),
         )
 
@@ -165,7 +170,7 @@ class Atlas:
         rows[:, self.named] = np.indices(counts).reshape(len(counts), len(rows)).T
         return rows
 
-    def _at(self, condition: Condition, levels: Ints, blank: frozenset[int]) -> Condition | bool:
+    def _at(self, condition: Statement, levels: Ints, blank: frozenset[int]) -> Part | bool:
         key = id(condition), tuple(levels[sorted(condition.factors)]), blank & condition.quantities
         if key not in self._specialised:
             self._specialised[key] = condition.at(levels.tolist(), blank)

@@ -7,7 +7,7 @@ import numpy as np
 
 from pydcd.common.errors import InputError, warn
 from pydcd.common.types import Ints
-from pydcd.common.wording import listing
+from pydcd.common.wording import listing, option
 from pydcd.core.restrictions import Restrictions
 from pydcd.regions.atlas import Atlas
 from pydcd.regions.rules import Rule
@@ -27,7 +27,7 @@ def without_empty_regions(atlas: Atlas, *, may_retire: bool) -> Restrictions:
     if not is_empty.any():
         return own
     if is_empty.all():
-        raise _none_found(atlas, rows[0], "")
+        raise _none_found(atlas, _most_hopeful(atlas), "")
     for j in atlas.named if not may_retire else ():
         factor = atlas.inputs.factors[j]
         for level in np.setdiff1d(range(factor.levels), rows[~is_empty, j]).tolist():
@@ -37,11 +37,7 @@ def without_empty_regions(atlas: Atlas, *, may_retire: bool) -> Restrictions:
     is_meant = np.array([atlas.regions[r].is_ruled_out for r in atlas.numbers_of(rows)])
     named = [tuple((j, (int(row[j]),)) for j in atlas.named) for row in rows]
     unforeseen = [k for k in np.flatnonzero(is_empty & ~is_meant) if not own.covers(named[k])]
-    if unforeseen:
-        warn(
-            "No point was found that meets the constraints at "
-            f"{listing(f'({_spelled(atlas, rows[k])})' for k in unforeseen)}, so these get no runs."
-        )
+    _warn_of_empty(atlas, rows[unforeseen])
     return replace(own, forbidden=(*own.forbidden, *(named[k] for k in np.flatnonzero(is_empty))))
 
 
@@ -51,15 +47,43 @@ def refuse_empty_rows(atlas: Atlas, levels: Ints) -> None:
         raise _none_found(atlas, row, f" at {_spelled(atlas, row)}" if atlas.named else "")
 
 
+def _warn_of_empty(atlas: Atlas, rows: Ints) -> None:
+    given = [rule for rule in atlas.rules if rule.test is None]
+    has_learnt = len(given) < len(atlas.rules)
+    is_failing = np.array([has_learnt and not _seems_empty(atlas, row, given) for row in rows])
+    causes = {
+        "No point was found that meets the constraints": rows[is_failing == 0],
+        "The pattern of failures leaves no room": rows[is_failing == 1],
+    }
+    for cause, empty in causes.items():
+        if len(empty):
+            where = listing(f"({_spelled(atlas, row)})" for row in empty)
+            warn(f"{cause} at {where}, so these get no runs.")
+
+
 def _spelled(atlas: Atlas, levels: Ints) -> str:
     factors = [(atlas.inputs.factors[j], levels[j]) for j in atlas.named]
     return ", ".join(f"{factor.name}={factor.labels[level]!r}" for factor, level in factors)
 
 
+def _most_hopeful(atlas: Atlas) -> Ints:
+    """Levels that the user's own rules allow, if there are any, so that the blame falls right."""
+    given = [rule for rule in atlas.rules if rule.test is None]
+    rows = atlas.combinations if len(given) < len(atlas.rules) else atlas.combinations[:0]
+    hopeful = (row for row in rows if not _seems_empty(atlas, row, given))
+    return np.asarray(next(hopeful, atlas.combinations[0]))
+
+
 def _none_found(atlas: Atlas, levels: Ints, where: str) -> InputError:
     rules = _conflicting(atlas, levels, [], atlas.rules)
     arguments = " and ".join(dict.fromkeys(rule.argument for rule in rules))
-    names = " together with ".join(rule.name for rule in rules)
+    names = " together with ".join(rule.name for rule in rules if rule.test is None)
+    if any(rule.test for rule in rules):
+        subject = f"that meets {names} and lies " if names else ""
+        return InputError(
+            f"{arguments}: no point was found{where} {subject}outside the region where runs "
+            f"failed. To place runs there all the same, add {option('avoid_failures', False)}."
+        )
     remedy = "Loosen that, or widen a range" + (", or drop the level." if where else ".")
     if any(rule.condition is None for rule in rules):
         remedy += " As text, a constraint can be met in a much thinner region."

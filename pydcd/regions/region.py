@@ -8,6 +8,7 @@ import numpy as np
 from pydcd.common.types import Floats
 from pydcd.language import Condition
 from pydcd.regions.rules import Rule, all_hold
+from pydcd.regions.statements import Part
 
 _FUNCTION_MISS = 1e-12  # a function has no margins, so it comes last, when the texts are met
 
@@ -16,7 +17,7 @@ _FUNCTION_MISS = 1e-12  # a function has no margins, so it comes last, when the 
 class Region:
     """Level combinations with equal regions share one."""
 
-    parts: tuple[Condition, ...]  # what the texts ask here, with no factor left
+    parts: tuple[Part, ...]  # what the statements ask here, with no factor left
     blank: frozenset[int]  # the quantities that do not apply
     is_ruled_out: bool = False  # by the levels alone
     function_levels: tuple[int, ...] = ()  # the levels that functions depend on
@@ -26,7 +27,8 @@ class Region:
     @property
     def equalities(self) -> tuple[Condition, ...]:
         """Its linear equalities."""
-        return tuple(part for part in self.parts if part.equation() is not None)
+        texts = [part for part in self.parts if isinstance(part, Condition)]
+        return tuple(part for part in texts if part.equation() is not None)
 
     def margins(self, values: Floats) -> Floats:
         """By how much each point misses each part: [part, point]."""

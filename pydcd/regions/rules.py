@@ -15,24 +15,39 @@ from pydcd.core.inputs import Inputs
 from pydcd.core.scales import Scale
 from pydcd.core.views import View
 from pydcd.language import Condition
+from pydcd.regions.statements import Statement
 
 _PROBES = 10_000  # random points at which a function shows which factors it uses
 
 
 @dataclass(frozen=True)
 class Rule:
-    """A constraint that can be checked. Only a text has a `condition`, and with it margins."""
+    """A constraint that can be checked. Only a text has a `condition`.
+
+    A text, or a test that was learnt from failures, has a `statement`, and with it margins.
+    """
 
     name: str
     argument: str
     condition: Condition | None = None
     function: Callable[[Any], Any] | None = None
     inputs: Inputs | None = None  # for a function's frame
+    test: Statement | None = None
+
+    @classmethod
+    def learnt(cls, test: Statement) -> "Rule":
+        """A rule that keeps runs away from failures."""
+        return cls("the pattern of failures", "avoid_failures", test=test)
+
+    @property
+    def statement(self) -> Statement | None:
+        """None for a user's function, which can only be tried."""
+        return self.condition or self.test
 
     def holds(self, levels: Ints, values: Floats) -> Bools:
         """Whether each run meets it."""
-        if self.condition is not None:
-            return self.condition.holds(levels, values)
+        if self.statement is not None:
+            return self.statement.holds(levels, values)
         assert self.function is not None
         if not len(values):
             return np.ones(0, dtype=bool)
@@ -52,8 +67,8 @@ class Rule:
 
     def factors(self, scales: Sequence[Scale], rng: Rng) -> frozenset[int]:
         """The factors that it depends on. A function is tried, to find them."""
-        if self.condition is not None:
-            return self.condition.factors
+        if self.statement is not None:
+            return self.statement.factors
         assert self.inputs is not None
         counts = [factor.levels for factor in self.inputs.factors]
         levels = (
@@ -105,8 +120,8 @@ def rules_of(
 def all_hold(rules: Sequence[Rule], levels: Ints, values: Floats) -> Bools:
     """Whether each run meets every rule. A function sees only the runs that are still in."""
     found = np.ones(len(values), dtype=bool)
-    for rule in sorted(rules, key=lambda rule: rule.condition is None):
-        if rule.condition is None:
+    for rule in sorted(rules, key=lambda rule: rule.statement is None):
+        if rule.statement is None:
             found[found] = rule.holds(levels[found], values[found])
         else:
             found &= rule.holds(levels, values)

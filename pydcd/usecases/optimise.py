@@ -19,13 +19,15 @@ from pydcd.layout.orders import NearSampler, overlap, sampler_for
 from pydcd.regions import Rule, rules_of
 from pydcd.spacefilling.criteria import criterion_named
 from pydcd.spacefilling.values.problem import FREE, SWAPPED
+from pydcd.usecases.avoiding import avoidance_of
 from pydcd.usecases.finishing import improve
 from pydcd.usecases.moving import Leeway, annealed, settled
 from pydcd.usecases.options import Options, parse_options
 from pydcd.usecases.regional import atlas_of, narrowed
 from pydcd.usecases.weakness import repeated_runs, warn_if_weak
 
-_OF_THE_BATCH = ("within",)  # options that still hold when it is optimised again
+_OF_THE_BATCH = ("within", "avoid_failures")  # options that still hold when it is optimised again
+_NOTES_OF_THE_BATCH = ("avoided",)
 _SAMPLED_COLUMNS = 16  # more start the search with more partitions, and take longer to compare
 _NEEDLESS_OVERLAP = 0.2  # above random columns', at which a fresh start beats keeping these
 
@@ -81,8 +83,10 @@ def optimize(
         near = NearSampler(study.runs.levels, study.coupling, study.lag)
         improved, notes = improve(near, study, chosen, options)
     asked = {"criterion": chosen, "effort": options.effort}
-    earlier = json.loads(study.record).get("options", {})
+    before = json.loads(study.record)
+    earlier = before.get("options", {})
     asked |= {key: earlier[key] for key in _OF_THE_BATCH if key in earlier}
+    notes |= {key: before[key] for key in _NOTES_OF_THE_BATCH if key in before}
     record = make_record("optimize", asked, options.seed, start=summary_of(study.record), **notes)
     improved = replace(improved, record=record).claiming_its_lag()
     warn_if_weak(improved.kept)
@@ -127,13 +131,17 @@ def _by_values(
 
 def _batch_rules(study: Study) -> list[Rule]:
     """What bound the newest batch alone."""
-    texts = json.loads(study.record).get("options", {}).get("within", [])
+    asked = json.loads(study.record).get("options", {})
+    texts = asked.get("within", [])
     if any(text.startswith(FUNCTION_PREFIX) for text in texts):
         raise InputError(
             "design: its newest batch was made within a function, which is not kept. Add the batch "
             "again instead, with more effort."
         )
-    return rules_of(study.inputs, parse_constraints(texts), "within")
+    rules = rules_of(study.inputs, parse_constraints(texts), "within")
+    if asked.get("avoid_failures") and not study.is_new.all():
+        rules += avoidance_of(study.take(np.flatnonzero(~study.is_new))).rules
+    return rules
 
 
 def _with_functions(study: Study, constraints: Any) -> Study:

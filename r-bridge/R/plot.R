@@ -145,6 +145,9 @@ draw_panel <- function(scene, across, up, only = NULL, fine = FALSE, sides = 1:2
   chosen <- in_panel(scene$codes)
   in_region <- scene$point_pieces %in% scene$run_pieces[chosen]
   mark("region", in_region, col = scene$region_colour, pch = 16, cex = 0.9)
+  if (length(across$avoided)) {
+    mark("avoided", in_panel(scene$avoided_codes), col = scene$avoided_colour, pch = 16, cex = 1.2)
+  }
   graphics::abline(v = blank_line(across), h = blank_line(up), col = "grey40", lty = "dotted")
   graphics::box()
   for (side in sides) draw_axis(list(across, up)[[side]], side)

@@ -1,0 +1,60 @@
+"""The runs whose outcome is known."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pydcd.common.types import Bools, Floats, Ints, Rng
+from pydcd.core.runs import DONE, PLANNED
+from pydcd.core.scales import Scale
+from pydcd.core.study import Study
+
+_MOST_SEARCHED = 300  # runs, which bounds the work
+
+
+class Trials(NamedTuple):
+    """A row for each run that failed or worked."""
+
+    levels: Ints
+    values: Floats
+    points: Floats  # in the unit cube; NaN is a blank
+    is_failed: Bools
+
+    def take(self, rows: Ints | Bools) -> "Trials":
+        """Some of them."""
+        return Trials(self.levels[rows], self.values[rows], self.points[rows], self.is_failed[rows])
+
+    def thinned(self, rng: Rng) -> "Trials":
+        """Few enough to search. The rarer outcome says most, and keeps up to half the places."""
+        if len(self.is_failed) <= _MOST_SEARCHED:
+            return self
+        outcomes = [np.flatnonzero(self.is_failed), np.flatnonzero(~self.is_failed)]
+        rare, common = sorted(outcomes, key=len)
+        rare = rng.permutation(rare)[: _MOST_SEARCHED // 2]
+        common = rng.permutation(common)[: _MOST_SEARCHED - len(rare)]
+        return self.take(np.append(rare, common))
+
+
+def trials_of(study: Study, scales: Sequence[Scale]) -> Trials:
+    """In the order of their numbers, so that sorting a table changes nothing."""
+    runs = study.runs
+    is_done = runs.status == DONE
+    # Those who report no results name the failures only, and mean that the rest worked.
+    is_presumed = ~np.isin(runs.batch, runs.batch[is_done])
+    if is_done.any():
+        is_presumed &= np.isin(runs.batch, runs.batch[runs.is_failed])
+    rows = np.flatnonzero((runs.status != PLANNED) | is_presumed)
+    rows = rows[np.argsort(runs.number[rows])]
+    values = study.value_matrix()[rows]
+    points = unit_points(values, scales, range(len(scales)))
+    return Trials(runs.levels[rows], values, points, runs.is_failed[rows])
+
+
+def unit_points(values: Floats, scales: Sequence[Scale], wanted: Sequence[int]) -> Floats:
+    """The wanted quantities in the unit interval, with NaN for the others and for blanks."""
+    points = np.full(values.shape, np.nan, order="F")
+    for k in wanted:
+        rows = ~np.isnan(values[:, k])
+        points[rows, k] = scales[k].unit(np.clip(values[rows, k], *scales[k].support))
+    return points
