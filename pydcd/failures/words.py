@@ -92,14 +92,15 @@ def _bounds(
     pattern: Pattern, trials: Trials, rows: Bools, is_avoided: Bools, inputs: Inputs
 ) -> tuple[Bools, list[str]]:
     """The same for a box around the failures, or for the outside of one around the other runs."""
-    is_hit = (trials.is_failed & is_avoided)[rows]
+    is_hit = trials.is_failed & is_avoided
     values = trials.values[rows]
-    gains = is_hit - is_hit.mean()
+    gains = is_hit[rows] - is_hit.mean()
     quantities = sorted(pattern.quantities)
     failing = best_box(values, gains, quantities)
     working = best_box(values, -gains, quantities)
     advantage = gains[failing.holds(values)].sum() + gains[working.holds(values)].sum()
-    if advantage > -1e-9 or np.isnan(values[:, quantities]).any():
+    advantage -= gains.sum()
+    if advantage > -1e-9 or not working.bounds or np.isnan(values[:, quantities]).any():
         return failing.holds(trials.values), _inside(failing, inputs)
     return ~working.holds(trials.values), [f"({' or '.join(_outside(working, inputs))})"]
 

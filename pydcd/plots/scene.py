@@ -20,7 +20,7 @@ from pydcd.plots.hazard import Hazard
 
 REGION_COLOUR = "#EBEBEB"
 FAILED_COLOUR = "#666666"
-AVOIDED_COLOUR = "#E8705A14"  # nearly clear, so that it deepens where more points lie behind
+AVOIDED_COLOUR = "#F0968514"  # nearly clear, so that it deepens where more points lie behind
 # Okabe and Ito's colour-blind-safe palette, with its palest colours last.
 _PALETTE = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#000000", "#D55E00", "#56B4E9", "#F0E442"]
 _RAMP = np.array([[0, 34, 78], [125, 124, 120], [235, 210, 60]])  # blue to yellow, as cividis
