@@ -99,4 +99,4 @@ def test_vignettes_run_and_their_markdown_is_current(source, tmp_path):
     if "emulator" in source.stem:
         assert max(errors) < 0.1
     if source.stem == "study":
-        assert errors[1] < 0.7 * errors[0]
+        assert max(errors[1:]) < 0.7 * errors[0]

@@ -1,14 +1,16 @@
 # %%
 # # A study from its first batch to its last
 #
-# We run 30 simulations, lose three, fit an emulator, add 25 runs, and watch its error fall.
+# We plan 50 simulations, lose those in a corner, fit an emulator, add 25 runs, and watch its
+# error fall.
 # Besides pydcd, this needs matplotlib and scikit-learn.
 #
 # ## The first batch
 #
 # The simulator gives the flow of water through a borehole. Three two-level factors have no exact
-# design, and 30 runs is our budget, so we ask for a nearly coupled one. The mesh has five
+# design, and 50 runs is our budget, so we ask for a nearly coupled one. The mesh has five
 # sizes.
+import textwrap
 import warnings
 from typing import Any
 
@@ -26,12 +28,12 @@ scales: dict[str, Any] = {
     "head": (170, 410),
     "mesh": pydcd.Values([1, 2, 3, 5, 10]),
 }
-first = pydcd.run_order(pydcd.design(factors, scales, runs=30, exact=False, seed=1))
+first = pydcd.run_order(pydcd.design(factors, scales, runs=50, exact=False, seed=1))
 print(first)
 
 # %%
-# `run_order` makes every beginning a good design, in case the machine is taken away early. Three
-# runs do not converge.
+# `run_order` makes every beginning a good design, in case the machine is taken away early. The
+# simulator crashes when a wide hole meets a high head.
 
 
 def flow(runs: pd.DataFrame) -> "pd.Series[float]":
@@ -45,23 +47,29 @@ def flow(runs: pd.DataFrame) -> "pd.Series[float]":
     return found * (1 + 0.01 * runs["mesh"])
 
 
-def run_planned(study: pydcd.Design, failing: tuple[int, ...] = ()) -> pydcd.Design:
+def crashes_at(runs: pd.DataFrame) -> "pd.Series[bool]":
+    """The corner, which pydcd is not told of."""
+    return (runs["radius"] > 0.105) & (runs["head"] > 300)
+
+
+def run_planned(study: pydcd.Design) -> pydcd.Design:
     """Run what is planned, and record the results by run number."""
     runs = study.study().query("status == 'planned'")
-    has_failed = runs["run"].isin(failing)
+    has_failed = crashes_at(runs)
     status = np.where(has_failed, "failed", "done")
     results = runs[["run"]].assign(flow=flow(runs).mask(has_failed), status=status)
     return pydcd.add_results(study, results)
 
 
-study = run_planned(first, failing=(5, 12, 24))
+study = run_planned(first)
 print(study.study().head())
 
 # %%
 # ## The first emulator
 #
-# We test it on a random design of 1,000 runs, since this simulator is cheap.
+# We test it on a random design of 1,000 runs, outside the corner, since this simulator is cheap.
 test = pydcd.design(factors, scales, runs=1000, exact=False, criterion=None, jitter=True, seed=2)
+test_runs = test.to_frame().loc[~crashes_at(test.to_frame())]
 
 
 def inputs(runs: pd.DataFrame) -> pd.DataFrame:
@@ -77,8 +85,8 @@ def error(study: pydcd.Design) -> float:
     emulator = GaussianProcessRegressor(kernel, alpha=1e-6, normalize_y=True)
     with warnings.catch_warnings(action="ignore"):  # that an idle input's length scale is endless
         emulator.fit(train, done["flow"])
-    truth = flow(test.to_frame())
-    misses = emulator.predict(inputs(test.to_frame())) - truth
+    truth = flow(test_runs)
+    misses = emulator.predict(inputs(test_runs)) - truth
     return float(np.sqrt(np.mean(misses**2)) / truth.std())
 
 
@@ -88,12 +96,24 @@ study.save("study.json")
 # %%
 # ## The second batch
 #
-# The saved study has the results and the failures. New runs keep away from the failed ones.
-study = pydcd.augment(pydcd.load("study.json"), 25, seed=1)
-print(study)
-pydcd.plots.projection(study, ["radius", "head"])
+# The saved study has the results and the failures. pydcd finds that the crashes share a corner,
+# says where, and keeps the new runs out of it.
+study = pydcd.load("study.json")
+with warnings.catch_warnings(action="ignore"):  # the same words are in the record
+    blind = pydcd.augment(study, 25, seed=1)
+    guided = pydcd.augment(study, 25, guided_by="flow", seed=1)
+print(textwrap.fill(" ".join(blind.record["avoided"]), 90))
+pydcd.plots.projection(blind, ["radius", "head"])
+
+# %%
+# That batch is blind to the flow. A guided one goes where the emulator is least sure, and its
+# record says which inputs seem to matter.
+print(guided.record["guided"]["flow"])
+pydcd.plots.projection(guided, ["radius", "head"])
 
 # %%
 # Only the new runs go to the simulator.
-study = run_planned(study)
-print(f"Relative RMSE: {error(study):.4f}")
+for name, planned in (("blind", blind), ("guided", guided)):
+    finished = run_planned(planned)
+    crashes = study.runs + 25 - finished.runs
+    print(f"{name}: {crashes} new crashes. Relative RMSE: {error(finished):.4f}")

@@ -87,10 +87,15 @@ def augment_command(options: Namespace) -> Design:
         values.number(options.runs),
         constraints=values.constraints(options.constraint),
         within=values.constraints(options.within),
+        guided_by=options.guided_by and values.names(options.guided_by),
+        avoid_failures=options.avoid_failures,
         **_rules(options),
         **_search(options),
     )
     _name_failed_runs(study_of(built), source)
+    for name, found in built.record.get("guided", {}).items():
+        if found["used"]:
+            say(f"guided by {name}, whose leave-one-out error is {found['error']:.1%}")
     study = _finished(built, options)
     if options.output is not None or options.new_runs is None:
         write_runs(study, options.output, options.force, source)

@@ -2,18 +2,24 @@
 
 import shlex
 from argparse import Namespace
+from contextlib import suppress
 
 import numpy as np
 
 from pydcd.cli.output import check_nothing_is_lost, check_output, write_runs
 from pydcd.cli.streams import emit, open_file, read_table, say
-from pydcd.common.wording import counted, listing, numbered_runs
+from pydcd.common.errors import InputError
+from pydcd.common.wording import counted, listing, numbered_runs, option
 from pydcd.core.runs import PLANNED, STATUSES, UNKNOWN_BATCH, is_filled
 from pydcd.core.slices import spelled_lag
 from pydcd.core.study import Study
 from pydcd.core.views import tracked
 from pydcd.intake.results import with_results
 from pydcd.intake.sources import read_study
+from pydcd.usecases.avoiding import describe_failures
+from pydcd.usecases.learning import Lesson, learn
+
+_MOST_FITS = 8  # results, so that the command stays quick
 
 
 def results_command(options: Namespace) -> None:
@@ -37,7 +43,10 @@ def status_command(options: Namespace) -> None:
         lines.append(f"Lag: {spelled_lag(study.lag)}")
     results = [f"{name} ({is_filled(cells).sum():,})" for name, cells in study.runs.results.items()]
     lines.append(f"Results, with the runs that have them: {listing(results, 20) or 'none'}")
-    lines.append(f"Next: {_next_step(study, options)}")
+    lessons = _lessons(study)
+    lines += [f"  {lesson}" for lesson in lessons]
+    lines += describe_failures(study)
+    lines.append(f"Next: {_next_step(study, lessons, options)}")
     emit(f"{line}\n" for line in lines)
 
 
@@ -50,7 +59,16 @@ def _counts_by_batch(study: Study) -> list[str]:
     return ["".join(f"{cell:>9}" for cell in row) for row in rows]
 
 
-def _next_step(study: Study, options: Namespace) -> str:
+def _lessons(study: Study) -> list[Lesson]:
+    lessons: list[Lesson] = []
+    for name in study.runs.results:
+        if len(lessons) < _MOST_FITS:
+            with suppress(InputError):  # text, or too few numbers
+                lessons.append(learn(study, name))
+    return lessons
+
+
+def _next_step(study: Study, lessons: list[Lesson], options: Namespace) -> str:
     file = shlex.quote(options.file)
     like = "" if options.like is None else f" --like {shlex.quote(options.like)}"
     planned = study.runs.number[study.runs.status == PLANNED]
@@ -60,4 +78,9 @@ def _next_step(study: Study, options: Namespace) -> str:
             "record "
             f"results and failures: pydcd results {file} RESULTS.csv{like}"
         )
-    return f"fit your model, or add runs: pydcd augment {file}{like} --runs N -o {file} --force"
+    useful = [lesson.name for lesson in lessons if not lesson.is_poor]
+    guide = f" {option('guided_by', useful)}" if useful else ""
+    return (
+        "fit your model or, if its error is too large, add runs: "
+        f"pydcd augment {file}{like} --runs N{guide} -o {file} --force"
+    )

@@ -110,6 +110,16 @@ def make_parser() -> argparse.ArgumentParser:
         help="a constraint for this batch alone; repeat for each",
     )
 
+    augment.add_argument(
+        "--guided-by", metavar="A,B", help="results whose emulator the new runs should improve most"
+    )
+    augment.add_argument(
+        "--no-avoid-failures",
+        dest="avoid_failures",
+        action="store_false",
+        help="let new runs go where runs have tended to fail",
+    )
+
     results = command("results", "add a file of results to a study", "study.xlsx results.csv")
     _add_file(results)
     results.add_argument(

@@ -107,7 +107,7 @@ def _shell_words(name: str, value: Any) -> list[str]:
     if name == "coupling" and isinstance(value, list):
         return [word for names in value for word in ("--couple", _shell_list(names))]
     if isinstance(value, bool):
-        return [f"--{'' if value else 'no-'}{name}"]
+        return [f"--{'' if value else 'no-'}{name.replace('_', '-')}"]
     if name == "forbid":
         rules = (
             _shell_list(

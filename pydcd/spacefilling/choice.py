@@ -9,11 +9,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Floats, Ints
 from pydcd.core.coupling import Coupling
 from pydcd.layout.orders import Sampler
 from pydcd.layout.rows import COMPARED_RUNS, candidates, most_combinations
+from pydcd.prediction.process import Process, gaussian
 from pydcd.spacefilling.annealing import Task, anneal
 
 _PILOT_COLUMNS = 12  # more rank the candidates no differently
@@ -46,21 +46,17 @@ def expected_error(d1: Ints, levels: tuple[int, ...], points: Floats) -> float:
 
     The priors differ in how much each input matters; the result is their geometric mean.
     """
-    with uninterrupted():
-        from scipy.linalg import cholesky, solve_triangular
-        from scipy.spatial.distance import cdist
-
-    rng, runs = np.random.default_rng(0), len(d1)
+    rng = np.random.default_rng(0)
     test_levels = rng.integers(levels, size=(_TEST_POINTS, len(levels)))
-    marks = [np.eye(s)[z] for s, z in zip(levels, np.vstack([d1, test_levels]).T, strict=True)]
-    inputs = np.hstack([np.vstack([points, rng.random((_TEST_POINTS, points.shape[1]))]), *marks])
+    test_points = rng.random((_TEST_POINTS, points.shape[1]))
     logs = []
     for _ in range(_PRIORS):
         by_quantity = np.exp(rng.uniform(np.log(0.02), np.log(1.0), points.shape[1]))
-        by_factor = np.exp(rng.uniform(np.log(0.005), np.log(0.2), len(levels)))
-        scaled = inputs * np.sqrt(np.concatenate([by_quantity, np.repeat(by_factor, levels)]))
-        covariance = np.exp(-cdist(scaled[:runs], scaled, "sqeuclidean"))
-        root = cholesky(covariance[:, :runs] + _NUGGET * np.eye(runs), lower=True)
-        explained = (solve_triangular(root, covariance[:, runs:], lower=True) ** 2).sum(axis=0)
-        logs.append(np.log(1 + _NUGGET - explained.mean()) / 2)
+        by_factor = 2 * np.exp(rng.uniform(np.log(0.005), np.log(0.2), len(levels)))
+        process = Process(levels, np.append(by_quantity, by_factor) ** -0.5, _NUGGET, gaussian)
+        runs = process.scaled(d1, points)
+        whitened = process.whitened(
+            process.root(runs), runs, process.scaled(test_levels, test_points)
+        )
+        logs.append(np.log(1 + _NUGGET - (whitened**2).sum(axis=0).mean()) / 2)
     return float(np.exp(np.mean(logs)))

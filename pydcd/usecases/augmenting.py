@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from pydcd.common.arguments import whole_number
+from pydcd.common.arguments import flag, whole_number
 from pydcd.common.errors import warn
 from pydcd.common.limits import check_cells, check_near_size
 from pydcd.common.types import Ints, Progress, Seed, Workers
@@ -34,13 +35,17 @@ from pydcd.intake.sources import Given, read_any_runs
 from pydcd.layout.orders import NearSampler
 from pydcd.layout.rows import Proportions, spread_rows
 from pydcd.regions import Atlas, rules_of, without_empty_regions
+from pydcd.usecases.avoiding import Avoidance, failure_rules
 from pydcd.usecases.continuing import runs_so_far, with_constraints, with_rules
+from pydcd.usecases.guiding import guided, lessons_of
+from pydcd.usecases.learning import Lesson
 from pydcd.usecases.moving import settled
 from pydcd.usecases.options import DEFAULT_CRITERION, ROWS, Options, parse_options
 from pydcd.usecases.placing import with_new_runs
 from pydcd.usecases.regional import atlas_of, narrowed
 from pydcd.usecases.weakness import warn_if_weak
 
+_BLIND_SHARE = 0.3  # of the effort, for the batch that guidance starts from
 _HARMLESS_EXTRA_LAG = 2.0  # additions to our own designs stay well within this
 
 
@@ -58,6 +63,8 @@ def augment(
     constraints: Constraints | None = None,
     when: When | None = None,
     within: Constraints | None = None,
+    guided_by: str | Sequence[str] | None = None,
+    avoid_failures: bool = True,
     criterion: str | None = DEFAULT_CRITERION,
     effort: float = 1.0,
     jitter: bool = False,
@@ -87,6 +94,13 @@ def augment(
         replace the design's, with a warning, and an empty list lifts them.
     within : text or function, or a list of them, optional
         Constraints for this batch alone.
+    guided_by : str or list of str, optional
+        Numeric results. New runs then go where they improve an emulator of these most, with
+        balanced levels and a lag near 2. ``record["guided"]`` has the fit's error, and the inputs
+        that seem to matter.
+    avoid_failures : bool
+        If the failed runs show a pattern that chance does not explain, keep new runs out of it,
+        and say so.
     criterion, effort, jitter, seed, workers, progress
         As in `design`.
 
@@ -119,16 +133,22 @@ def augment(
     criterion = options.criterion_for(old.coupling, runs, len(inputs.quantities), exact=False)
     atlas = atlas_of(inputs, options)
     narrowing = rules_of(inputs, parse_constraints(within, "within"), "within")
-    region = narrowed(atlas, narrowing, options)
+    lessons = lessons_of(old, guided_by, count)
+    avoidance = failure_rules(old) if flag(avoid_failures, "avoid_failures") else Avoidance([], [])
+    region = narrowed(atlas, [*narrowing, *avoidance.rules], options)
     levels = _new_levels(old, region, count, options)
     _warn_of_interpolation(inputs)
-    study, notes = with_new_runs(old, levels, region, criterion, options)
+    study, notes = _new_batch(old, levels, region, lessons, criterion, options)
+    if avoidance.notes:
+        notes["avoided"] = avoidance.notes
     study = settled(study, atlas)
     asked = {
         "new_runs": count,
         "coupling": old.coupling.argument(inputs.factor_names),
         **inputs.rule_arguments(),
         **({"within": [str(c) for c in parse_constraints(within)]} if narrowing else {}),
+        **({"avoid_failures": True} if avoidance.rules else {}),
+        **({"guided_by": [lesson.name for lesson in lessons]} if lessons else {}),
         "criterion": criterion,
         "effort": options.effort,
         "jitter": options.jitter,
@@ -140,6 +160,25 @@ def augment(
     warn_if_weak(study.kept)
     _warn_of_large_lag(study)
     return Design(study)
+
+
+def _new_batch(
+    old: Study,
+    levels: Ints,
+    region: Atlas,
+    lessons: list[Lesson],
+    criterion: str | None,
+    options: Options,
+) -> tuple[Study, dict[str, Any]]:
+    """A batch that fills the space, and that the useful lessons then move."""
+    useful = [lesson for lesson in lessons if not lesson.is_poor]
+    blind = replace(options, effort=_BLIND_SHARE * options.effort) if useful else options
+    study, notes = with_new_runs(old, levels, region, criterion, blind)
+    if useful and "interrupted" not in notes:
+        study, notes = guided(study, useful, region, options)
+    if lessons:
+        notes["guided"] = {x.name: x.summary() | {"used": not x.is_poor} for x in lessons}
+    return study, notes
 
 
 def _new_levels(old: Study, atlas: Atlas, count: int, options: Options) -> Ints:

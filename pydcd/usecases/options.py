@@ -15,7 +15,7 @@ from pydcd.spacefilling.budget import size_objection
 from pydcd.spacefilling.criteria import CRITERIA
 
 _MOST_EFFORT = 1e6  # days of work: more is surely a slip
-COLUMNS, LABELS, JITTER, SEARCH, ROWS, REGIONS = range(6)  # the purposes of random streams
+COLUMNS, LABELS, JITTER, SEARCH, ROWS, REGIONS, GUIDING = range(7)  # the purposes of random streams
 
 
 class _Default(str):

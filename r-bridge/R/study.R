@@ -47,6 +47,10 @@ dcd_add_results <- function(design, table) {
 #'   one that was made with a function is refused until this is given.
 #' @param when As in [dcd()]. By default the design's own; a plain data frame with blanks needs it.
 #' @param within Constraints for this batch alone, in the same forms.
+#' @param guided_by The names of numeric results. New runs then go where they improve an emulator
+#'   of these most. `attr(, "dcd")$guided` has the fit's error, and the inputs that seem to matter.
+#' @param avoid_failures Whether to keep new runs out of a pattern of failures that chance does not
+#'   explain. A warning describes it.
 #' @inheritParams dcd
 #' @inheritSection dcd Constraints
 #' @return A data frame of class `dcd`: the old runs, then the new. [dcd_study()] shows each
@@ -59,12 +63,14 @@ dcd_add_results <- function(design, table) {
 dcd_augment <- function(design, new_runs, failed = NULL, qualitative = NULL, quantitative = NULL,
                         coupling = NULL, shares = NULL, forbid = NULL, criterion = "maxpro",
                         effort = 1, jitter = FALSE, seed = NULL, workers = 1, progress = NULL,
-                        like = NULL, constraints = NULL, when = NULL, within = NULL) {
+                        like = NULL, constraints = NULL, when = NULL, within = NULL,
+                        guided_by = NULL, avoid_failures = TRUE) {
   reply <- exchange("augment", c(
     list(design = design, new_runs = new_runs, failed = failed, like = like),
     list(qualitative = qualitative, quantitative = quantitative),
     list(coupling = coupling, shares = shares, forbid = forbid, jitter = jitter),
     list(constraints = constraints, when = when, within = within),
+    list(guided_by = guided_by, avoid_failures = avoid_failures),
     if (!missing(criterion)) list(criterion = criterion),
     search_options(effort, seed, workers, progress)
   ))

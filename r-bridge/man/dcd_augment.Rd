@@ -22,7 +22,9 @@ dcd_augment(
   like = NULL,
   constraints = NULL,
   when = NULL,
-  within = NULL
+  within = NULL,
+  guided_by = NULL,
+  avoid_failures = TRUE
 )
 }
 \arguments{
@@ -64,6 +66,12 @@ one that was made with a function is refused until this is given.}
 \item{when}{As in \code{\link[=dcd]{dcd()}}. By default the design's own; a plain data frame with blanks needs it.}
 
 \item{within}{Constraints for this batch alone, in the same forms.}
+
+\item{guided_by}{The names of numeric results. New runs then go where they improve an emulator
+of these most. \code{attr(, "dcd")$guided} has the fit's error, and the inputs that seem to matter.}
+
+\item{avoid_failures}{Whether to keep new runs out of a pattern of failures that chance does not
+explain. A warning describes it.}
 }
 \value{
 A data frame of class \code{dcd}: the old runs, then the new. \code{\link[=dcd_study]{dcd_study()}} shows each

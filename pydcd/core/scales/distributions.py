@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from pydcd.core.scales.base import Scale, centres
 from pydcd.core.scales.tables import Quantiles
 
 _BISECTIONS = 45
+_TABLE_SIZE = 2_048
 
 
 @dataclass(frozen=True)
@@ -58,6 +60,17 @@ class QuantileFunction(Scale):
         low, high = self._end(0.0, found.min()), self._end(1.0, found.max())
         points = tuple(found[:runs].tolist())
         return Quantiles(self.description, points, (low, *edges.tolist(), high)).at(probabilities)
+
+    @cached_property
+    def is_stepped(self) -> bool:
+        return self._table.is_stepped
+
+    def unit(self, values: Floats) -> Floats:
+        return self._table.unit(values)
+
+    @cached_property
+    def _table(self) -> Quantiles:
+        return self.tabulated(centres(_TABLE_SIZE))
 
     def probabilities(self, values: Floats) -> Floats:
         """Equal values of a discrete distribution share out its stretch of probability."""

@@ -55,6 +55,7 @@ def accept(
             continue
         limit = -heat * math.log((random_bits(stream) + 0.5) / 2**32)
         cost = _reorder(state, orders, proposed, rows, False)
+        cost += proposed.costs[rows[0]] + (proposed.costs[rows[1]] if b != a else 0.0)
         if state.can_repeat:
             cost += _REPEAT_COST * orders.weights[LAG] * _added_repeats(state, proposed, rows)
         _stage(state, terms, proposed, rows)

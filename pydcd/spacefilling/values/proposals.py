@@ -22,6 +22,7 @@ class Round(NamedTuple):
     runs: Ints
     points: Points
     is_changed: Bools  # [row, quantity]
+    costs: Floats  # [row]: beyond those that the kernel knows
 
 
 class Proposer:
@@ -79,7 +80,9 @@ class Proposer:
         is_distinct = (runs[moves[:, 0]] != runs[moves[:, 1]]) | (rows < len(singles))
         moves = moves[is_valid[moves].all(axis=1) & is_distinct]
         is_changed = np.abs(points.probabilities - now.probabilities[runs]) > 0
-        return Round(moves[rng.permutation(len(moves))], runs, points, is_changed)
+        return Round(
+            moves[rng.permutation(len(moves))], runs, points, is_changed, np.zeros(len(runs))
+        )
 
     def _chosen(self, count: int, crowding: Floats) -> Ints:
         first, second = self._rng.integers(self._problem.movable, size=(2, count))

@@ -11,7 +11,7 @@ from pydcd.spacefilling.kernels.accepting import State, accept
 from pydcd.spacefilling.kernels.loop import STALE_FALL, sum_of_terms
 from pydcd.spacefilling.kernels.orders import CENTRING, make_orders
 from pydcd.spacefilling.values.problem import Points, Problem
-from pydcd.spacefilling.values.proposals import Proposer
+from pydcd.spacefilling.values.proposals import Proposer, Round
 
 _MOVES_PER_RUN = 6  # in a round: more spread its overhead, and more of them are out of date
 _SMALLEST_ROUND = 256
@@ -21,6 +21,8 @@ _LEAST_GAP = 1e-9  # keeps the criterion finite where two values meet by chance
 
 class ValueWalker:
     """`checkpoint` is called often with the moves made since its last call, and may raise."""
+
+    criterion_weight = 1.0
 
     def __init__(
         self, problem: Problem, criterion: str | None, rng: Rng, checkpoint: Callable[[float], None]
@@ -80,32 +82,35 @@ class ValueWalker:
         """Make about this many moves, with these weights for the lag, spacing and centring."""
         self._orders.weights[:] = weights
         self._orders.weights[CENTRING] *= self._problem.movable / self._orders.shares.shape[1]
-        movable = self._problem.movable
-        size = min(
-            max(_MOVES_PER_RUN * movable, _SMALLEST_ROUND),
-            _WORK_PER_ROUND / work_per_move(self._problem),
-        )
+        size = max(_MOVES_PER_RUN * self._problem.movable, _SMALLEST_ROUND)
+        size = min(size, int(_WORK_PER_ROUND / work_per_move(self._problem)))
         while moves > 0:
             count = int(min(size, moves)) + 1
-            crowding = self._terms.sums * self._terms.has_crowded_runs
-            proposed = self._proposer.round(self._state.points, count, crowding)
-            weight = float(movable) if self._is_scored and self._total > 0 else 0.0
-            self._total = accept(
-                self._state,
-                self._orders,
-                self._terms,
-                proposed,
-                self._stream,
-                self._total,
-                heat,
-                weight,
-            )
-            self._peak = max(self._peak, self._total)
-            if self._total < STALE_FALL * self._peak:
-                self._refresh()
+            self._play(self._round(count), heat)
             moves -= count
             self.moves += count
             self._checkpoint(count)
+
+    def _round(self, size: int) -> Round:
+        crowding = self._terms.sums * self._terms.has_crowded_runs
+        return self._proposer.round(self._state.points, size, crowding)
+
+    def _play(self, proposed: Round, heat: float) -> None:
+        is_scored = self._is_scored and self._total > 0
+        weight = self.criterion_weight * self._problem.movable * is_scored
+        self._total = accept(
+            self._state,
+            self._orders,
+            self._terms,
+            proposed,
+            self._stream,
+            self._total,
+            heat,
+            weight,
+        )
+        self._peak = max(self._peak, self._total)
+        if self._total < STALE_FALL * self._peak:
+            self._refresh()
 
     def _refresh(self) -> None:
         if self._is_scored:
