@@ -10,6 +10,7 @@ import numpy as np
 from pydcd.common.errors import InputError
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.common.wording import listing
+from pydcd.core.constants import Constant, Fixed
 from pydcd.core.constraints import Constraint, parse_constraints, parse_when
 from pydcd.core.factors import Factor
 from pydcd.core.quantities import Quantity
@@ -27,14 +28,32 @@ class Inputs:
     restrictions: Restrictions = Restrictions()  # noqa: RUF009
     constraints: tuple[Constraint, ...] = ()
     when: tuple[tuple[int, str], ...] = ()  # quantities by position, each with its condition
+    constants: tuple[Fixed, ...] = ()
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @classmethod
-    def of(cls, factors: Sequence[Factor], scales: Mapping[str, Scale]) -> "Inputs":
+    def of(cls, factors: Sequence[Factor], scales: Mapping[str, Scale | Constant]) -> "Inputs":
         """Inputs without rules."""
-        return cls(tuple(factors), tuple(Quantity(*entry) for entry in scales.items()))
+        quantities = []
+        constants = []
+        for position, (name, scale) in enumerate(scales.items()):
+            if isinstance(scale, Constant):
+                constants.append(Fixed(name, scale.value, position))
+            else:
+                quantities.append(Quantity(name, scale))
+        if not quantities:
+            raise InputError("quantitative: every entry is constant. Give at least one a range.")
+        return cls(tuple(factors), tuple(quantities), constants=tuple(constants))
+
+    @property
+    def quantitative(self) -> dict[str, Scale | Constant]:
+        """The quantities and the constants, in the order in which they were given."""
+        entries: list[tuple[str, Scale | Constant]] = [(q.name, q.scale) for q in self.quantities]
+        for constant in self.constants:
+            entries.insert(constant.position, (constant.name, Constant(constant.value)))
+        return dict(entries)
 
     def with_rules(self, constraints: Any, when: Any) -> "Inputs":
         """The same inputs with these two arguments, where they are given."""
@@ -58,6 +77,11 @@ class Inputs:
     @property
     def names(self) -> list[str]:
         """The inputs' columns in a table."""
+        return [*self.factor_names, *self.quantitative]
+
+    @property
+    def varied_names(self) -> list[str]:
+        """The same without the constants."""
         return [*self.factor_names, *self.quantity_names]
 
     @property
@@ -85,7 +109,10 @@ class Inputs:
     def condition(self, text: str, argument: str) -> Condition:
         """A text about these inputs."""
         separate = frozenset(k for k, scale in enumerate(self.scales) if scale.is_discrete)
-        return parse(text, Vocabulary(self.factors, self.quantity_names, separate), argument)
+        constants = {constant.name: constant.value for constant in self.constants}
+        return parse(
+            text, Vocabulary(self.factors, self.quantity_names, separate, constants), argument
+        )
 
     def applies(self, levels: Ints) -> Bools:
         """For each run and quantity, whether the run has a value."""
@@ -107,8 +134,7 @@ class Inputs:
         """One run's inputs, each as name=value."""
         labels = [f.labels[level] for f, level in zip(self.factors, levels, strict=True)]
         shown = [*labels, *("blank" if np.isnan(value) else f"{value:.8g}" for value in values)]
-        names = [*self.factor_names, *self.quantity_names]
-        return [f"{name}={cell}" for name, cell in zip(names, shown, strict=True)]
+        return [f"{name}={cell}" for name, cell in zip(self.varied_names, shown, strict=True)]
 
     def describe(self) -> list[str]:
         """The factors with their level counts, and the quantities."""

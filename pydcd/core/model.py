@@ -10,9 +10,9 @@ import numpy as np
 
 from pydcd.common.arguments import flag
 from pydcd.common.errors import InputError
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Floats, Ints, Label
 from pydcd.common.wording import brief
+from pydcd.core.constants import Constant
 from pydcd.core.encoding import encoded
 from pydcd.core.factors import check_distinct_names
 from pydcd.core.frames import as_frame, frame_of
@@ -20,7 +20,7 @@ from pydcd.core.history import study_from_parts
 from pydcd.core.requests import SupportsArray
 from pydcd.core.scales import Scale
 from pydcd.core.study import Study
-from pydcd.core.views import View, input_views, table_views, tracked
+from pydcd.core.views import View, input_views, table_views, tracked, with_constants
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,9 +63,9 @@ class Design:
         return {factor.name: factor.labels for factor in self._study.inputs.factors}
 
     @property
-    def quantitative(self) -> dict[str, Scale]:
-        """Each quantity's scale. It can be passed to `verify` as `bounds`."""
-        return {quantity.name: quantity.scale for quantity in self._study.inputs.quantities}
+    def quantitative(self) -> dict[str, Scale | Constant]:
+        """Each quantity's scale, and the constants. It can be passed to `verify` as `bounds`."""
+        return self._study.inputs.quantitative
 
     @property
     def coupling(self) -> list[tuple[str, ...]]:
@@ -105,14 +105,11 @@ class Design:
             "user" gives labelled categoricals and the user's units; "unit" the same labels
             with quantities in the unit cube; "levels" the integers of `d1` and `d2`.
         """
-        with uninterrupted():
-            import pandas as pd
-
         if scale not in ("user", "unit", "levels"):
             raise InputError(f'scale: {brief(scale)} is unknown. Use "user", "unit" or "levels".')
         if scale == "levels":
-            names = [*self.qualitative, *self.quantitative]
-            return pd.DataFrame(np.hstack([self.d1, self.d2]), columns=names)
+            views = list(map(View, self._study.inputs.varied_names, [*self.d1.T, *self.d2.T]))
+            return frame_of(with_constants(views, self._study.inputs, stand_in=0))
         if scale == "unit":
             return _unit_frame(self._study, self.d1.T, self._study.kept.unit_points().T)
         return frame_of(input_views(self._study.kept))
@@ -219,7 +216,9 @@ def require_design(design: object) -> Design:
 def _unit_frame(study: Study, levels: Iterable[Ints], unit: Iterable[Floats]) -> "pd.DataFrame":
     inputs = study.inputs
     factors = [View(f.name, codes, f) for f, codes in zip(inputs.factors, levels, strict=True)]
-    return frame_of([*factors, *map(View, inputs.quantity_names, unit)])
+    return frame_of(
+        with_constants([*factors, *map(View, inputs.quantity_names, unit)], inputs, stand_in=0.5)
+    )
 
 
 def _run_arrays(study: Study) -> Iterator[Ints | Floats]:

@@ -7,6 +7,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from pydcd.common.types import Label
+from pydcd.core.constants import Constant
 from pydcd.core.scales import Scale
 
 
@@ -49,7 +50,7 @@ Count: TypeAlias = int | float | np.integer[Any]
 Levels: TypeAlias = Count | Sequence[Label] | SupportsArray
 Qualitative: TypeAlias = Mapping[str, Levels] | Sequence[Levels] | SupportsArray
 Distribution: TypeAlias = SupportsPpf | SupportsIcdf | SupportsInvCdf | Callable[[Any], Any]
-ScaleLike: TypeAlias = Scale | Sequence[float] | SupportsArray | Distribution
+ScaleLike: TypeAlias = Scale | Constant | Sequence[float] | SupportsArray | Distribution
 Quantitative: TypeAlias = Mapping[str, ScaleLike] | Sequence[ScaleLike] | SupportsArray | Count
 Bounds: TypeAlias = Mapping[str, ScaleLike] | Sequence[ScaleLike] | ScaleLike
 CouplingLike: TypeAlias = Count | str | Sequence[Collection[str]] | SupportsArray

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from pydcd.common.types import Ints
 from pydcd.core.factors import Factor
+from pydcd.core.inputs import Inputs
 from pydcd.core.runs import FAILED, PLANNED, STATUSES
 from pydcd.core.study import Study
 
@@ -65,6 +66,17 @@ def input_views(study: Study) -> list[View]:
         values = study.values(k)
         is_whole = quantity.scale.is_whole and k not in study.inputs.conditional
         views.append(View(quantity.name, values.astype(np.int64) if is_whole else values))
+    return with_constants(views, study.inputs)
+
+
+def with_constants(views: list[View], inputs: Inputs, stand_in: float | None = None) -> list[View]:
+    """The factors' and quantities' columns, with the constants or a stand-in among them."""
+    views = list(views)
+    for name, value, position in inputs.constants:
+        shown = value if stand_in is None else stand_in
+        is_number = type(shown) is float or (type(shown) is int and abs(shown) < 2**53)
+        cells = np.full(len(views[0].cells), shown, dtype=None if is_number else object)
+        views.insert(len(inputs.factors) + position, View(name, cells))
     return views
 
 

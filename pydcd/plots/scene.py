@@ -53,7 +53,7 @@ class Scene:
             if by is not None or default
             else []
         )
-        known = list(design.quantitative)
+        known = study_of(design).inputs.quantity_names
         shown = _positions(
             known[:most] if quantities is None else quantities, known, "quantities", most
         )

@@ -62,7 +62,7 @@ class Solution:
             nearest = scale.nearest(column)
             rows = ~(np.abs(nearest - values[:, k]) <= _NOISE * np.abs(nearest))
             values[rows, k] = nearest[rows]
-            within_step = (rng.random(rows.sum()) - 0.5) / scale.count
+            within_step = (rng.random(rows.sum()) - 0.5) * scale.widths(nearest[rows])
             probabilities[rows, k] = scale.probabilities(nearest[rows]) + within_step
 
     def log_density(self, probabilities: Floats, scales: Sequence[Scale]) -> Floats:

@@ -13,7 +13,7 @@ from pydcd.core.constraints import Constraint
 from pydcd.core.frames import frame_of
 from pydcd.core.inputs import Inputs
 from pydcd.core.scales import Scale
-from pydcd.core.views import View
+from pydcd.core.views import View, with_constants
 from pydcd.language import Condition
 from pydcd.regions.statements import Statement
 
@@ -92,7 +92,7 @@ class Rule:
         assert self.inputs is not None
         factors = zip(self.inputs.factors, levels.T, strict=True)
         views = [View(factor.name, codes, factor) for factor, codes in factors]
-        return frame_of([*views, *map(View, self.inputs.quantity_names, values.T)])
+        return frame_of(with_constants([*views, *map(View, self.inputs.quantity_names, values.T)], self.inputs))
 
 
 def rules_of(

@@ -158,7 +158,8 @@ def augment(
     study = replace(study, record=make_record("augment", asked, options.seed, **notes))
     study = study.claiming_its_lag()
     warn_if_weak(study.kept)
-    _warn_of_large_lag(study)
+    if not region.differs.any() or atlas.differs.any():  # else levels were meant to differ
+        _warn_of_large_lag(study)
     return Design(study)
 
 

@@ -122,7 +122,7 @@ def from_oa(
     def in_box(plain: Request) -> Study:
         found = None
         if verdict.exists:
-            chosen = options.criterion_for(coupled, table.runs, len(requests), exact=True)
+            chosen = options.criterion_for(coupled, table.runs, len(inputs.quantities), exact=True)
             sampler = sampler_for(d1, coupled, [match_rows(d1, verdict.sequence)], spares)
             found = plain.finish(sampler, d1, chosen)
             if exact:

@@ -59,7 +59,8 @@ def _latin_values(
         steps = new_steps(scale, scale.steps(old), count)
         first, last = tied_ranks(steps)
         turns = (np.arange(count) - first + 0.499) / (last - first + 1)  # between the old ones
-        return scale.at(steps).astype(float), (steps + turns) / scale.count, True
+        values = scale.at(steps).astype(float)
+        return values, scale.probabilities(values) + (turns - 0.5) * scale.widths(values), True
     free = free_strata(old_probabilities, count)
     strata = free[(2 * np.arange(count) + 1) * len(free) // (2 * count)]
     offsets = 0.5 if jitter is None else jitter.uniform(JITTER_MARGIN, 1 - JITTER_MARGIN, count)

@@ -49,7 +49,7 @@ def searched(
     """The study with the values that a search of its `problem_of` finds."""
     rows = np.flatnonzero(study.is_movable)
     # A user's function may be R's, or unable to cross to another process.
-    has_function = any(rule.condition is None for rule in atlas.rules)
+    has_function = any(rule.statement is None for rule in atlas.rules)
     outcome = search.best(1 if has_function else options.workers, options.progress)
     moved = outcome.design.take(slice(len(rows)))
     for k, scale in enumerate(study.inputs.scales):

@@ -70,7 +70,7 @@ def optimize(
         raise InputError('criterion: there is nothing to optimise. Give one, such as "maxpro".')
     options = parse_options(criterion, effort, False, seed, workers, progress)
     chosen = options.criterion_for(
-        study.coupling, design.runs, len(design.quantitative), design.exact
+        study.coupling, design.runs, len(study.inputs.quantities), design.exact
     )
     if not study.is_movable.any():
         warn("Every run of the newest batch has been run, so none is moved.")

@@ -83,7 +83,9 @@ def with_blanks(request: Request, build: Callable[[Request], Study]) -> Study:
         return build(request)
     always = [k for k in range(len(inputs.quantities)) if k not in inputs.conditional]
     quantities = tuple(inputs.quantities[k] for k in always or [0])
-    plain = build(replace(request, inputs=replace(inputs, quantities=quantities, when=())))
+    plain = build(
+        replace(request, inputs=replace(inputs, quantities=quantities, when=(), constants=()))
+    )
     atlas = atlas_of(inputs, request.options)
     study = _with_blank_columns(plain, inputs, always)
     aims = _aims(study, is_exact=plain.max_lag is None)

@@ -63,6 +63,10 @@ class Scale:
         """The inverse of `quantiles`."""
         return self.unit(np.clip(values, *self.support))
 
+    def widths(self, values: Floats) -> Floats:
+        """The probability that each value of a discrete scale stands for; else zero."""
+        return np.full(len(values), 1 / self.count)
+
     def nearest(self, values: Floats) -> Floats:
         """The nearest values that are on the scale."""
         if self.is_stepped:

@@ -1,4 +1,4 @@
-"""Quantities that take whole or listed numbers."""
+"""Quantities that take separate values."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pydcd.common.arguments import finite_number, whole_number
+from pydcd.common.arguments import finite_number
 from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_VALUES
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.common.wording import brief, listing
 from pydcd.core.factors import is_listlike, repeated
 from pydcd.core.scales.base import Scale
-from pydcd.core.scales.ranges import EDGE_TOLERANCE, Range, check_order
+from pydcd.core.scales.ranges import EDGE_TOLERANCE, Range
 
-_LARGEST_EXACT_INTEGER = 2**53
+LARGEST_EXACT_INTEGER = 2**53
 
 
 class Discrete(Scale):
-    """A quantity whose values are numbered from 0, and each get an equal share of probability."""
+    """A quantity whose values are numbered from 0, and by default have equal probability."""
 
     low: float
     high: float
@@ -84,49 +84,6 @@ class Discrete(Scale):
         return numbers.astype(object) if self.count > 2**32 else numbers
 
 
-@dataclass(frozen=True)
-class IntegerRange(Discrete):
-    """A quantity that takes the whole numbers from `low` to `high`, both included.
-
-    With fewer values than runs, the values' counts differ by at most one.
-
-    Examples
-    --------
-    >>> IntegerRange(1, 8)
-    IntegerRange(low=1, high=8)
-    """
-
-    low: int
-    high: int
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "low", whole_number(self.low, "lower bound", None))
-        object.__setattr__(self, "high", whole_number(self.high, "upper bound", None))
-        check_order(self.low, self.high)
-        if max(-self.low, self.high) > _LARGEST_EXACT_INTEGER:
-            raise InputError("R and spreadsheets round integers past 2^53. Use a plain range.")
-
-    def __str__(self) -> str:
-        return f"integers {self.low} to {self.high}"
-
-    def spelled(self) -> str:
-        return f"{self.low}:{self.high}:int"
-
-    @property
-    def count(self) -> int:
-        return self.high - self.low + 1
-
-    def nearest(self, values: Floats) -> Floats:
-        return np.clip(np.round(values), self.low, self.high)
-
-    def at(self, steps: Ints) -> Ints:
-        return self.low + steps
-
-    def steps(self, values: Floats) -> Ints:
-        inside = (values >= self.low) & (values <= self.high) & (values == np.round(values))
-        return np.where(inside, np.where(inside, values, 0).astype(np.int64) - self.low, -1)
-
-
 @dataclass(frozen=True, init=False)
 class Values(Discrete):
     """A quantity that takes listed numbers, which may be unevenly spaced.
@@ -151,7 +108,7 @@ class Values(Discrete):
         if repeats := repeated(listed):
             raise InputError(f"the value {repeats[0]:g} is listed twice. List each once.")
         Range(listed[0], listed[-1])  # refuses a span that overflows
-        whole = all(x.is_integer() and abs(x) <= _LARGEST_EXACT_INTEGER for x in listed)
+        whole = all(x.is_integer() and abs(x) <= LARGEST_EXACT_INTEGER for x in listed)
         found = tuple(map(int, listed)) if whole else tuple(listed)
         vars(self).update(values=found, low=found[0], high=found[-1])
 

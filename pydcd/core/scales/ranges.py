@@ -101,6 +101,6 @@ class LogRange(Range):
 def check_order(low: float, high: float) -> None:
     """Refuse bounds that leave no range."""
     if low == high:
-        raise InputError(f"both bounds are {low:g}. Widen the range, or drop the quantity.")
+        raise InputError(f"both bounds are {low:g}. Widen the range, or make it a constant.")
     if low > high:
         raise InputError(f"the bounds {low:g} and {high:g} are reversed. Put the lower one first.")

@@ -45,6 +45,8 @@ def older_fields(study: Study) -> dict[str, Any] | None:
     """The keys that hold these runs in an older version, or None if it would lose something."""
     runs = study.runs
     kept = study.kept
+    if study.inputs.constants or any(s.is_log and s.is_discrete for s in study.inputs.scales):
+        return None
     if study.inputs.constraints or study.inputs.when or runs.places is not None:
         return None
     if study.is_tracked or runs.results or study.retired_number or (runs.status == DONE).any():

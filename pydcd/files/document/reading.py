@@ -1,6 +1,7 @@
 """Reading a study from JSON of any version."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +21,6 @@ from pydcd.core.factors import (
     parse_factors,
 )
 from pydcd.core.inputs import Inputs
-from pydcd.core.quantities import Quantity
 from pydcd.core.restrictions import parse_restrictions
 from pydcd.core.runs import Runs
 from pydcd.core.study import Study, UnverifiedError
@@ -90,12 +90,11 @@ def _inputs(fields: dict[str, Any]) -> Inputs:
         for entry in fields["factors"]
     }
     factors = parse_factors(labels)
-    quantities = tuple(Quantity(entry["name"], read_scale(entry)) for entry in fields["quantities"])
+    scales = {entry["name"]: read_scale(entry) for entry in fields["quantities"]}
     restrictions = parse_restrictions(fields.get("shares"), fields.get("forbid"), factors)
     constraints = tuple(map(_constraint, fields.get("constraints", ())))
-    return Inputs(factors, quantities, restrictions, constraints).with_rules(
-        None, fields.get("when")
-    )
+    inputs = replace(Inputs.of(factors, scales), restrictions=restrictions, constraints=constraints)
+    return inputs.with_rules(None, fields.get("when"))
 
 
 def _constraint(entry: dict[str, Any]) -> Constraint:

@@ -7,6 +7,7 @@ import numpy as np
 
 from pydcd.common.errors import InputError
 from pydcd.common.wording import brief
+from pydcd.core.constants import Constant
 from pydcd.core.scales import IntegerRange, LogRange, Quantiles, Range, Scale, Values
 
 _RANGES: dict[str, type[Range | IntegerRange]] = {
@@ -16,23 +17,31 @@ _RANGES: dict[str, type[Range | IntegerRange]] = {
 }
 
 
-def scale_fields(scale: Scale) -> dict[str, Any]:
+def scale_fields(scale: Scale | Constant) -> dict[str, Any]:
     """The keys that describe a scale."""
+    if isinstance(scale, Constant):
+        return {"scale": "constant", "value": scale.value}
     if isinstance(scale, Quantiles):
         edges = [edge if math.isfinite(edge) else None for edge in scale.edges]
         table = {"description": scale.description, "points": scale.points, "edges": edges}
         return {"scale": "quantiles", **table}
     if isinstance(scale, Values):
         return {"scale": "values", "values": scale.values}
+    if isinstance(scale, IntegerRange) and scale.log:
+        return {"scale": "log-integer", "low": scale.low, "high": scale.high}
     kind = next(name for name, known in _RANGES.items() if type(scale) is known)
     low, high = scale.support
     return {"scale": kind, "low": low, "high": high}
 
 
-def read_scale(entry: dict[str, Any]) -> Scale:
+def read_scale(entry: dict[str, Any]) -> Scale | Constant:
     """The scale that these keys describe."""
     if entry["scale"] in _RANGES:
         return _RANGES[entry["scale"]](entry["low"], entry["high"])
+    if entry["scale"] == "log-integer":
+        return IntegerRange(entry["low"], entry["high"], log=True)
+    if entry["scale"] == "constant":
+        return Constant(entry["value"])
     if entry["scale"] == "values":
         return Values(entry["values"])
     if entry["scale"] != "quantiles":

@@ -34,12 +34,14 @@ def _fields(study: Study) -> dict[str, Any]:
         claims["constraints"] = [*map(_constraint_fields, inputs.constraints)]
     if inputs.when:
         claims["when"] = inputs.rule_arguments()["when"]
-    quantities = [{"name": q.name, **scale_fields(q.scale)} for q in inputs.quantities]
+    quantities = [
+        {"name": name, **scale_fields(scale)} for name, scale in inputs.quantitative.items()
+    ]
     runs = older_fields(study)
     if runs is None:
         version = 3
         runs = run_fields(study)
-        for entry, scale in zip(quantities, inputs.scales, strict=True):
+        for entry, scale in zip(quantities, inputs.quantitative.values(), strict=True):
             if isinstance(scale, Quantiles) and scale.jittered is not None:
                 entry["probabilities"] = scale.jittered
     else:

@@ -11,6 +11,7 @@ from pydcd.common.errors import InputError
 from pydcd.common.rows import tied_ranks
 from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import brief, listing, option
+from pydcd.core.constants import Constant
 from pydcd.core.coupling import Coupling, parse_coupling, wants_best
 from pydcd.core.factors import Factor, is_listlike
 from pydcd.core.quantities import blaming, parse_quantities
@@ -77,7 +78,9 @@ def parse_bounds(bounds: Any, names: Sequence[str]) -> dict[str, Scale]:
     """Resolve the `bounds` argument."""
     if bounds is None:
         return {}
-    if not isinstance(bounds, Mapping):
+    if isinstance(bounds, Mapping):
+        bounds = {name: scale for name, scale in bounds.items() if not isinstance(scale, Constant)}
+    else:
         one_for_all = not is_listlike(bounds) or all(map(np.isscalar, bounds))
         entries = [bounds] * len(names) if one_for_all else bounds
         if len(entries) != len(names):
@@ -91,7 +94,8 @@ def parse_bounds(bounds: Any, names: Sequence[str]) -> dict[str, Scale]:
             raise InputError(
                 f"bounds: {brief(name)} is not a quantity. Choose from {listing(names, 20)}."
             )
-    return parse_quantities(bounds, "bounds") if bounds else {}
+    scales = parse_quantities(bounds, "bounds") if bounds else {}
+    return {name: scale for name, scale in scales.items() if not isinstance(scale, Constant)}
 
 
 def strata_of(name: str, values: Floats, scale: Scale | None) -> Strata:

@@ -59,7 +59,7 @@ def of_table_like(table: Table, like: Study, question: Question) -> Subject:
     else:
         order = np.append(comparison.runs[judged], np.flatnonzero(like.runs.is_failed))
         subject = of_study(like.take(order), question, judged)
-    own = [named.column(name, "like") for name in inputs.names]
+    own = [named.column(name, "like") for name in inputs.names if named.has(name)]
     return replace(
         subject,
         ignored=[column.name for column in named.columns if column not in own],
@@ -165,6 +165,7 @@ class _Comparison:
 
 def _rows_of(table: Table, study: Study) -> Points:
     inputs = study.inputs
+    table.check_constants(inputs)
     levels = np.array([table.levels(factor, "like") for factor in inputs.factors], dtype=np.int64)
     values = [
         column_values(table, table.column(name, "like"), k in inputs.conditional)

@@ -83,7 +83,7 @@ def _of_table(table: Table, question: Question) -> Subject:
 def _changes_inputs(table: Table, own: Study, question: Question) -> bool:
     """Whether an input is left out, or an added column is made a quantity."""
     bounded = {*question.bounds} if isinstance(question.bounds, Mapping) else set()
-    added = {*table.names} - {*own.inputs.quantity_names}
+    added = {*table.names} - {*own.inputs.quantitative}
     return bool(bounded & added or {*own.inputs.names} & {*question.ignore})
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from pydcd.common.errors import InputError
 from pydcd.common.wording import counted, listing, option
+from pydcd.core.constants import Constant
 from pydcd.core.factors import Factor, check_distinct_names, is_listlike, parse_factors
 from pydcd.core.runs import FAILED
 from pydcd.files.columns import Column
@@ -66,6 +67,7 @@ def of_own_table(table: Table, question: Question) -> Subject:
     """A frame or workbook that carries its design, with its values as they now stand."""
     own = record_of(table)
     inputs = own.inputs
+    table.check_constants(inputs)
     guesses = list(table.guesses)
     qualitative = question.qualitative
     chosen, declared = _named_factors(
@@ -118,6 +120,7 @@ def of_plain_table(table: Table, question: Question) -> Subject:
     bounds = question.bounds
     bounded = list(bounds) if isinstance(bounds, Mapping) else []
     bounded += question.conditional
+    table = _without_constants(table, question)
     table = _without_pending_results(table, bounded)
     if qualitative is None:
         chosen = [c for c in factor_columns(table, if_added) if c.name not in bounded]
@@ -168,6 +171,26 @@ def of_plain_table(table: Table, question: Question) -> Subject:
         is_plain=True,
     )
     return as_in_region(subject, np.column_stack(values), question)
+
+
+def _without_constants(table: Table, question: Question) -> Table:
+    """A column of one value can be neither a factor nor a quantity, unless it is named as one."""
+    bounds = question.bounds if isinstance(question.bounds, Mapping) else {}
+    named = [name for name, scale in bounds.items() if not isinstance(scale, Constant)]
+    given = question.qualitative
+    named += list(given) if is_listlike(given) or isinstance(given, Mapping) else [given]
+    names = [
+        column.name
+        for column in table.columns
+        if column.distinct == 1
+        and not column.holes.any()
+        and column.name not in named
+        and not bookkeeping(column, table)
+    ]
+    if not names or len(names) == len(table.columns):
+        return table
+    guess = f"columns that never vary are left out ({listing(map(repr, names))})"
+    return replace(table.without(names, "design"), guesses=(*table.guesses, guess))
 
 
 def _without_pending_results(table: Table, bounded: list[str]) -> Table:
