@@ -8,6 +8,7 @@ import numpy as np
 
 from pydcd.common.errors import InputError
 from pydcd.common.types import Floats
+from pydcd.core.constants import Constant
 from pydcd.core.factors import OrderedLabels, check_distinct_names
 from pydcd.core.quantities import blaming
 from pydcd.core.scales import IntegerRange, LogRange, QuantileFunction, Values
@@ -118,13 +119,23 @@ def _scalar(item: Any) -> Any:
     )
 
 
+def _constant(value: RValue) -> Any:
+    """A factor gives its one value here, and not its levels."""
+    return _by_name(value, "value") if value.inherits("factor") else _plain(value, "value", ())
+
+
 def _scale(value: RValue, functions: Functions) -> Any:
     (kind,) = value.element("kind").items
     if kind == "values":
         return Values(_listed(_plain(value.element("values"), "values", ())))
+    if kind == "constant":
+        return Constant(_constant(value.element("value")))
     if kind != "quantile":
         low, high = (_plain(value.element(end), end, ()) for end in ("low", "high"))
-        return (LogRange if kind == "log" else IntegerRange)(low, high)
+        if kind == "log":
+            return LogRange(low, high)
+        log = _plain(value.element("log"), "log", ())
+        return IntegerRange(low, high, log=False if log is None else log)
     function = functions[value.element("position").items[0] - 1]
 
     def quantiles(probabilities: Floats) -> Floats:
