@@ -13,8 +13,8 @@ from pydcd.common.wording import brief
 
 
 def is_number(value: object) -> bool:
-    """True for real numbers, and not for booleans."""
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+    """True for real numbers, and not for booleans or NumPy's durations."""
+    return isinstance(value, numbers.Real) and not isinstance(value, bool | np.timedelta64)
 
 
 def whole_number(value: Any, argument: str, minimum: int | None = 1) -> int:

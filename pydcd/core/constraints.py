@@ -8,6 +8,7 @@ from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_CONSTRAINTS
 from pydcd.common.wording import brief, listing, option
 from pydcd.core.factors import is_listlike
+from pydcd.core.labelled import by_name
 
 FUNCTION_PREFIX = "the function "
 
@@ -55,6 +56,7 @@ def parse_constraints(given: Any, argument: str = "constraints") -> tuple[Constr
 
 def parse_when(given: Any, quantities: list[str]) -> tuple[tuple[int, str], ...]:
     """Resolve `when`, as quantities by position with their conditions."""
+    given = by_name(given, "when")
     entries = dict(given.items()) if hasattr(given, "items") else given or {}
     if not isinstance(entries, Mapping) or not all(isinstance(x, str) for x in entries.values()):
         example = option("when", {"current": "joint == 'weld'"})

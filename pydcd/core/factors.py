@@ -17,6 +17,8 @@ from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_FACTORS, MAX_LEVELS
 from pydcd.common.types import Ints, Label
 from pydcd.common.wording import brief, listing
+from pydcd.core.dates import instant, is_temporal, plain_value
+from pydcd.core.labelled import by_name, is_pandas, is_tally
 
 # R and workbooks cannot hold these, so a design with them could not be exported intact.
 _UNSTORABLE = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -38,7 +40,7 @@ class Factor:
     def find(self, label: object) -> int | None:
         """A label's level, also as another program spells it: 1e-04, TRUE, decomposed accents."""
         exact, loose = self._spellings
-        text = str(label.item() if isinstance(label, np.generic) else label)
+        text = str(plain_value(label))
         return exact.get(text, loose.get(_loosely(text)))
 
     def levels_of(self, cells: Sequence[object]) -> Ints:
@@ -82,11 +84,12 @@ def _loosely(text: str) -> object:
     with suppress(ValueError):
         if math.isfinite(number := float(text)) and "_" not in text:
             return float(f"{number:.15g}")  # R and spreadsheets keep 15 digits
-    return text.upper() if text.upper() in ("TRUE", "FALSE") else text
+    return text.upper() if text.upper() in ("TRUE", "FALSE") else instant(text) or text
 
 
 def parse_factors(qualitative: Any) -> tuple[Factor, ...]:
     """Resolve the `qualitative` argument."""
+    qualitative = by_name(qualitative, "qualitative")
     if isinstance(qualitative, Mapping):
         entries = list(qualitative.items())
     elif is_listlike(qualitative):
@@ -110,11 +113,17 @@ def make_factor(name: object, entry: Any, argument: str = "qualitative") -> Fact
         entry = range(min(count, MAX_LEVELS + 1))
     if not is_listlike(entry):
         raise InputError(f"{where} has {brief(entry)}. Give an ordered list of labels, or a count.")
+    if is_tally(entry) or is_pandas(entry, "DataFrame"):
+        raise InputError(
+            f"{where} has a table, not labels. List the labels; their counts may go in shares."
+        )
+    if getattr(getattr(entry, "dtype", None), "ordered", False):
+        entry = OrderedLabels(entry.sort_values())  # as its categories are ordered
     if len(entry) < 2:
         raise InputError(f"{where} has fewer than two levels. Add a level, or drop the factor.")
     if len(entry) > MAX_LEVELS:
         raise InputError(f"{where} has over {MAX_LEVELS:,} levels. Make it a quantity instead.")
-    labels = tuple(_check_label(label, where) for label in entry)
+    labels = tuple(check_label(label, where) for label in entry)
     # Labels must differ both as values (1 and 1.0) and as text in a file (1 and "1").
     for spelled in (labels, [str(label) for label in labels]):
         if repeats := repeated(spelled):
@@ -150,9 +159,11 @@ def is_listlike(value: object) -> bool:
     return isinstance(value, Sequence) or getattr(value, "ndim", 0) >= 1
 
 
-def _check_label(label: object, where: str) -> Label:
-    if isinstance(label, np.generic):
-        label = label.item()
+def check_label(label: object, where: str) -> Label:
+    """Accept a value that every file can hold."""
+    label = plain_value(label)
+    if is_temporal(label):
+        raise InputError(f"{where} has a duration. Give it as text, or as a number in one unit.")
     if isinstance(label, str):
         if label.strip() and not _UNSTORABLE.search(label):
             return str.__str__(label)

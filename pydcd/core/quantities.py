@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,11 @@ from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_QUANTITIES
 from pydcd.common.types import Floats
 from pydcd.common.wording import brief, by_language
+from pydcd.core.constants import Constant
+from pydcd.core.dates import is_temporal
 from pydcd.core.factors import check_name, is_listlike
+from pydcd.core.labelled import by_name, is_pandas
+from pydcd.core.named_scales import rows_as_bounds, unnamed_scale
 from pydcd.core.scales import (
     QuantileFunction,
     Quantiles,
@@ -33,8 +38,11 @@ class Quantity:
     scale: Scale
 
 
-def parse_quantities(quantitative: Any, argument: str = "quantitative") -> dict[str, Scale]:
+def parse_quantities(
+    quantitative: Any, argument: str = "quantitative"
+) -> dict[str, Scale | Constant]:
     """Resolve the `quantitative` or `bounds` argument."""
+    quantitative = named_quantities(quantitative, argument)
     if isinstance(quantitative, Mapping) or is_listlike(quantitative):
         count = len(quantitative)
     elif is_number(quantitative) or isinstance(quantitative, bool | np.bool_):
@@ -62,6 +70,15 @@ def parse_quantities(quantitative: Any, argument: str = "quantitative") -> dict[
     return requests
 
 
+def named_quantities(given: Any, argument: str) -> Any:
+    """Scales by name, if their container has names."""
+    named = by_name(given, argument)
+    if not is_pandas(given, "DataFrame"):
+        return named
+    rows = None if given.index.dtype.kind in "iu" else list(given.index)
+    return rows_as_bounds(named, rows, argument)
+
+
 @contextmanager
 def blaming(argument: str, name: str) -> Iterator[None]:
     """Put the argument and the quantity's name in front of a scale's error."""
@@ -85,14 +102,20 @@ def possible_points(scales: Iterable[Scale]) -> float:
     return math.inf if math.inf in counts else math.prod(counts)
 
 
-def _parse_scale(entry: Any) -> Scale:
-    if isinstance(entry, Scale):
+def _parse_scale(entry: Any) -> Scale | Constant:
+    if isinstance(entry, Scale | Constant):
         return entry
     for method in ("ppf", "icdf", "inv_cdf"):
         if callable(function := getattr(entry, method, None)):
             return QuantileFunction(function, _describe(entry))
     if callable(entry):
         return QuantileFunction(entry, _describe(getattr(entry, "__self__", entry)))
+    entry = unnamed_scale(entry)
+    if is_temporal(entry) or (is_listlike(entry) and any(map(is_temporal, islice(entry, 2)))):
+        raise InputError(
+            "dates and durations are no scale. Give numbers in one unit, such as days from a "
+            "start, or make the dates a factor's labels."
+        )
     if is_listlike(entry) and len(entry) == 2 and not isinstance(entry, range):
         return Range(*entry)
     if is_listlike(entry) and len(entry) >= 2:

@@ -12,6 +12,7 @@ from pydcd.common.errors import InputError
 from pydcd.common.types import Ints, Label
 from pydcd.common.wording import brief, listing, option
 from pydcd.core.factors import Factor, is_listlike
+from pydcd.core.labelled import by_name, is_pandas, keyed
 
 Rule = tuple[tuple[int, tuple[int, ...]], ...]  # factors, each with the levels that the rule names
 
@@ -68,6 +69,7 @@ def named_rule(rule: Rule, factors: Sequence[Factor]) -> dict[str, Label | list[
 
 def parse_restrictions(shares: Any, forbid: Any, factors: Sequence[Factor]) -> Restrictions:
     """Resolve the `shares` and `forbid` arguments."""
+    shares = by_name(shares, "shares")
     if shares is not None and not isinstance(shares, Mapping):
         raise InputError(
             f"shares: {brief(shares)} names no factor. Give each level a weight, as in "
@@ -87,9 +89,11 @@ def parse_restrictions(shares: Any, forbid: Any, factors: Sequence[Factor]) -> R
 
 def _shares(name: object, weights: Any, factors: Sequence[Factor]) -> tuple[int, tuple[float, ...]]:
     factor = factors[position := _position(name, factors, "shares")]
+    weights = _by_label(weights, factor)
     if isinstance(weights, Mapping):
-        by_level = {factor.level_of(label, "shares"): w for label, w in weights.items()}
-        weights = [by_level[level] for level in sorted(by_level)]
+        labels = [factor.labels[factor.level_of(label, "shares")] for label in weights]
+        by_label = keyed(labels, weights.values(), "shares")
+        weights = [by_label[label] for label in factor.labels if label in by_label]
     if not is_listlike(weights) or len(weights) != factor.levels:
         raise InputError(
             f"shares: {name!r} needs one weight for each of its levels "
@@ -103,6 +107,19 @@ def _shares(name: object, weights: Any, factors: Sequence[Factor]) -> tuple[int,
             "Give a positive weight, or drop the level."
         )
     return position, found
+
+
+def _by_label(weights: Any, factor: Factor) -> Any:
+    """A Series goes by its index, unless that is the default one and does not hold the labels."""
+    if not is_pandas(weights, "Series"):
+        return by_name(weights, "shares")
+    index = weights.index
+    is_default = is_pandas(index, "RangeIndex") and list(index) == list(range(len(index)))
+    if is_default and index.name is None and None in map(factor.find, index):
+        return weights
+    # Counting the rows of a frame of one column gives labels in tuples.
+    labels = index.get_level_values(0) if index.nlevels == 1 else index
+    return keyed(list(labels), weights, "shares")
 
 
 def _rule(rule: Mapping[Any, Any], factors: Sequence[Factor]) -> Rule:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from pydcd.common.arguments import is_number
 from pydcd.common.types import Floats, Label
+from pydcd.core.dates import plain_value
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +41,13 @@ class Column:
         if cells.dtype.kind in "iuf":
             numbers = cells.astype(float)
         else:
-            cells = np.array([_plain(cell) for cell in cells.tolist()], dtype=object)
+            listed = cells if cells.dtype.kind in "mM" else cells.tolist()
+            cells = np.array([_plain(cell) for cell in listed], dtype=object)
             if levels is None:
                 cells[:] = in_one_spelling(cells.tolist())
             numbers = np.array([cell if is_number(cell) else np.nan for cell in cells], dtype=float)
-        return cls(name, cells, numbers, None if levels is None else tuple(levels), ordered)
+        labels = None if levels is None else tuple(map(plain_value, levels))
+        return cls(name, cells, numbers, labels, ordered)
 
     @cached_property
     def holes(self) -> NDArray[np.bool_]:
@@ -84,8 +87,8 @@ def in_one_spelling(cells: Sequence[Any]) -> Sequence[Any]:
 
 
 def _plain(cell: object) -> object:
-    if isinstance(cell, np.generic):
-        cell = cell.item()
+    if not isinstance(cell, str) or isinstance(cell, np.generic):
+        cell = plain_value(cell)
     if isinstance(cell, float) and np.isnan(cell):
         return None
     return cell if cell is None or isinstance(cell, str | int | float) else str(cell)

@@ -1,12 +1,16 @@
 """The one way from whatever the user has to a study."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from pydcd.common.errors import InputError
+from pydcd.common.wording import brief, listing
+from pydcd.core.constants import Constant
 from pydcd.core.factors import check_distinct_names, parse_factors
 from pydcd.core.inputs import Inputs
+from pydcd.core.labelled import by_name
 from pydcd.core.model import Design, study_of
 from pydcd.core.quantities import Quantity, parse_quantities
 from pydcd.core.study import Study
@@ -72,7 +76,9 @@ def read_any_runs(source: object, given: Given, like: object) -> Source:
         return known._replace(study=on_inputs(known.study, inputs))
     found.warn_of_guesses()
     if found.study is None:
-        return plain_study(found, _given(given))
+        inputs = _given(given)
+        _check_numbered(found, given, inputs)
+        return plain_study(found, inputs)
     inputs = _replaced(found.study.inputs, given)
     return edited_study(found, on_inputs(found.study, inputs))
 
@@ -94,17 +100,42 @@ def _given(given: Given) -> Inputs:
     return inputs.with_rules(None, when)
 
 
+def _check_numbered(table: Table, given: Given, inputs: Inputs) -> None:
+    """Inputs without names are called z1, x1 and so on, which a table may not have."""
+    for argument, value, names in (
+        ("qualitative", given.qualitative, inputs.factor_names),
+        ("quantitative", given.quantitative, inputs.quantity_names),
+    ):
+        if not isinstance(by_name(value, argument), Mapping) and not all(map(table.has, names)):
+            raise InputError(
+                f"{argument}: {brief(value)} does not say which columns of {table.source} it "
+                f"means. Give each one by its name, from {listing(map(repr, table.names), 20)}."
+            )
+
+
 def _replaced(own: Inputs, given: Given) -> Inputs:
     qualitative, quantitative, when = given
     factors = {f.name: f for f in parse_factors(() if qualitative is None else qualitative)}
     scales = {} if quantitative is None else parse_quantities(quantitative)
+    for name, value, _ in own.constants:
+        if scales.pop(name, Constant(value)) != Constant(value):
+            raise InputError(
+                f"quantitative: {name!r} is the constant {value!r}. To vary it, give the study's "
+                "table with qualitative and quantitative, as for someone else's runs."
+            )
+    varied = {name: scale for name, scale in scales.items() if not isinstance(scale, Constant)}
+    for name in scales.keys() - varied.keys():
+        raise InputError(
+            f"quantitative: {name!r} is no constant of the design. To fix a quantity for one "
+            "batch, use within."
+        )
     if unknown := [*(factors.keys() - own.factor_names), *(scales.keys() - own.quantity_names)]:
         raise InputError(
             f"qualitative and quantitative: the design has no {unknown[0]!r} of that kind, and old "
             "runs have no value for it. Add that column to the design's table, and give the table."
         )
     new_factors = tuple(factors.get(factor.name, factor) for factor in own.factors)
-    quantities = tuple(Quantity(q.name, scales.get(q.name, q.scale)) for q in own.quantities)
+    quantities = tuple(Quantity(q.name, varied.get(q.name, q.scale)) for q in own.quantities)
     restrictions = own.restrictions.relabelled(own.factors, new_factors)
     inputs = replace(own, factors=new_factors, quantities=quantities, restrictions=restrictions)
     return inputs.with_rules(None, when)

@@ -10,8 +10,11 @@ from pydcd.common.errors import InputError
 from pydcd.common.types import Floats
 from pydcd.core.constants import Constant
 from pydcd.core.factors import OrderedLabels, check_distinct_names
+from pydcd.core.labelled import Named, keyed
+from pydcd.core.named_scales import rows_as_bounds
 from pydcd.core.quantities import blaming
 from pydcd.core.scales import IntegerRange, LogRange, QuantileFunction, Values
+from pydcd.files.r.dates import dates_of, is_dated
 from pydcd.files.r.reading import table_from_r_value
 from pydcd.files.r.unserialising import deserialise
 from pydcd.files.r.values import RValue
@@ -52,15 +55,20 @@ def read_arguments(task: str, request: RValue, functions: Functions) -> dict[str
 def _by_name(value: RValue, argument: str) -> Any:
     """Lists and vectors with their names as keys, at any depth. A data frame's rows are rules."""
     names = value.attribute("names").items
-    if value.inherits("factor"):
-        levels = dict(enumerate(value.attribute("levels").items, 1))
-        items = [levels.get(code, math.nan) for code in value.items]
-    elif value.kind == "list":
+    dimnames = value.attribute("dimnames").items
+    if len(dimnames) > 1:
+        raise InputError(
+            f"{argument}: a table of several dimensions is not taken. Give a named vector, or "
+            "the table() of one factor."
+        )
+    if dimnames:
+        names = dimnames[0].items
+    if value.kind == "list":
         items = [_by_name(item, argument) for item in value.items]
     elif value.kind in ("null", "other"):
         return _plain(value, argument, ())
     else:
-        items = [_scalar(item) for item in value.items]
+        items = _atoms(value, argument)
     if value.inherits("data.frame"):
         return [
             dict(zip(names, row, strict=True)) for row in zip(*map(_listed, items), strict=True)
@@ -93,7 +101,9 @@ def _plain(value: RValue, argument: str, functions: Functions, name: str = "") -
     if value.inherits("dcd_scale"):
         with blaming(argument, name):
             return _scale(value, functions)
-    if value.inherits("factor"):
+    if value.inherits("data.frame") and not name and argument in ("quantitative", "bounds"):
+        return _scales_in_frame(value, argument, functions)
+    if value.inherits("factor") and name and argument == "qualitative":
         return (OrderedLabels if value.inherits("ordered") else list)(
             value.attribute("levels").items
         )
@@ -102,13 +112,38 @@ def _plain(value: RValue, argument: str, functions: Functions, name: str = "") -
         keys = names or [f"x{number + 1}" for number in range(len(value.items))]
         items = [_plain(v, argument, functions, k) for v, k in zip(value.items, keys, strict=True)]
     else:
-        items = [_scalar(item) for item in value.items]
-    # Names matter on the entries of these arguments, but not on c(low = 1, high = 2) within one.
+        items = _atoms(value, f"{argument}: {name!r}" if name else argument)
     entries = value.kind == "list" or argument == "qualitative"
     if names and not name and entries and argument in ("qualitative", "quantitative", "bounds"):
         check_distinct_names(filter(None, names), argument)
         return dict(zip(names, items, strict=True))
-    return items[0] if len(items) == 1 and value.kind != "list" else items
+    if len(items) == 1 and value.kind != "list":
+        return items[0]
+    return Named(items, names) if any(names) and argument in ("quantitative", "bounds") else items
+
+
+def _scales_in_frame(frame: RValue, argument: str, functions: Functions) -> Any:
+    names = frame.attribute("names").items
+    row_names = frame.attribute("row.names")
+    rows = row_names.items if row_names.kind == "character" else None
+    columns = []
+    for name, column in zip(names, frame.items, strict=True):
+        items = _listed(_plain(column, argument, functions, name))
+        columns.append(Named(items, rows) if rows else items)
+    return rows_as_bounds(keyed(names, columns, argument), rows, argument)
+
+
+def _atoms(value: RValue, where: str) -> list[Any]:
+    """A vector's entries as its class means them."""
+    if value.inherits("difftime"):
+        raise InputError(
+            f"{where}: durations are not taken, since their unit would be lost. Give numbers, "
+            'as from as.numeric(x, units = "hours").'
+        )
+    if value.inherits("factor"):
+        levels = dict(enumerate(value.attribute("levels").items, 1))
+        return [levels.get(code, math.nan) for code in value.items]
+    return [_scalar(item) for item in (dates_of(value, where) if is_dated(value) else value.items)]
 
 
 def _scalar(item: Any) -> Any:
@@ -119,17 +154,12 @@ def _scalar(item: Any) -> Any:
     )
 
 
-def _constant(value: RValue) -> Any:
-    """A factor gives its one value here, and not its levels."""
-    return _by_name(value, "value") if value.inherits("factor") else _plain(value, "value", ())
-
-
 def _scale(value: RValue, functions: Functions) -> Any:
     (kind,) = value.element("kind").items
     if kind == "values":
         return Values(_listed(_plain(value.element("values"), "values", ())))
     if kind == "constant":
-        return Constant(_constant(value.element("value")))
+        return Constant(_plain(value.element("value"), "value", ()))
     if kind != "quantile":
         low, high = (_plain(value.element(end), end, ()) for end in ("low", "high"))
         if kind == "log":

@@ -160,6 +160,10 @@ class Report:
         elif self._factors and self._max_lag is not None:
             sets = self._coupling.describe_sets(self._names)
             claim = f"nearly coupled on {sets}, with a lag of at most {spelled_lag(self._max_lag)}"
+        elif not self._factors and self.ok and "ranks" in self.basis.values():
+            claim += (
+                " by ranks only, as any distinct numbers are: this cannot be judged without bounds"
+            )
         if self._guesses is not None:
             if guesses := assumptions(self._guesses, self._columns, self._coupling, self.ok):
                 claim += (

@@ -26,13 +26,15 @@ exchange <- function(task, arguments) {
   }
   for (name in intersect(names(arguments), c("quantitative", "bounds"))) {
     scales <- arguments[[name]]
-    several <- is.list(scales) && !inherits(scales, "dcd_scale")
+    if (is.data.frame(scales) && !holds_code(scales)) next # the core needs its rows' names
+    several <- is.list(scales) && !inherits(scales, c("dcd_scale", "POSIXlt"))
     arguments[name] <- list(if (several) lapply(scales, stand_in) else stand_in(scales))
   }
   arguments <- with_plain_rules(arguments, register)
   arguments <- without_nested_columns(arguments, task)
   tables <- names(arguments) %in% c("design", "array", "table", "failed", "like", "newdata")
   arguments[tables] <- lapply(arguments[tables], without_baggage)
+  arguments[!tables] <- lapply(arguments[!tables], with_compact_times)
   for (name in names(arguments)) {
     if (holds_code(arguments[[name]])) {
       fail(paste0(name, ": a function or environment is not taken here. Give plain values."))
@@ -61,13 +63,25 @@ without_baggage <- function(table) {
   used <- c("factor.names", "response.names", "replications", "wbreps", "repeat.only")
   if (is.list(kept$design.info)) kept$design.info <- kept$design.info[used]
   columns <- lapply(unclass(table), function(column) {
-    if (inherits(column, c("POSIXlt", "difftime"))) {
+    if (inherits(column, "POSIXlt")) column <- as.POSIXct(column)
+    if (inherits(column, "difftime")) {
       column <- replace(trimws(format(column)), is.na(column), NA)
     }
     if (is.atomic(column)) column else list()
   })
   attributes(columns) <- Filter(Negate(is.null), kept)
   columns
+}
+
+# A POSIXlt is a list of hours, minutes and so on, which the core would take for entries.
+with_compact_times <- function(value) {
+  if (inherits(value, "POSIXlt")) {
+    return(as.POSIXct(value))
+  }
+  if (!is.list(value)) {
+    return(value)
+  }
+  `attributes<-`(lapply(unclass(value), with_compact_times), attributes(value))
 }
 
 holds_code <- function(value) {

@@ -7,6 +7,7 @@ from pydcd.common.limits import check_cells
 from pydcd.core.study import Study
 from pydcd.files.columns import Column, unnamed
 from pydcd.files.document.reading import from_document
+from pydcd.files.r.dates import dates_of, is_dated
 from pydcd.files.r.values import RValue
 from pydcd.files.table import Table
 
@@ -71,9 +72,10 @@ def _column(name: str, vector: RValue, runs: int) -> Column:
         )
     if vector.kind in ("logical", "character"):
         return Column.of(name, np.array(vector.items, dtype=object))
+    if is_dated(vector):
+        return Column.of(name, np.array(dates_of(vector, f"column {name!r}"), dtype=object))
     numbers = np.array(vector.items, dtype=float)
-    if vector.inherits("Date") or vector.inherits("POSIXct"):
-        moments = numbers.astype("datetime64[D]" if vector.inherits("Date") else "datetime64[s]")
-        return Column.of(name, np.where(np.isnat(moments), np.array(None), moments.astype(str)))
+    if vector.kind == "integer" and (np.abs(numbers) >= 2**53).any():  # which floats would round
+        return Column.of(name, np.array(vector.items, dtype=object))
     whole = bool((np.abs(numbers) < 2**53).all() and (numbers == np.round(numbers)).all())
     return Column.of(name, numbers.astype(np.int64) if whole else numbers)

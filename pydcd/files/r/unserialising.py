@@ -6,6 +6,8 @@ on any data frame, so this one steps over everything that is not data. Nothing i
 
 import codecs
 import math
+from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,6 +29,7 @@ _NUMBERS: dict[int, tuple[Kind, str]] = {
 _VECTORS: dict[int, Kind] = {16: "character", 19: "list", 20: "other"}
 _HAS_ATTRIBUTES, _HAS_TAG, _IS_LATIN1 = 1 << 9, 1 << 10, 1 << 14
 _MISSING_INTEGER = -(2**31)
+_MISSING_INTEGER64, _PLAIN_NAN_BITS = -(2**63), 0x7FF8 << 48
 _OTHER = RValue("other")
 
 
@@ -51,6 +54,25 @@ def deserialise(content: bytes, source: str) -> RValue:
     if level:
         raise nesting_error(source)
     return value
+
+
+class _Doubles(list[float | None]):
+    """Numbers with None for NA. They keep their bits, which a class may give another meaning."""
+
+    def __init__(self, numbers: list[float]) -> None:
+        super().__init__(None if x != x else x for x in numbers)
+        self.bits = np.array(numbers, dtype=float).view(np.int64)
+
+
+def _with_attributes(value: RValue, attributes: Mapping[str, RValue]) -> RValue:
+    """The package bit64 keeps its integers in the bits of doubles."""
+    found = RValue(value.kind, value.items, attributes)
+    if not found.inherits("integer64") or not isinstance(value.items, _Doubles):
+        return found
+    numbers = value.items.bits.tolist()
+    if _PLAIN_NAN_BITS in numbers:
+        raise ValueError("the ASCII form loses negative integer64 values")
+    return RValue("integer", [None if x == _MISSING_INTEGER64 else x for x in numbers], attributes)
 
 
 class _Bytes:
@@ -131,9 +153,7 @@ class _Reader:
             self._skip(4)
             return _OTHER
         value = self._contents(kind, flags)
-        return RValue(
-            value.kind, value.items, self.item().attributes if flags & _HAS_ATTRIBUTES else {}
-        )
+        return _with_attributes(value, self.item().attributes if flags & _HAS_ATTRIBUTES else {})
 
     def _contents(self, kind: int, flags: int) -> RValue:
         stream = self._stream
@@ -141,7 +161,7 @@ class _Reader:
             name, form = _NUMBERS[kind]
             numbers = stream.numbers(stream.integer(), form)
             if name == "double":
-                return RValue(name, [None if x != x else x for x in numbers])
+                return RValue(name, _Doubles(numbers))
             convert = bool if name == "logical" else int
             given = () if name == "other" else numbers
             return RValue(name, [None if x == _MISSING_INTEGER else convert(x) for x in given])
@@ -182,12 +202,12 @@ class _Reader:
             items.append(self.item())
             tagged.update(dict.fromkeys(tag.items[:1], items[-1]))
             flags = self._stream.integer()
-        self.item(flags)
-        return RValue("other", items, tagged)
+        last = self.item(flags)  # NULL, except in a dotted pair
+        return RValue("other", items if last is NULL else [*items, last], tagged)
 
     def _expanded(self, info: RValue, state: RValue, attributes: RValue) -> RValue:
         """The vector that one of R's compact forms stands for."""
-        form, found = info.items[0].items[0], _OTHER
+        form = info.items[0].items[0]
         if form in ("compact_intseq", "compact_realseq"):
             count, start, step = state.items
             self._unpacked += 64 * abs(int(count))  # 1:1e12 takes a few bytes
@@ -199,13 +219,21 @@ class _Reader:
                 numbers.astype(int if is_whole else float).tolist(),
             )
         elif form == "deferred_string":
-            spell: Any = r_number if state.items[0].kind == "double" else str
+            scipen = state.items[1].items[0]
+            is_double = state.items[0].kind == "double"
+            spell: Any = partial(r_number, scipen=scipen) if is_double else str
             found = RValue(
                 "character", [None if x is None else spell(x) for x in state.items[0].items]
             )
         elif form.startswith("wrap_"):
             found = state.items[0]
-        return RValue(found.kind, found.items, attributes.attributes)
+        else:
+            raise InputError(
+                f"{self._source}: it holds the ALTREP class {form!r} of the package "
+                f"{info.items[1].items[0]!r}, which only R can expand. Save it again with "
+                "saveRDS(version = 2)."
+            )
+        return _with_attributes(found, attributes.attributes)
 
     def _skip(self, count: int) -> None:
         for _ in range(count):

@@ -30,6 +30,7 @@ _KINDS: dict[str, Kind] = {
     "VEC": "list",
 }
 _PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ\x00": lzma}
+_ZSTD = b"\x28\xb5\x2f\xfd"
 _SERIALISED = re.compile(
     rb"X\n\x00|B\n[\x00\x02\x03]\x00|A\r?\n[23]\r?\n\d{6}\r?\n|RD[XAB][23]\r?\n"
 )
@@ -86,18 +87,26 @@ def r_value(value: Any, attributes: Mapping[str, Any] | None = None) -> RValue:
     return RValue("list", [r_value(item) for item in items], extra)
 
 
-def r_number(number: float) -> str:
-    """A number as R's as.character spells it: 15 digits, in the shorter notation."""
+def r_number(number: float, scipen: int = 0) -> str:
+    """A number as R's as.character spells it: 15 digits, in the shorter notation.
+
+    `scipen` is R's option: the characters by which fixed notation may be longer.
+    """
     if not np.isfinite(number):
         return {"inf": "Inf", "-inf": "-Inf"}.get(str(number), "NaN")
     rounded = float(f"{number:.15g}") + 0.0
     fixed = np.format_float_positional(rounded, trim="-")
     scientific = np.format_float_scientific(rounded, trim="-", exp_digits=2)
-    return str(fixed if len(fixed) <= len(scientific) else scientific)
+    return str(fixed if len(fixed) <= len(scientific) + scipen else scientific)
 
 
 def unpacked(content: bytes, source: str) -> bytes:
     """The content, decompressed if it is gzip, bzip2 or xz."""
+    if content.startswith(_ZSTD):
+        raise InputError(
+            f"{source}: it is compressed with zstd, which is not read. Unpack it, or in R save it "
+            'again with saveRDS(compress = "gzip").'
+        )
     packer = next((packer for magic, packer in _PACKERS.items() if content.startswith(magic)), None)
     if packer is None or (packer is bz2 and content[4:10] != b"1AY&SY"):
         return content

@@ -35,12 +35,12 @@ def split_text(text: str, source: str) -> Grid:
     delimiter = declared[1] if declared else _detect_delimiter(text)
     _check_size(text, delimiter, source)
     rows = list(_rows(_with_empty_names_filled(text, delimiter), delimiter or "\x00", start))
-    if _is_unseparated(rows):
+    if _is_unseparated(rows) and not _is_one_column(rows):
         check_cells(len(rows), len(rows[-1].cells[0]), source)
         rows = [Row(line, list(cells[0]) if _is_digits(cells) else cells) for line, cells in rows]
     elif delimiter == _SPACES:
         rows = aligned_rows(text, rows)
-    return Grid(source, rows, {",": ".", ";": ","}.get(delimiter or ""))
+    return Grid(source, rows, {",": ".", ";": ","}.get(delimiter or ""), delimiter)
 
 
 def _check_size(text: str, delimiter: str | None, source: str) -> None:
@@ -128,6 +128,19 @@ def _detect_delimiter(text: str) -> str | None:
 
 def _is_digits(cells: list[str]) -> bool:
     return len(cells) == 1 and cells[0].isascii() and cells[0].isdigit()
+
+
+def _is_one_column(rows: list[Row]) -> bool:
+    """Whether this is a name above whole numbers, and not a title above runs of digits."""
+    if len(rows) < 2 or len(rows[0].cells) != 1 or _is_digits(rows[0].cells):
+        return False
+    if not all(len(row.cells) == 1 and is_numeral(row.cells[0]) for row in rows[1:]):
+        return False
+    numbers = [row.cells[0] for row in rows[1:]]
+    if any(number.startswith("0") and number.isdigit() and number[1:] for number in numbers):
+        return False
+    places = ("".join(sorted(set(digits))) for digits in zip(*numbers, strict=False))
+    return not all(p[1:] and p[0] in "01" and p in "012345678" for p in places)
 
 
 def _is_unseparated(rows: list[Row]) -> bool:

@@ -21,6 +21,10 @@ _NO_NAME = re.compile(
     r"[\[(<].*[\])>]|\S{0,6}[°%/µμ^]\S{0,6}|-+|[kMGmcnu]?(m|g|s|N|Pa|J|W|V|Hz|L|l|K|mol|bar)"
     r"|rpm|min|sec|hr?|hours?|days?|deg ?[CF]?|psi|ppm|units?|(Factor|Response|Component) \d+"
 )
+_LEAD_IN = re.compile(
+    r"[%#!;/*]+|=|[%#]?(\w+[:=]|param(eter)?s?|variables?|columns?|fields|names|header)", re.I
+)
+_RESULT = re.compile(r"(y|results?|responses?|outputs?)\d*", re.I)
 
 
 class Layout(NamedTuple):
@@ -59,6 +63,8 @@ def find_layout(grid: Grid) -> Layout:
             f"{'are' if skipped[1:] else 'is'} skipped as a title, units or a remark"
         )
     runs = rows[start:stop]
+    if header is not None and grid.separator is not None:
+        header = _fitted(header, runs, grid, guesses)
     width = max(width, used(header or []))
     names = [
         str(name) for name, _ in zip_longest((header or [])[:width], range(width), fillvalue="")
@@ -73,6 +79,30 @@ def find_layout(grid: Grid) -> Layout:
     typed = read_columns(titles, [columns[j] for j in kept], grid.decimal_mark)
     lines = [row.line for row in runs]
     return Layout(typed, header is not None, lines, tuple(guesses), has_short_header)
+
+
+def _fitted(header: list[str], runs: list[Row], grid: Grid, guesses: list[str]) -> list[str]:
+    """A header that is longer than every row has a lead-in, or names columns that are empty."""
+    longest = max((len(row.cells) for row in runs), default=0)
+    extra = used(header) - longest
+    if extra <= 0 or not longest:
+        return header
+    if all(map(_LEAD_IN.fullmatch, header[:extra])):
+        guesses.append(f"the header's leading {brief(' '.join(header[:extra]))} names no column")
+        return header[extra:]
+    if grid.separator == " " or _LEAD_IN.fullmatch(header[0]):
+        raise InputError(
+            f"{grid.source}: the header has {used(header)} names and no row has over {longest} "
+            "cells, so it is not known which name is whose. Remove the extra words, quote names "
+            "that hold spaces, or save the table as CSV."
+        )
+    if all(map(_RESULT.fullmatch, header[longest : used(header)])) and "x" not in header:
+        return header  # results that are still to come
+    empty = listing(map(repr, header[longest : used(header)]))
+    guesses.append(
+        f"the header is longer than every row, and its last names ({empty}) get no cells"
+    )
+    return header
 
 
 def _are_row_names(cells: Sequence[str]) -> bool:

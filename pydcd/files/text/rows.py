@@ -26,6 +26,7 @@ class Grid:
     source: str
     rows: list[Row]
     decimal_mark: str | None
+    separator: str | None = None  # of a text file
 
 
 class Body:

@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
-from pydcd.common.arguments import finite_number
+from pydcd.common.arguments import finite_number, is_number
 from pydcd.common.errors import InputError, warn
 from pydcd.common.types import Label
 from pydcd.common.wording import listing
 from pydcd.core.factors import is_listlike
+from pydcd.core.labelled import by_name, names_of
 from pydcd.core.model import Design
+from pydcd.core.quantities import named_quantities
 from pydcd.core.requests import (
     Levels,
     SupportsArray,
@@ -43,7 +45,7 @@ def read_subject(design: Any, question: Question) -> Subject:
     ignored: list[Any] = (
         list(ignore) if is_listlike(ignore) or isinstance(ignore, set) else [ignore]
     )
-    question = replace(question, max_lag=max_lag, ignore=ignored)
+    question = replace(_with_names(question), max_lag=max_lag, ignore=ignored)
     goes_by_names = question.like is not None or bool(ignored)
     if is_pair(design):
         if goes_by_names:
@@ -56,6 +58,17 @@ def read_subject(design: Any, question: Question) -> Subject:
     if isinstance(found, Study) and not goes_by_names and question.qualitative is None:
         return of_study(found, question)
     return _of_table(as_table(found, "design").without(ignored, "ignore"), question)
+
+
+def _with_names(question: Question) -> Question:
+    """Labelled arguments as dictionaries, but for a list of columns and one range for all."""
+    qualitative, bounds = question.qualitative, question.bounds
+    if names_of(qualitative) is None or not all(isinstance(x, str) for x in qualitative):
+        qualitative = by_name(qualitative, "qualitative")
+    if names_of(bounds) is None or not all(map(is_number, bounds)):
+        bounds = named_quantities(bounds, "bounds")
+    when = by_name(question.when, "when")
+    return replace(question, qualitative=qualitative, bounds=bounds, when=when)
 
 
 def _of_table(table: Table, question: Question) -> Subject:
