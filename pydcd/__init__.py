@@ -13,11 +13,13 @@ from pydcd.common.errors import (
     UndecidedDesignError,
 )
 from pydcd.common.version import __version__
+from pydcd.core.constants import Constant
 from pydcd.core.model import Design
 from pydcd.core.scales import IntegerRange, LogRange, Values
 from pydcd.usecases.augmenting import augment
 from pydcd.usecases.build import design
 from pydcd.usecases.convert import from_oa
+from pydcd.usecases.declaring import read_inputs
 from pydcd.usecases.loading import load
 from pydcd.usecases.measuring import measure
 from pydcd.usecases.optimise import optimize
@@ -28,6 +30,7 @@ from pydcd.usecases.verifying import verify
 from pydcd.verification.report import Report
 
 __all__ = [
+    "Constant",
     "Design",
     "DesignError",
     "DesignWarning",
@@ -52,6 +55,7 @@ __all__ = [
     "plan",
     "plots",
     "r",
+    "read_inputs",
     "run_order",
     "verify",
 ]

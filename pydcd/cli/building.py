@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pydcd.cli import values
+from pydcd.cli.inputs import declared
 from pydcd.cli.output import (
     check_nothing_is_lost,
     check_output,
@@ -16,7 +17,7 @@ from pydcd.cli.output import (
 )
 from pydcd.cli.streams import open_file, read_table, say
 from pydcd.common.arguments import whole_number
-from pydcd.common.errors import InputError
+from pydcd.common.errors import InputError, warn
 from pydcd.common.wording import listing
 from pydcd.core.model import Design, study_of
 from pydcd.core.runs import FAILED
@@ -36,9 +37,10 @@ _MOST_NAMED = 50
 def design_command(options: Namespace) -> Design:
     """`pydcd design`."""
     check_output(options.output, options.force)  # before the search, which may be long
+    factors, quantities = declared(options)
     built = design(
-        values.factors(options.qualitative),
-        values.quantities(options.quantitative),
+        factors,
+        quantities,
         values.number(options.runs),
         exact=options.exact,
         when=values.conditions(options.when),
@@ -59,7 +61,9 @@ def convert_command(options: Namespace) -> Design:
         by_name = all(name in table.names for name in wanted)
         columns = [int(name) if name.isdecimal() and not by_name else name for name in wanted]
     check_output(options.output, options.force)
-    quantities = values.quantities(options.quantitative)
+    factors, quantities = declared(options)
+    if factors:
+        warn(f"{options.inputs}: the array gives the factors, so {listing(factors)} went unused.")
     built = from_oa(
         table,
         quantities,
@@ -76,8 +80,7 @@ def convert_command(options: Namespace) -> Design:
 def augment_command(options: Namespace) -> Design:
     """`pydcd augment`."""
     _check_destinations(options)
-    factors = values.factors(options.qualitative)
-    quantities = options.quantitative and values.quantities(options.quantitative)
+    factors, quantities = declared(options)
     given = Given(factors, quantities, values.conditions(options.when))
     source: Any = read_any_runs(open_file(options.file), given, options.like)
     check_nothing_is_lost(source, options.output, options.study)

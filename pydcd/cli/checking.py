@@ -6,6 +6,7 @@ from argparse import Namespace
 from typing import Any, cast
 
 from pydcd.cli import values
+from pydcd.cli.inputs import merged
 from pydcd.cli.parser import parse_command
 from pydcd.common.errors import InputError
 from pydcd.common.wording import option
@@ -26,11 +27,15 @@ _LONGEST_COMMAND = 2_000
 
 def report_on(table: Table | Study, options: Namespace) -> Report:
     """The verdict that the options ask for."""
-    qualitative = options.qualitative
+    entries = options.qualitative or []
     names = table.inputs.names if isinstance(table, Study) else table.names
-    if qualitative and not all(entry in names or "=" not in entry for entry in qualitative):
-        qualitative = values.factors(qualitative)
-    bounds = options.quantitative and values.quantities(options.quantitative)
+    is_bare = all(entry in names or "=" not in entry for entry in entries)
+    factors, bounds = merged(options, None if is_bare else entries)
+    qualitative: Any = factors or None
+    if entries and is_bare:
+        qualitative = list(dict.fromkeys([*factors, *entries]))
+        if options.inputs is not None:
+            bounds = {name: scale for name, scale in bounds.items() if name not in entries}
     return verify(
         cast(Any, table),
         qualitative=qualitative,
@@ -82,7 +87,7 @@ def _tried(content: bytes, words: list[str]) -> Report | None:
 def _passes(design: Design, report: Report | None) -> bool:
     if report is None:
         return False
-    is_whole = list(report.basis) == list(design.quantitative)
+    is_whole = list(report.basis) == list(study_of(design).inputs.quantity_names)
     return report.ok and is_whole and {*design.coupling} <= {*report.coupling}
 
 
@@ -90,7 +95,11 @@ def _options(design: Design) -> list[str]:
     study = study_of(design)
     is_in_region = _is_in_region(study)
     words = [word for name in design.qualitative for word in _flag("-q", name)]
-    for name, scale in design.quantitative.items():
+    for constant in study.inputs.constants:
+        words += _flag("-x", f"{constant.name}={constant.value}:const")
+    for quantity in study.inputs.quantities:
+        name = quantity.name
+        scale = quantity.scale
         # Added runs need not be Latin on their scales, and other distributions go by their ranks.
         is_needed = scale.is_discrete or (
             len(set(scale.points)) < design.runs

@@ -9,6 +9,7 @@ from pydcd.cli import values
 from pydcd.cli.building import augment_command, convert_command, design_command
 from pydcd.cli.checking import report_on
 from pydcd.cli.following import results_command, status_command
+from pydcd.cli.inputs import declared
 from pydcd.cli.parser import parse_command
 from pydcd.cli.streams import emit, open_file, say
 from pydcd.common.errors import (
@@ -67,8 +68,7 @@ def _verify(options: Namespace) -> int:
 
 
 def _plan(options: Namespace) -> int:
-    found = plan(
-        values.factors(options.qualitative), **values.coupling(options.coupling, options.couple)
-    )
+    factors, _ = declared(options)
+    found = plan(factors, **values.coupling(options.coupling, options.couple))
     emit([f"{found}\n"])
     return {True: SUCCESS, False: IMPOSSIBLE, None: UNDECIDED}[found.exists]

@@ -14,8 +14,9 @@ exit codes:
   0 success               2 bad input            4 undecided
   1 failed verification   3 no design exists   130 interrupted"""
 _SCALES = (
-    "NAME=LOW:HIGH, NAME=LOW:HIGH:log, NAME=LOW:HIGH:int, NAME=LOW:HIGH:STEP, NAME=1,2,5 for "
-    "listed values, or a SciPy distribution such as 'NAME=norm(10,2)'"
+    "NAME=LOW:HIGH, NAME=LOW:HIGH:log, NAME=LOW:HIGH:int, NAME=LOW:HIGH:logint, "
+    "NAME=LOW:HIGH:STEP, NAME=VALUE:const, NAME=1,2,5 for listed values, "
+    "or a SciPy distribution such as 'NAME=norm(10,2)'"
 )
 _SIGNED_CONSTRAINT = re.compile(r"-(?!-).*[<>=\s]", re.DOTALL)
 
@@ -28,7 +29,11 @@ def parse_command(words: Sequence[str]) -> argparse.Namespace:
             joined[-1] += f"={word}"
         else:
             joined.append(word)
-    return make_parser().parse_args(joined)
+    parser = make_parser()
+    options = parser.parse_args(joined)
+    if options.command in ("design", "convert") and not (options.quantitative or options.inputs):
+        parser.error("one of the arguments -x/--quantitative and --inputs is required")
+    return options
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -137,6 +142,7 @@ def make_parser() -> argparse.ArgumentParser:
 
     verify = command("verify", "check a design in a file", "runs.csv -x temperature=300:450")
     _add_file(verify)
+    _add_inputs(verify)
     verify.add_argument(
         "-q",
         "--qualitative",
@@ -163,6 +169,7 @@ def make_parser() -> argparse.ArgumentParser:
 
     plan = command("plan", "say whether a design exists, and at what sizes", "-q 2 -q 3 -q 4")
     _add_factors(plan)
+    _add_inputs(plan)
     _add_coupling(plan)
     return parser
 
@@ -173,6 +180,15 @@ def _add_file(parser: argparse.ArgumentParser) -> None:
 
 def _add_like(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--like", metavar="DESIGN", help="the saved design that a CSV belongs to")
+
+
+def _add_inputs(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--inputs",
+        metavar="FILE",
+        help="a table with a row for each input, such as name,min,max; -q and -x add to it or "
+        "replace an entry",
+    )
 
 
 def _add_factors(parser: argparse.ArgumentParser) -> None:
@@ -235,12 +251,12 @@ def _add_region(parser: argparse.ArgumentParser, remark: str) -> None:
 
 
 def _add_building(parser: argparse.ArgumentParser, anew: bool = True) -> None:
+    _add_inputs(parser)
     add = parser.add_argument
     add(
         "-x",
         "--quantitative",
         action="append",
-        required=anew,
         metavar="QUANTITY",
         help=f"a quantity, as {_SCALES}; repeat for each. A COUNT gives that many on 0:1",
     )

@@ -3,20 +3,25 @@
 import csv
 import re
 from collections.abc import Sequence
-from fractions import Fraction
+from functools import partial
 from typing import Any
 
-from pydcd.common.arguments import finite_number
 from pydcd.common.errors import InputError
 from pydcd.common.interrupts import uninterrupted
-from pydcd.common.limits import MAX_VALUES
+from pydcd.core.constants import Constant
 from pydcd.core.factors import check_distinct_names
 from pydcd.core.quantities import blaming
 from pydcd.core.scales import IntegerRange, LogRange, Range, Values
+from pydcd.parameters.steps import in_steps
 
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _WHEN = re.compile(r"\s*(?:`(.+?)`\s*|([^:=]+))(?::|(?<![!<>])=(?!=))(.*)", re.DOTALL)
-_RANGES: dict[str, Any] = {"": Range, "log": LogRange, "int": IntegerRange}
+_RANGES: dict[str, Any] = {
+    "": Range,
+    "log": LogRange,
+    "int": IntegerRange,
+    "logint": partial(IntegerRange, log=True),
+}
 
 
 def number(text: str | None) -> Any:
@@ -142,32 +147,22 @@ def quantities(entries: Sequence[str]) -> dict[str, Any] | int:
 
 
 def _scale(text: str) -> Any:
+    if text.endswith(":const"):
+        return Constant(number(text.removesuffix(":const")))
     if call := re.fullmatch(r"(\w+)\((.*)\)", text):
         return _distribution(call[1], names(call[2]))
     if "," in text and ":" not in text:
         return Values([number(item) for item in names(text)])
     bounds = re.fullmatch(r"([^:]+):([^:]+)(?::([^:]+))?", text)
     if bounds is not None and not isinstance(number(bounds[3] or ""), str):
-        return _in_steps(*bounds.groups())
+        return in_steps(*map(number, bounds.groups()), advice="Write LOW:HIGH:STEP.")
     if bounds is None or (bounds[3] or "") not in _RANGES:
         raise InputError(
-            f"{text!r} is not a scale. Write LOW:HIGH, LOW:HIGH:log, LOW:HIGH:int, LOW:HIGH:STEP, "
-            "a list such as 1,2,5, or a SciPy distribution such as norm(10,2)."
+            f"{text!r} is not a scale. Write LOW:HIGH, LOW:HIGH:log, LOW:HIGH:int, "
+            "LOW:HIGH:logint, LOW:HIGH:STEP, VALUE:const, a list such as 1,2,5, or a SciPy "
+            "distribution such as norm(10,2)."
         )
     return _RANGES[bounds[3] or ""](number(bounds[1]), number(bounds[2]))
-
-
-def _in_steps(*texts: str) -> Values:
-    """In decimal arithmetic, so that the values are the ones that would be typed."""
-    low, high, step = (
-        Fraction(str(finite_number(number(text), "a bound or step"))) for text in texts
-    )
-    if step <= 0 or not 1 <= (steps := (high - low) // step) < MAX_VALUES:
-        raise InputError(
-            f"steps of {texts[2]} from {texts[0]} to {texts[1]} do not give 2 to {MAX_VALUES:,} "
-            "values. Write LOW:HIGH:STEP."
-        )
-    return Values([float(low + k * step) for k in range(steps + 1)])
 
 
 def _distribution(name: str, parameters: list[str]) -> Any:

@@ -15,7 +15,7 @@ from pydcd.common.wording import brief
 from pydcd.core.model import Design, study_of
 from pydcd.core.study import Study
 from pydcd.files.document.reading import from_document
-from pydcd.files.excel.reading import read_workbook
+from pydcd.files.excel.reading import read_sheets, read_workbook
 from pydcd.files.r.reading import table_from_r_value
 from pydcd.files.r.session import is_r_object, to_bytes
 from pydcd.files.r.unserialising import deserialise
@@ -30,8 +30,10 @@ from pydcd.files.table import (
 from pydcd.files.text.decoding import decode
 from pydcd.files.text.delimited import split_text
 from pydcd.files.text.displays import without_fences
+from pydcd.files.text.rows import Row
 
 _JSON_START = re.compile(r'\s*(\{\s*("[^"\n]*"\s*:|\})|\[\s*\{|\[{4})')
+_WORKBOOK = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -53,13 +55,34 @@ def as_table(source: object, argument: str) -> Table:
 
 def read(path: str | os.PathLike[str]) -> Table | Study:
     """What a file holds."""
+    with _opened(path) as stream:
+        return read_stream(stream, os.fspath(path))
+
+
+def read_cells(path: str) -> str | dict[str, list[Row]] | Table:
+    """A file before any layout is guessed: its text, its sheets' rows, or R's table."""
+    with _opened(path) as stream:
+        content = _content(stream, path)
+    if content.startswith(_WORKBOOK):
+        return read_sheets(content, path)
+    content = unpacked(content, path)
+    if is_serialised(content):
+        return table_from_r_value(deserialise(content, path), path)
+    text = decode(content, path)
+    if _JSON_START.match(without_fences(text)):
+        raise InputError(f"{path}: this is JSON, not a table. Give delimited text or .xlsx.")
+    return text
+
+
+@contextmanager
+def _opened(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path: {brief(path)} is not a path. Give a file's name.")
     source = os.fspath(path)
     try:
         with Path(path).expanduser().open("rb") as stream:
             _check_size(os.fstat(stream.fileno()).st_size, source)
-            return read_stream(stream, source)
+            yield stream
     except InputError:
         raise
     except (OSError, ValueError) as error:
@@ -67,18 +90,22 @@ def read(path: str | os.PathLike[str]) -> Table | Study:
         raise InputError(f"{source}: cannot read it ({cause}). Check the path.") from error
 
 
-def read_stream(stream: BinaryIO, source: str) -> Table | Study:
-    """What an open file or a pipe holds."""
+def _content(stream: BinaryIO, source: str) -> bytes:
     pieces, size = [], 0
     while piece := stream.read(1 << 24):
         pieces.append(piece)
         _check_size(size := size + len(piece), source)
     content = b"".join(pieces)
-    del pieces
-    if content.startswith(b"PK\x03\x04"):
-        return read_workbook(content, source)
     if content.startswith(_OLD_EXCEL):
         raise InputError(f"{source}: an old or encrypted Excel file. Save it as plain .xlsx.")
+    return content
+
+
+def read_stream(stream: BinaryIO, source: str) -> Table | Study:
+    """What an open file or a pipe holds."""
+    content = _content(stream, source)
+    if content.startswith(_WORKBOOK):
+        return read_workbook(content, source)
     content = unpacked(content, source)
     if is_serialised(content):
         return table_from_r_value(deserialise(content, source), source)

@@ -28,6 +28,7 @@ from pydcd.intake.own_table import Source
 from pydcd.intake.sources import Given, read_any_runs, read_study, saved_study
 from pydcd.plots.scene import trace_of
 from pydcd.r.arguments import read_arguments
+from pydcd.r.declaring import inputs_reply
 from pydcd.r.scenes import scene_reply
 from pydcd.usecases.augmenting import augment
 from pydcd.usecases.build import design
@@ -252,6 +253,7 @@ _TASKS: dict[str, Callable[..., Any]] = {
     "verify": _verify,
     "plan": _plan,
     "load": load,
+    "read_inputs": inputs_reply,
     "save": lambda design, path: _design(design).save(path),
     "doe_design": lambda design: doe_design_frame(study_of(_design(design))),
     "encode": _encode,

@@ -4,8 +4,11 @@
 #' whole numbers between its bounds, both included, as equally often as the run size allows.
 #' `dcd_values()` does so for listed numbers. A vector of three or more numbers, such as `1:30`,
 #' means the same; two numbers mean a range, so list two values with `dcd_values()`.
+#' `dcd_constant()` gives a column that never varies: it is carried everywhere, and never scored.
 #'
 #' @param low,high The bounds.
+#' @param log Whether to spread the whole numbers evenly on the log scale.
+#' @param value A number, a text or a logical value.
 #' @param ... The numbers, as one vector or one by one.
 #' @return A scale for the `quantitative` argument of [dcd()] or the `bounds` of [dcd_verify()].
 #' @examples
@@ -17,14 +20,20 @@ log_range <- function(low, high) {
 
 #' @rdname log_range
 #' @export
-integer_range <- function(low, high) {
-  new_scale("integer", low = low, high = high)
+integer_range <- function(low, high, log = FALSE) {
+  new_scale("integer", low = low, high = high, log = log)
 }
 
 #' @rdname log_range
 #' @export
 dcd_values <- function(...) {
   new_scale("values", values = c(...))
+}
+
+#' @rdname log_range
+#' @export
+dcd_constant <- function(value) {
+  new_scale("constant", value = value)
 }
 
 new_scale <- function(kind, ...) {
@@ -34,6 +43,11 @@ new_scale <- function(kind, ...) {
 #' @export
 print.dcd_scale <- function(x, ...) {
   range <- paste("range from", format(x$low), "to", format(x$high))
-  cat("<", x$kind, " ", if (x$kind == "values") toString(x$values, 60) else range, ">\n", sep = "")
+  text <- switch(x$kind,
+    values = toString(x$values, 60),
+    constant = format(x$value),
+    range
+  )
+  cat("<", x$kind, " ", text, if (isTRUE(x$log)) ", log scale", ">\n", sep = "")
   invisible(x)
 }

@@ -4,18 +4,25 @@
 \alias{log_range}
 \alias{integer_range}
 \alias{dcd_values}
+\alias{dcd_constant}
 \title{Scales for quantities}
 \usage{
 log_range(low, high)
 
-integer_range(low, high)
+integer_range(low, high, log = FALSE)
 
 dcd_values(...)
+
+dcd_constant(value)
 }
 \arguments{
 \item{low, high}{The bounds.}
 
+\item{log}{Whether to spread the whole numbers evenly on the log scale.}
+
 \item{...}{The numbers, as one vector or one by one.}
+
+\item{value}{A number, a text or a logical value.}
 }
 \value{
 A scale for the \code{quantitative} argument of \code{\link[=dcd]{dcd()}} or the \code{bounds} of \code{\link[=dcd_verify]{dcd_verify()}}.
@@ -25,6 +32,7 @@ A scale for the \code{quantitative} argument of \code{\link[=dcd]{dcd()}} or the
 whole numbers between its bounds, both included, as equally often as the run size allows.
 \code{dcd_values()} does so for listed numbers. A vector of three or more numbers, such as \code{1:30},
 means the same; two numbers mean a range, so list two values with \code{dcd_values()}.
+\code{dcd_constant()} gives a column that never varies: it is carried everywhere, and never scored.
 }
 \examples{
 list(tolerance = log_range(1e-6, 1e-2), layers = integer_range(1, 8))

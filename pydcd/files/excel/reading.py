@@ -21,13 +21,17 @@ _Sheet = tuple[str, list[Row]]  # its title, and its rows
 _UNSAVED_FORMULA = re.compile(
     rb'<c (?![^>]*t="str")[^>]*><f\b[^>]*(/>|>[^<]*</f>)(<v ?/>|<v></v>)?</c>'
 )
+_UNSAVED = (
+    "formulas that have no saved result are read as blank (a spreadsheet program computes them "
+    "when it saves the file)"
+)
 _MOST_TITLE_ROWS = 50
 _MOST_ROWS = 1_048_576
 RECORD_TITLE = "pydcd design record. Leave this sheet as it is: load and verify read it."
 
 
-def read_workbook(content: bytes, source: str) -> Table:
-    """The table on the first visible sheet that has one. Formulas give their saved results."""
+def _contents(content: bytes, source: str) -> tuple[list[_Sheet], list[list[str]], dict[str, Any]]:
+    """The visible sheets that hold anything, the lines of each record, and every sheet's path."""
     with uninterrupted():
         from openpyxl import load_workbook
 
@@ -38,7 +42,7 @@ def read_workbook(content: bytes, source: str) -> Table:
             warnings.simplefilter("ignore")  # about styles and extensions that are not read
             book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             records = [sheet for sheet in book.worksheets if _is_record(sheet)]
-            record = [row.cells[0] for sheet in records[:1] for row in _rows(sheet, source)[1:]]
+            lines = [[row.cells[0] for row in _rows(sheet, source)[1:]] for sheet in records]
             sheets = [s for s in book.worksheets if s.sheet_state == "visible" and s not in records]
             found = [(sheet.title, rows) for sheet in sheets if (rows := _rows(sheet, source))]
             paths = {s.title: getattr(s, "_worksheet_path", None) for s in book}
@@ -48,10 +52,24 @@ def read_workbook(content: bytes, source: str) -> Table:
         raise InputError(
             f"{source}: not a readable .xlsx workbook ({error}). Save it again as .xlsx or CSV."
         ) from error
+    return found, lines, paths
+
+
+def read_sheets(content: bytes, source: str) -> dict[str, list[Row]]:
+    """The rows of each visible sheet that has any."""
+    found, _, paths = _contents(content, source)
+    if any(_has_unsaved_formulas(content, paths.get(title)) for title, _ in found):
+        warn(f"{source}: {_UNSAVED}.")
+    return dict(found)
+
+
+def read_workbook(content: bytes, source: str) -> Table:
+    """The table on the first visible sheet that has one. Formulas give their saved results."""
+    found, records, paths = _contents(content, source)
     study = None
     guesses = []
     try:
-        study = from_document("".join(record), source) if records else None
+        study = from_document("".join(records[0]), source) if records else None
     except InputError as error:
         cause = str(error).removeprefix(f"{source}: ").rstrip(".")
         guesses.append(f"its record sheet is not used ({cause})")
@@ -62,10 +80,7 @@ def read_workbook(content: bytes, source: str) -> Table:
         study = None
         guesses.append(f"its record sheet is not used, since the table has no column {lost[0]!r}")
     if _has_unsaved_formulas(content, paths.get(title)):
-        guesses.append(
-            "formulas that have no saved result are read as blank (a spreadsheet program "
-            "computes them when it saves the file)"
-        )
+        guesses.append(_UNSAVED)
     workbook = Workbook(content, title, has_other_sheets=len(paths) > 1 + len(records))
     table = replace(table, study=study, guesses=(*table.guesses, *guesses), workbook=workbook)
     return table if study is None else _without_totals(table, names, workbook)

@@ -1,0 +1,1 @@
+"""Tables of inputs, which have a row for each factor, quantity or constant."""
