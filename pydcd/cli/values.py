@@ -12,6 +12,7 @@ from pydcd.core.constants import Constant
 from pydcd.core.factors import check_distinct_names
 from pydcd.core.quantities import blaming
 from pydcd.core.scales import IntegerRange, LogRange, Range, Values
+from pydcd.files.text.numerals import is_numeral
 from pydcd.parameters.steps import in_steps
 
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
@@ -148,7 +149,10 @@ def quantities(entries: Sequence[str]) -> dict[str, Any] | int:
 
 def _scale(text: str) -> Any:
     if text.endswith(":const"):
-        return Constant(number(text.removesuffix(":const")))
+        value = text.removesuffix(":const")
+        if is_numeral(value) and "," in value:
+            raise InputError(f"{value!r} has a comma. Write a decimal point, as in 9.81:const.")
+        return Constant(number(value))
     if call := re.fullmatch(r"(\w+)\((.*)\)", text):
         return _distribution(call[1], names(call[2]))
     if "," in text and ":" not in text:

@@ -10,12 +10,13 @@ from pydcd.common.wording import brief
 from pydcd.files.text.numerals import is_numeral, read_columns
 
 _WORDS = {"low": "lower bound", "high": "upper bound"}
+_GROUPED = re.compile(r"[^\d.,]?[1-9]\d{0,2}[.,]\d{3}")
 _MISSING = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "-", "\u2013", "\u2014")
 
 
 @dataclass(frozen=True)
 class Numerals:
-    """What the numerals in a table are worth. One decimal mark holds throughout."""
+    """What the numerals in a table are worth."""
 
     worth: Mapping[str, float]
     has_decimal_commas: bool
@@ -25,7 +26,12 @@ class Numerals:
         """From the cells that may hold a number or a list of them."""
         texts = list(filter(is_numeral, (item for cell in cells for item in _items(cell))))
         numbers = read_columns([""], [texts], usual_mark)[0].numbers.tolist() if texts else []
-        worth = {text: x for text, x in zip(texts, numbers, strict=True) if math.isfinite(x)}
+        clear = [text for text in texts if not _GROUPED.fullmatch(text)]
+        marks = {mark for mark in ".," if mark in "".join(clear)} or {usual_mark or "."}
+        # Only a number such as 1.500 depends on the mark that the others have.
+        worth = {text: x for text, x in zip(texts, numbers, strict=True) if marks <= {*text}}
+        worth |= {text: float(text.replace(",", ".").replace("\u2212", "-")) for text in clear}
+        worth = {text: x for text, x in worth.items() if math.isfinite(x)}
         return cls(worth, usual_mark == "," or any("," in text for text in worth))
 
     def number(self, text: str, what: str) -> float:

@@ -54,7 +54,7 @@ def _entry(kind: Kind, cells: Cells) -> Entry:
     if kind.type in ("factor", "ordered"):
         raise InputError("it has no labels. List them in a column 'values', as in A|B|C.")
     if not has_bounds and not kind.family and cells.has("value"):
-        return _constant(cells)
+        return Constant(cells.number("value")) if kind.type else _constant(cells)
     return _between_bounds(kind, cells)
 
 

@@ -1,5 +1,6 @@
 """Finding the header and the inputs among rows of cells."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from itertools import dropwhile
@@ -11,7 +12,7 @@ from pydcd.files.text.rows import Grid, Row, used
 from pydcd.parameters.cells import Cells, Numerals
 from pydcd.parameters.declared import Declared, Line, collect
 from pydcd.parameters.entries import Entry, read_entry
-from pydcd.parameters.headings import find_roles, is_header
+from pydcd.parameters.headings import find_roles, is_header, keyword
 from pydcd.parameters.kinds import meanings
 from pydcd.parameters.salib import salib_entry
 
@@ -33,14 +34,35 @@ def read_grid(grid: Grid, unit: str = "line") -> Declared:
         body = list(dropwhile(lambda row: sum(map(bool, row.cells)) == 1, body))
         found = _without_header(grid, body, unit)
     else:
-        found = _with_header(grid, grid.rows[position].cells, body, unit)
+        header = grid.rows[position].cells
+        body = _without_units_and_totals(body, find_roles(header, grid.source))
+        found = _with_header(grid, header, body, unit)
     read = {row.line for row in body}
     skipped = [
         row.line for k, row in enumerate(grid.rows) if k != position and row.line not in read
     ]
     if skipped:
-        found.remarks.append(f"skipped as a title or a remark: {unit} {listing(skipped)}")
+        found.remarks.append(
+            f"skipped as a title, units, a total or a remark: {unit} {listing(skipped)}"
+        )
     return found
+
+
+def _without_units_and_totals(body: list[Row], roles: dict[str, int]) -> list[Row]:
+    if body and body[0].cells and not _cell(body[0], roles["name"]):
+        is_input = any(is_numeral(cell) or meanings(cell) or "|" in cell for cell in body[0].cells)
+        body = body if is_input else body[1:]
+    if len(body) < 3 or keyword(_cell(body[-1], roles["name"])) not in ("total", "sum"):
+        return body
+    # An input may be called total too, so the sums must be right.
+    columns = [[_cell(row, roles[end]) for row in body] for end in ("low", "high") if end in roles]
+    worth = Numerals.of([cell for column in columns for cell in column], ".").worth
+    sums = [
+        math.isclose(sum(worth.get(cell, 0) for cell in column[:-1]), worth[column[-1]])
+        for column in columns
+        if column[-1] in worth
+    ]
+    return body[:-1] if sums and all(sums) else body
 
 
 def _with_header(grid: Grid, header: list[str], body: list[Row], unit: str) -> Declared:

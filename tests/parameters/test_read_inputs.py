@@ -101,12 +101,22 @@ def test_as_people_save_it(tmp_path, encoding, mark):
         ("name,dist,mean,sd\na,lognormal,1,2", "meanlog"),
         ("name,min (log10),max\na,1,2", "no lower bound"),
         ("# name mean sd\na 1 2", "no lower bound"),
+        ("name;min;max\na;0;1.000", "unclear"),
+        ("name,type,value\na,float,pi", "not a number"),
         ("a 1 2 log", "Add a header"),
     ],
 )
 def test_nothing_is_guessed(tmp_path, text, fault):
     with pytest.raises(InputError, match=fault):
         from_text(tmp_path, text + "\n")
+
+
+def test_units_and_totals(tmp_path):
+    text = "name;min;max\n;m;m\na;0,5;2.0\nb;1;3\n"
+    with pytest.warns(DesignWarning, match="skipped .* line 2, 5"):
+        assert from_text(tmp_path, text + "Total;1,5;5") == {"a": (0.5, 2), "b": (1, 3)}
+    with pytest.warns(DesignWarning, match="skipped .* line 2"):
+        assert from_text(tmp_path, text + "Total;1;5")["Total"] == (1, 5)
 
 
 def test_salib_bounds():
