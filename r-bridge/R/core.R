@@ -26,10 +26,9 @@ exchange <- function(task, arguments) {
   }
   for (name in intersect(names(arguments), c("quantitative", "bounds"))) {
     scales <- arguments[[name]]
-    if (is.data.frame(scales) && !holds_code(scales)) next # the core needs its rows' names
-    several <- is.list(scales) && !inherits(scales, c("dcd_scale", "POSIXlt"))
-    arguments[name] <- list(if (several) lapply(scales, stand_in) else stand_in(scales))
+    arguments[name] <- list(if (is_several(scales)) lapply(scales, stand_in) else stand_in(scales))
   }
+  check_mask(arguments[["failed"]], arguments[["design"]])
   arguments <- with_plain_rules(arguments, register)
   arguments <- without_nested_columns(arguments, task)
   tables <- names(arguments) %in% c("design", "array", "table", "failed", "like", "newdata")
@@ -41,6 +40,31 @@ exchange <- function(task, arguments) {
     }
   }
   answer(unserialize(core()$serve(task, serialize(arguments, NULL, version = 2), functions)))
+}
+
+# A data frame crosses whole, since the core needs its rows' names.
+is_several <- function(scales) {
+  is.list(scales) && !inherits(scales, c("dcd_scale", "POSIXlt", "data.frame"))
+}
+
+# The core takes a mask by position, so its names must not say otherwise.
+check_mask <- function(failed, design) {
+  if (!is.logical(failed) || !is.data.frame(design)) {
+    return()
+  }
+  if (anyNA(failed)) {
+    fail(paste0(
+      "failed: entry ", which(is.na(failed))[1], " is NA, so it is not known whether that run ",
+      "failed. Give TRUE or FALSE for each run."
+    ))
+  }
+  rows <- row.names(design)
+  if (setequal(names(failed), rows) && !identical(names(failed), rows)) {
+    fail(paste(
+      "failed: its names are those of the design's rows, in another order. Give",
+      "failed[row.names(design)], or the failed rows themselves as a data frame."
+    ))
+  }
 }
 
 answer <- function(reply) {

@@ -96,3 +96,11 @@ def test_dates_are_iso_text():
 def test_dates_and_durations_are_no_scale(scale):
     with pytest.raises(InputError, match="dates and durations"):
         parse_quantities({"x": scale})
+
+
+def test_a_pair_is_not_joined_against_its_indexes():
+    d1 = pd.DataFrame({"z": [0, 1, 0, 1]})
+    d2 = pd.DataFrame({"x": [0, 1, 2, 3]})
+    assert pydcd.verify((d1, d2)).ok
+    with pytest.raises(InputError, match="different orders"):
+        pydcd.verify((d1.sort_values("z"), d2))

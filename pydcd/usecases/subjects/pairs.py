@@ -6,6 +6,7 @@ import numpy as np
 
 from pydcd.common.errors import InputError
 from pydcd.core.factors import is_listlike
+from pydcd.core.labelled import is_pandas
 from pydcd.files.reading import as_table
 from pydcd.files.table import Table
 from pydcd.usecases.subjects.columns import (
@@ -28,6 +29,7 @@ def is_pair(design: Any) -> bool:
 
 def of_pair(d1: Any, d2: Any, question: Question) -> Subject:
     """Whole numbers in `d2` are levels, counted from 0 or from 1."""
+    _check_indexes(d1, d2)
     right = as_table(_as_matrix(d2), "d2")
     left = None if getattr(d1, "shape", None) == (right.runs, 0) else as_table(_as_matrix(d1), "d1")
     if left is not None and left.runs != right.runs:
@@ -57,6 +59,17 @@ def of_pair(d1: Any, d2: Any, question: Question) -> Subject:
     return as_in_region(
         Subject(codes, factors, columns, coupling, question.max_lag), values, question
     )
+
+
+def _check_indexes(d1: Any, d2: Any) -> None:
+    """Rows are paired by position, so their labels must not say otherwise."""
+    if not all(is_pandas(part, "DataFrame") or is_pandas(part, "Series") for part in (d1, d2)):
+        return
+    if set(d1.index) == set(d2.index) and not d1.index.equals(d2.index) and len(d1) == len(d2):
+        raise InputError(
+            "design: d1 and d2 have the same index in different orders. Sort both by it, or give "
+            "arrays to pair the rows as they stand."
+        )
 
 
 def _is_part(part: Any) -> bool:

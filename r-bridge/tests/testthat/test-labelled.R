@@ -67,4 +67,7 @@ test_that("dcd_augment says what is wrong", {
     "quantitative: .* does not say which columns"
   )
   expect_error(dcd_augment(quick(2, 1), 2, failed = c(FALSE, NA, TRUE, FALSE)), "entry 2 is NA")
+  expect_error(dcd_augment(quick(2, 1), 2, failed = rep(NA, 4)), "entry 1 is NA")
+  shuffled <- c(`3` = TRUE, `1` = FALSE, `2` = FALSE, `4` = FALSE)
+  expect_error(dcd_augment(quick(2, 1), 2, failed = shuffled), "in another order")
 })
