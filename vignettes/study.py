@@ -112,7 +112,8 @@ print(guided.record["guided"]["flow"])
 pydcd.plots.projection(guided, ["radius", "head"])
 
 # %%
-# Only the new runs go to the simulator.
+# Only the new runs go to the simulator. Either batch can win in one study; on average
+# [the guided one does](../docs/benchmarks.md#guided-batches).
 for name, planned in (("blind", blind), ("guided", guided)):
     finished = run_planned(planned)
     crashes = study.runs + 25 - finished.runs

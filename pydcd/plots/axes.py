@@ -83,7 +83,7 @@ def _has_strata(kept: Study, k: int) -> bool:
 
 def _positions(scale: Scale, fractions: Floats) -> Floats:
     if isinstance(scale, IntegerRange):
-        return scale.low - 0.5 + fractions * scale.count
+        return scale.unrounded.quantiles(fractions)
     if isinstance(scale, Values):
         listed = np.array(scale.values, dtype=float)
         padded = np.r_[2 * listed[0] - listed[1], listed, 2 * listed[-1] - listed[-2]]
@@ -108,7 +108,7 @@ def _close_up(ends: Floats, shown: Floats, scale: Scale) -> Floats:
 def _with_ticks(axis: Axis, study: Study, k: int) -> Axis:
     scale = study.inputs.scales[k]
     if isinstance(scale, IntegerRange):
-        ticks = np.unique(np.linspace(scale.low, scale.high, 6).round())
+        ticks = np.unique((np.geomspace if scale.log else np.linspace)(*scale.support, 6).round())
         labels = [f"{tick:.0f}" for tick in ticks]
     elif isinstance(scale, Values) and scale.count <= _MOST_LISTED_TICKS:
         ticks = np.array(scale.values, dtype=float)
