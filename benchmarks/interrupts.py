@@ -1,4 +1,7 @@
-"""Ctrl-C at random moments of `plan`, `design` and `from_oa`. Any fault ends the script."""
+"""Ctrl-C and time-outs at random moments of `plan`, `design` and `from_oa`.
+
+Any fault ends the script. The arguments are a count, and "interrupts" or "time-outs" for one kind.
+"""
 
 import os
 import signal
@@ -17,11 +20,17 @@ import pydcd
 from pydcd.common.types import Rng
 
 # A process of its own, since a thread could not send the signal during a native call.
-SENDER = """import os, signal, sys, time
+SENDER = """import os, sys, time
 for line in sys.stdin:
     time.sleep(float(line))
-    os.kill(os.getppid(), signal.SIGINT)
+    os.kill(os.getppid(), int(sys.argv[1]))
 """
+SIGNALS = {"interrupts": signal.SIGINT, "time-outs": signal.SIGALRM}
+
+
+def time_out(number: int, frame: object) -> None:
+    """A handler such as users give to `signal.alarm`."""
+    raise TimeoutError
 
 
 def random_call(rng: Rng) -> Callable[[], object]:
@@ -38,12 +47,12 @@ def random_call(rng: Rng) -> Callable[[], object]:
     return partial(pydcd.from_oa, rng.permutation(square * int(rng.integers(1, 4))), 2)
 
 
-def main() -> None:
-    """The number of interrupts is the first argument."""
-    count, rng = int(sys.argv[1]) if sys.argv[1:] else 1000, np.random.default_rng(1)
-    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+def disturb(count: int, kind: str) -> None:
+    """Stop this many calls with one kind of signal, and check the process afterwards."""
+    rng = np.random.default_rng(1)
     delays = []
-    with subprocess.Popen([sys.executable, "-c", SENDER], stdin=subprocess.PIPE) as sender:
+    command = [sys.executable, "-c", SENDER, str(int(SIGNALS[kind]))]
+    with subprocess.Popen(command, stdin=subprocess.PIPE) as sender:
         assert sender.stdin is not None
         for _ in range(count):
             delay = float(np.exp(rng.uniform(np.log(0.002), np.log(0.4))))
@@ -52,24 +61,33 @@ def main() -> None:
                 os.write(sender.stdin.fileno(), f"{delay}\n".encode())
                 while not stopped:
                     if time.perf_counter() - start > 120:
-                        raise AssertionError("an interrupt was lost")
+                        raise AssertionError("a signal was lost")
                     forget()
                     try:
                         result = random_call(rng)()
                     except (pydcd.ImpossibleDesignError, pydcd.UndecidedDesignError):
                         continue
                     stopped = isinstance(result, pydcd.Design) and "interrupted" in result.record
-            except KeyboardInterrupt:
+            except (KeyboardInterrupt, TimeoutError):
                 pass
             delays.append(time.perf_counter() - start - delay)
     assert threading.active_count() == 1
-    assert signal.SIGINT not in signal.pthread_sigmask(signal.SIG_BLOCK, [])
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGALRM) is time_out
+    assert SIGNALS[kind] not in signal.pthread_sigmask(signal.SIG_BLOCK, [])
     assert pydcd.verify(pydcd.design([2, 3, 4], 3, 48).to_frame()).ok
     assert pydcd.plan([2, 3, 3]).exists is False
-    print(
-        f"{count} interrupts, no fault. Seconds to stop: median {np.median(delays):.3f},", end=" "
-    )
+    print(f"{count} {kind}, no fault. Seconds to stop: median {np.median(delays):.3f},", end=" ")
     print(f"99th percentile {np.quantile(delays, 0.99):.2f}, most {max(delays):.2f}.")
+
+
+def main() -> None:
+    """By default 1,000 of each kind."""
+    count = int(sys.argv[1]) if sys.argv[1:] else 1000
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    signal.signal(signal.SIGALRM, time_out)
+    for kind in sys.argv[2:] or SIGNALS:
+        disturb(count, kind)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 import os
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
 from functools import cache
@@ -51,6 +52,12 @@ def run(*command, **options):
 def own_library_path(monkeypatch):
     """Undo rpy2's change, under which a child Python can load the system's libpython."""
     monkeypatch.setenv("LD_LIBRARY_PATH", os.environ.get("LD_LIBRARY_PATH", ""))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c_raises():
+    """A script's background job starts with Ctrl-C ignored, and its children would inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

@@ -1,40 +1,67 @@
-"""Holding Ctrl-C back from work that must not be left half done.
+"""Holding Ctrl-C, time-outs and other signals back from work that must not be left half done.
 
 That is a native call, a first import, and the starting and joining of threads.
 """
 
+import _signal  # type: ignore[import-not-found]  # `signal` wraps it, at 20 times the cost
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures.thread import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from types import FrameType
 from typing import TypeVar
 
 _Result = TypeVar("_Result")
+_Handler = Callable[[int, FrameType | None], object]
+_SIGNALS = sorted(map(int, signal.valid_signals()))
+
+
+class _Holder:
+    """Stands in for the signal handlers that are written in Python, any of which may raise."""
+
+    def __init__(self) -> None:
+        found = zip(_SIGNALS, map(_signal.getsignal, _SIGNALS), strict=True)
+        self.handlers: dict[int, _Handler] = {n: h for n, h in found if callable(h)}
+        self.is_holding = False
+        self._held: dict[int, FrameType | None] = {}
+
+    def __call__(self, number: int, frame: FrameType | None) -> None:
+        if self.is_holding:
+            self._held[number] = frame
+        else:
+            self.handlers[number](number, frame)
+
+    def deliver(self) -> None:
+        """Call the handler of each signal that was held, even if an earlier one raises."""
+        if not self._held:
+            return
+        with ExitStack() as calls:
+            while self._held:
+                number, frame = self._held.popitem()
+                calls.callback(self.handlers[number], number, frame)
 
 
 @contextmanager
 def uninterrupted() -> Iterator[Callable[[], None]]:
-    """Hold Ctrl-C until the block ends, or until it calls the function that this yields."""
-    handler = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(handler):
-        yield lambda: None  # no KeyboardInterrupt can arise here
+    """Hold signals until the block ends, or until it calls the function that this yields."""
+    if threading.current_thread() is not threading.main_thread():
+        yield lambda: None  # handlers run on the main thread only
         return
-    held: list[FrameType | None] = []
-
-    def deliver() -> None:
-        if held:
-            frame = held.pop()
-            held.clear()
-            handler(signal.SIGINT, frame)
-
-    signal.signal(signal.SIGINT, lambda number, frame: held.append(frame))
+    holder = _Holder()
     try:
-        yield deliver
+        holder.is_holding = True
+        for number in holder.handlers:
+            _signal.signal(number, holder)
+        yield holder.deliver
     finally:
-        signal.signal(signal.SIGINT, handler)
-        deliver()
+        try:
+            for number, handler in holder.handlers.items():
+                _signal.signal(number, handler)
+        finally:
+            # A restored handler may raise before the others are back. The holder then forwards.
+            holder.is_holding = False
+            holder.deliver()
 
 
 def off_main_thread(function: Callable[[], _Result]) -> _Result:

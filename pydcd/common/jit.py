@@ -1,15 +1,16 @@
 """How inner loops are compiled. This is the one importer of numba, so import its users lazily."""
 
 import hashlib
+import pickle
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
 from numba.extending import overload
 from numpy.typing import NDArray
 
@@ -17,16 +18,26 @@ from pydcd.common.interrupts import uninterrupted
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 Stream = NDArray[np.uint64]
+_CACHE_FAULTS = (OSError, EOFError, pickle.UnpicklingError)  # no kernel raises these itself
+
+
+def _if_known(**options: bool) -> dict[str, bool]:
+    """Those of numba's undocumented options that it still has. They only save time."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
+
 
 # Sums may be reordered, so that they vectorise, but infinities keep their meaning.
 # No kernel allocates, and reference counting would cost more than a small design's arithmetic.
 _OPTIONS = {
     "fastmath": {"reassoc", "contract", "nsz"},
     "error_model": "numpy",
-    "_nrt": False,
-    "no_cfunc_wrapper": True,
+    **_if_known(_nrt=False, no_cfunc_wrapper=True),
 }
-_INNER_OPTIONS = {"no_cpython_wrapper": True, "forceinline": True, **_OPTIONS}
+_INNER_OPTIONS = {**_if_known(no_cpython_wrapper=True, forceinline=True), **_OPTIONS}
 _entries: list[object] = []
 
 # numba would compile a function anew for each literal argument.
@@ -52,17 +63,32 @@ def entry(function: _Function) -> _Function:
     """A function that Python calls, cached on disk wherever numba can write."""
     # numba watches only the function's own file, so its name carries a digest of the others.
     function.__qualname__ += _digest(Path(function.__code__.co_filename).parent.parent)
-    try:
-        compiled = numba.njit(nogil=True, cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # no writable cache folder
-        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    _entries.append(compiled)
+    return cast(_Function, _Entry(function))
 
-    def call(*arguments: Any) -> Any:
+
+class _Entry:
+    """A compiled function that does without the disk cache if that fails."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        try:
+            self._compiled = self._compile(cache=True)
+        except RuntimeError:  # no writable cache folder
+            self._compiled = self._compile(cache=False)
+
+    def __call__(self, *arguments: Any) -> Any:
         with uninterrupted():  # numba compiles, loads and types its arguments partly in Python
-            return compiled(*arguments)
+            # After a failed write numba still has the code, so a second try need not compile.
+            for _ in range(2):
+                with suppress(*_CACHE_FAULTS):
+                    return self._compiled(*arguments)
+            self._compiled = self._compile(cache=False)
+            return self._compiled(*arguments)
 
-    return cast(_Function, call)
+    def _compile(self, *, cache: bool) -> Any:
+        compiled = numba.njit(nogil=True, cache=cache, **_OPTIONS)(self._function)
+        _entries.append(compiled)
+        return compiled
 
 
 @inner
@@ -87,15 +113,20 @@ def _digest(folder: Path) -> str:
     return hashlib.sha256(b"".join(p.read_bytes() for p in paths if p.exists())).hexdigest()[:8]
 
 
-class _Announcer(event.Listener):  # type: ignore[misc]
-    """Explains the pause when a kernel is not in the disk cache."""
+def _announce_compilations() -> None:
+    """Explain the pause when a kernel is not in the disk cache."""
+    from numba.core import event
 
-    def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"] in _entries:
-            _announce()
+    class Announcer(event.Listener):  # type: ignore[misc]
+        def on_start(self, started: Any) -> None:
+            with suppress(AttributeError, LookupError, TypeError, OSError):
+                if started.data["dispatcher"] in _entries:
+                    _announce()
 
-    def on_end(self, ended: Any) -> None:
-        pass
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    event.register("numba:compile", Announcer())
 
 
 @cache
@@ -105,4 +136,6 @@ def _announce() -> None:
     )
 
 
-event.register("numba:compile", _Announcer())
+# The notice is a courtesy, and numba's events may change.
+with suppress(ImportError, AttributeError, TypeError, ValueError):
+    _announce_compilations()

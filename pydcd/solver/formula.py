@@ -93,22 +93,25 @@ class Formula:
         at_full_budget *= min(1, _CACHED_CLAUSES / max(size, 1)) ** 0.75
         values = np.zeros(self._count + 1, dtype=np.int64)
         satisfied: bool | None = None
-        # An interrupt between freeing the solver and forgetting it would free it twice.
-        with uninterrupted() as deliver_interrupt:
+        with uninterrupted() as deliver_signals:
             from pysat.solvers import Cadical195
 
-            with Cadical195() as solver:
+            # The last reference frees it, so no exception can free it under its own thread.
+            solver = Cadical195()
+            try:
                 for clauses in self._clauses:
-                    deliver_interrupt()
+                    deliver_signals()
                     for clause in clauses.tolist():
                         solver.add_clause(clause)
                 for _ in range(math.ceil(budget / _SLICE)):
-                    deliver_interrupt()
+                    deliver_signals()
                     solver.conf_budget(math.ceil(_SLICE * at_full_budget))
-                    if (satisfied := off_main_thread(solver.solve_limited)) is not None:
+                    satisfied = off_main_thread(solver.solve_limited)
+                    if satisfied is not None:
                         break
                 if satisfied:
                     values[[literal for literal in solver.get_model() if literal > 0]] = 1
                 cost = solver.accum_stats()["conflicts"] / at_full_budget
-            del solver  # an interrupt within its finaliser would be lost
+            finally:
+                del solver  # here, since a handler's exception within a finaliser would be lost
         return Answer(satisfied, cost=cost + size / _CLAUSES_AT_FULL_BUDGET), values

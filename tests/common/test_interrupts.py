@@ -28,6 +28,31 @@ def test_an_interrupt_waits_for_the_end_of_the_block():
 def test_random_interrupts_leave_the_process_sound():
     printed = run(sys.executable, ROOT / "benchmarks/interrupts.py", 60, timeout=600)
     assert "60 interrupts, no fault" in printed
+    assert "60 time-outs, no fault" in printed
+
+
+def test_every_handler_waits_and_is_called_even_if_another_raises():
+    steps = []
+
+    def time_out(number, frame):
+        steps.append(number)
+        raise TimeoutError
+
+    def work():
+        with uninterrupted():
+            for number in numbers:
+                signal.raise_signal(number)
+            steps.append("finished")
+
+    numbers = [signal.SIGUSR1, signal.SIGUSR2]
+    before = [signal.signal(number, time_out) for number in numbers]
+    try:
+        with pytest.raises(TimeoutError):
+            work()
+    finally:
+        after = list(map(signal.signal, numbers, before))
+    assert steps == ["finished", *numbers]
+    assert after == [time_out, time_out]
 
 
 @pytest.mark.filterwarnings("ignore:The search was interrupted")
