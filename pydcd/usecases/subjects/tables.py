@@ -189,7 +189,7 @@ def _without_constants(table: Table, question: Question) -> Table:
     ]
     if not names or len(names) == len(table.columns):
         return table
-    guess = f"columns that never vary are left out ({listing(map(repr, names))})"
+    guess = f"columns that never vary are left out, as by {option('ignore', names)}"
     return replace(table.without(names, "design"), guesses=(*table.guesses, guess))
 
 
