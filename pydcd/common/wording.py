@@ -12,6 +12,14 @@ from typing import Any, Literal
 Language = Literal["python", "r", "shell"]
 _language: ContextVar[Language] = ContextVar("language", default="python")
 _R_FUNCTIONS = {"design": "dcd", "from_oa": "dcd_from_oa", "verify": "dcd_verify"}
+_R_CONSTANTS = {
+    "None": "NULL",
+    "True": "TRUE",
+    "False": "FALSE",
+    "nan": "NA",
+    "inf": "Inf",
+    "-inf": "-Inf",
+}
 
 
 @contextmanager
@@ -52,13 +60,12 @@ def numbered_runs(numbers: Iterable[object]) -> str:
 
 def brief(value: object) -> str:
     """A repr that fits in a message."""
-    text = (
-        _r_literal(value) if _language.get() == "r" and not isinstance(value, str) else repr(value)
-    )
+    is_for_r = _language.get() == "r" and not isinstance(value, str)
+    text = _r_literal(value) if is_for_r else repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-def option(name: str, value: Any) -> str:
+def option(name: str, value: object) -> str:
     """One keyword argument as the caller would type it."""
     language = _language.get()
     if language == "python":
@@ -73,7 +80,7 @@ def by_language(*, python: str, r: str, shell: str) -> str:
     return {"python": python, "r": r, "shell": shell}[_language.get()]
 
 
-def call(function: str, arguments: Mapping[str, Any]) -> str:
+def call(function: str, arguments: Mapping[str, object]) -> str:
     """A call as the caller would type it, with dots for the arguments that stay."""
     options = [option(name, value) for name, value in arguments.items()]
     language = _language.get()
@@ -83,7 +90,7 @@ def call(function: str, arguments: Mapping[str, Any]) -> str:
     return f"{name}({', '.join(['...', *options])})"
 
 
-def _r_literal(value: Any) -> str:
+def _r_literal(value: object) -> str:
     if isinstance(value, Mapping):
         entries = (f"{json.dumps(key)} = {_r_literal(item)}" for key, item in value.items())
         return f"list({', '.join(entries)})"
@@ -93,53 +100,65 @@ def _r_literal(value: Any) -> str:
     if isinstance(value, str):
         return json.dumps(value)
     text = str(value)
-    return {
-        "None": "NULL",
-        "True": "TRUE",
-        "False": "FALSE",
-        "nan": "NA",
-        "inf": "Inf",
-        "-inf": "-Inf",
-    }.get(text, text)
+    return _R_CONSTANTS.get(text, text)
 
 
 def _shell_words(name: str, value: Any) -> list[str]:
-    if name == "coupling" and isinstance(value, list):
-        return [word for names in value for word in ("--couple", _shell_list(names))]
+    """The words on a command line that stand for one keyword argument, not yet quoted."""
+    dashed = name.replace("_", "-")
     if isinstance(value, bool):
-        return [f"--{'' if value else 'no-'}{name.replace('_', '-')}"]
+        return [f"--{dashed}" if value else f"--no-{dashed}"]
+    if name == "coupling" and isinstance(value, list):
+        return _flag_before_each("--couple", map(_shell_list, value))
     if name == "forbid":
-        rules = (
-            _shell_list(
-                f"{key}={x}"
-                for key, xs in rule.items()
-                for x in (xs if isinstance(xs, list) else [xs])
-            )
-            for rule in value
-        )
-        return [word for rule in rules for word in ("--forbid", rule)]
+        return _flag_before_each("--forbid", map(_shell_rule, value))
     if name == "shares":
-        weights = (
-            f"{key}={_shell_list(f'{x}:{w}' for x, w in found.items())}"
-            for key, found in value.items()
-        )
-        return [word for entry in weights for word in ("--share", entry)]
-    if name in ("constraints", "within"):
-        flag = "--within" if name == "within" else "--constraint"
-        return [word for text in value or ["none"] for word in (flag, text)]
+        shares = [_shell_shares(factor, weights) for factor, weights in value.items()]
+        return _flag_before_each("--share", shares)
+    if name == "constraints":
+        return _flag_before_each("--constraint", value or ["none"])
+    if name == "within":
+        return _flag_before_each("--within", value or ["none"])
     if name == "when":
-        keys = [f"`{key}`" if key.startswith("-") or {*key} & {*":="} else key for key in value]
-        entries = [f"{key}: {text}" for key, text in zip(keys, value.values(), strict=True)]
-        return [word for entry in entries or ["none"] for word in ("--when", entry)]
+        conditions = [_shell_condition(quantity, value[quantity]) for quantity in value]
+        return _flag_before_each("--when", conditions or ["none"])
     if name == "qualitative" and isinstance(value, list):
-        return [word for factor in value for word in ("-q", factor)]
+        return _flag_before_each("-q", value)
     if isinstance(value, Mapping):
-        return [word for key, count in value.items() for word in ("-q", f"{key}={count}")]
-    text = _shell_list(value) if isinstance(value, list) else str(value)
-    return [f"--{name.replace('_', '-')}", "none" if value is None else text]
+        return _flag_before_each("-q", [f"{factor}={count}" for factor, count in value.items()])
+    if isinstance(value, list):
+        return [f"--{dashed}", _shell_list(value)]
+    return [f"--{dashed}", "none" if value is None else str(value)]
+
+
+def _flag_before_each(flag: str, values: Iterable[str]) -> list[str]:
+    return [word for value in values for word in (flag, value)]
+
+
+def _shell_rule(rule: Mapping[str, object]) -> str:
+    """A forbidden combination, such as "alloy=steel,coat=none"."""
+    pairs: list[str] = []
+    for factor, given in rule.items():
+        labels = given if isinstance(given, list) else [given]
+        pairs.extend(f"{factor}={label}" for label in labels)
+    return _shell_list(pairs)
+
+
+def _shell_shares(factor: str, weights: Mapping[object, object]) -> str:
+    """A factor's shares, such as "alloy=steel:2,brass:1"."""
+    pairs = [f"{label}:{weight}" for label, weight in weights.items()]
+    return f"{factor}={_shell_list(pairs)}"
+
+
+def _shell_condition(quantity: str, condition: str) -> str:
+    """When a quantity applies. A name that could be misread goes in backticks."""
+    if quantity.startswith("-") or ":" in quantity or "=" in quantity:
+        quantity = f"`{quantity}`"
+    return f"{quantity}: {condition}"
 
 
 def _shell_list(items: Iterable[object]) -> str:
+    """Items with commas between them, quoted as in a CSV file."""
     line = io.StringIO()
     csv.writer(line, lineterminator="").writerow(items)
     return line.getvalue()

@@ -27,46 +27,32 @@ _DRESSED_NUMBER = re.compile(
 _DATE = re.compile(_DATE_TEXT)
 _SAMPLED_CELLS = 1_000
 AS_ROW_NAMES = "as row names"
-_FOR_ITS_NAME, _AS_RESPONSE = "by name", "as responses, whose numbers do not repeat"
+_FOR_ITS_NAME = "by name"
+_AS_RESPONSE = "as responses, whose numbers do not repeat"
 
 
 def bookkeeping(column: Column, table: Table) -> str | None:
-    """Why a column is no part of the design: row names, a run order, blocks, notes, or nothing."""
+    """Why a column is no part of the design, in words that follow "is left out".
+
+    Empty columns, row names, run orders, blocks and notes have a reason. Others give None.
+    """
     if not column.is_plain:
         return None
-    if column.distinct == 0:
+    if _is_empty(column):
         return "as empty"
-    if column.distinct == 1 and column.cells[column.holes.argmin()] in _MISSING_MARKS:
-        return "as empty"
-    # A real factor or quantity may be called "order" or "X". A counter is not fractional.
-    fractional = (column.numbers != np.round(column.numbers)) & np.isfinite(column.numbers)
-    counts_runs = column.distinct == table.runs and not fractional.any()
-    if column is table.columns[0] and counts_runs and column.levels is None:
-        is_text = table.runs > 3 and not column.is_numeric and not is_meant_as_numbers(column)
-        if is_text or (table.named and _ROW_NAMES.fullmatch(column.name)):
-            return AS_ROW_NAMES
-    if not table.named:
-        return None
-    key = _key(column)
-    if _NOTES.fullmatch(key):  # unless it is balanced like a factor
-        counts = Counter(column.cells.tolist()).values()
-        is_loose = column.holes.any() or len(set(counts)) > 1 or len(counts) in (1, table.runs)
-        return _FOR_ITS_NAME if is_loose else None
-    is_counter = _COUNTER.fullmatch(key) and (
-        counts_runs
-        or (key == "name" and column.distinct == table.runs)
-        or (not fractional.any() and _names_combinations(column, table))
-    )
-    return (
-        _FOR_ITS_NAME if is_counter or _GROUPING.fullmatch(key) or not column.name.strip() else None
-    )
+    if _holds_row_names(column, table):
+        return AS_ROW_NAMES
+    if table.named and _is_named_as_bookkeeping(column, table):
+        return _FOR_ITS_NAME
+    return None
 
 
 def looks_measured(column: Column, table: Table) -> bool:
     """Whether a column holds numbers too varied to be the levels of a factor."""
     filled = table.runs - int(column.holes.sum())
     # One hole must not make a small array's factor pass for a response, and be dropped.
-    if not column.is_numeric or 2 * column.distinct <= filled + (filled == table.runs - 1):
+    cells = table.runs if filled == table.runs - 1 else filled
+    if not column.is_numeric or 2 * column.distinct <= cells:
         return False
     return column.distinct > 1 or filled < table.runs
 
@@ -95,16 +81,26 @@ def factor_columns(table: Table, remedy: Callable[[str], str] | None = None) -> 
         if bookkeeping(column, table) or looks_measured(column, table):
             continue
         if column.levels is None and column.distinct == table.runs > 3:
-            run = int(np.isfinite(column.numbers).argmin())
-            raise InputError(
-                f"{table.locate(run, column)}: {brief(column.cells[run])} is not a number, and "
-                "no cell of the column repeats as a factor's levels would. "
-                + "Write plain numbers, without units or thousands separators. "
-                * (not holds_dates(column))
-                + (remedy(column.name) if remedy else "To leave it out, name the factors' columns.")
-            )
+            raise _neither_factor_nor_numbers(column, table, remedy)
         found.append(column)
     return found
+
+
+def _neither_factor_nor_numbers(
+    column: Column, table: Table, remedy: Callable[[str], str] | None
+) -> InputError:
+    run = int(np.isfinite(column.numbers).argmin())
+    sentences = [
+        f"{table.locate(run, column)}: {brief(column.cells[run])} is not a number, and "
+        "no cell of the column repeats as a factor's levels would."
+    ]
+    if not holds_dates(column):
+        sentences.append("Write plain numbers, without units or thousands separators.")
+    if remedy is None:
+        sentences.append("To leave it out, name the factors' columns.")
+    else:
+        sentences.append(remedy(column.name))
+    return InputError(" ".join(sentences))
 
 
 def declares_factors(table: Table) -> bool:
@@ -115,29 +111,85 @@ def declares_factors(table: Table) -> bool:
 def omissions(
     table: Table, taken: Sequence[Column], keeping: Callable[[list[Column]], str]
 ) -> Iterator[str]:
-    """A clause for the columns that were left out on a guess. `keeping` says how to keep some."""
+    """Clauses that say which columns were left out on a guess, one for each reason.
+
+    `keeping` words the option that would keep the columns that it is given.
+    """
     by_reason: dict[str, list[Column]] = {}
-    for column in set(table.columns).difference(taken):
-        if not declares_factors(table) or column.name in (table.factor_names or ()):
-            reason = bookkeeping(column, table) or (
-                _AS_RESPONSE if column.is_numeric else "as text"
-            )
-            if table.study is not None and column.name in table.study.inputs.quantity_names:
-                reason = "as the old design's quantities"
-            by_reason.setdefault(reason, []).append(column)
+    for column in table.columns:
+        is_ruled_out = declares_factors(table) and column.name not in (table.factor_names or ())
+        if column not in taken and not is_ruled_out:
+            by_reason.setdefault(_why_left_out(column, table), []).append(column)
     for reason, columns in sorted(by_reason.items()):
-        columns.sort(key=table.columns.index)
         names = listing(repr(c.name) if c.name.strip() else "the first column" for c in columns)
-        doubtful = [c for c in columns if reason == _FOR_ITS_NAME and 1 < c.distinct < table.runs]
-        way = (
-            f" (to keep {'it' if len(columns) == 1 else 'factors'}: {keeping(doubtful)})"
-            if doubtful
-            else ""
-        )
-        yield f"{names} {'are' if columns[1:] else 'is'} left out {reason}{way}"
+        verb = "is" if len(columns) == 1 else "are"
+        clause = f"{names} {verb} left out {reason}"
+        possible_factors = [column for column in columns if 1 < column.distinct < table.runs]
+        if reason == _FOR_ITS_NAME and possible_factors:
+            what = "it" if len(columns) == 1 else "factors"
+            clause += f" (to keep {what}: {keeping(possible_factors)})"
+        yield clause
+
+
+def _why_left_out(column: Column, table: Table) -> str:
+    if table.study is not None and column.name in table.study.inputs.quantity_names:
+        return "as the old design's quantities"
+    reason = bookkeeping(column, table)
+    if reason is not None:
+        return reason
+    return _AS_RESPONSE if column.is_numeric else "as text"
+
+
+def _is_empty(column: Column) -> bool:
+    """Whether it holds nothing, or nothing but one mark for a missing value."""
+    if column.distinct == 1:
+        first_filled = column.holes.argmin()
+        return column.cells[first_filled] in _MISSING_MARKS
+    return column.distinct == 0
+
+
+def _holds_row_names(column: Column, table: Table) -> bool:
+    """Whether it comes first, differs in every run, and is text or has no real heading."""
+    if column is not table.columns[0] or column.levels is not None:
+        return False
+    if column.distinct != table.runs or _has_fractions(column):
+        return False
+    if table.runs > 3 and not is_meant_as_numbers(column):
+        return True
+    return table.named and _ROW_NAMES.fullmatch(column.name) is not None
+
+
+def _is_named_as_bookkeeping(column: Column, table: Table) -> bool:
+    """A real factor or quantity may be called "order" or "note", so the cells must agree."""
+    key = _key(column)
+    if _NOTES.fullmatch(key):
+        return not _is_balanced_factor(column, table)
+    if _COUNTER.fullmatch(key):
+        return _counts_rows(column, table)
+    return _GROUPING.fullmatch(key) is not None or not column.name.strip()
+
+
+def _is_balanced_factor(column: Column, table: Table) -> bool:
+    """Whether it has no holes, and several values that all repeat equally often."""
+    counts = Counter(column.cells.tolist()).values()
+    is_even = len(set(counts)) == 1
+    return is_even and 1 < len(counts) < table.runs and not column.holes.any()
+
+
+def _counts_rows(column: Column, table: Table) -> bool:
+    """Whether its cells tell the runs apart, or the different rows of a replicated array."""
+    if column.distinct == table.runs:
+        return _key(column) == "name" or not _has_fractions(column)
+    return not _has_fractions(column) and _names_combinations(column, table)
+
+
+def _has_fractions(column: Column) -> bool:
+    finite = column.numbers[np.isfinite(column.numbers)]
+    return bool((finite != np.round(finite)).any())
 
 
 def _key(column: Column) -> str:
+    """The column's name in lower case, without spaces or punctuation."""
     return re.sub(r"[\W_]", "", column.name.lower())
 
 
@@ -149,7 +201,9 @@ def _names_combinations(column: Column, table: Table) -> bool:
         if 1 < other.distinct < column.distinct and not _GROUPING.fullmatch(_key(other))
     ]
     cells = column.cells.tolist()
-    return sum(len(set(zip(cells, other, strict=True))) == column.distinct for other in others) > 1
+    # A column follows from this one if pairing the two gives no more values than this one has.
+    pair_counts = [len(set(zip(cells, other, strict=True))) for other in others]
+    return pair_counts.count(column.distinct) > 1
 
 
 def _mostly(pattern: re.Pattern[str], column: Column) -> bool:

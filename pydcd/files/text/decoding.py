@@ -17,6 +17,7 @@ _MARKS = (
 )
 _WIDE_ENCODINGS = ["utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"]
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
+_WORD_BEYOND_ASCII = re.compile(r"\w{0,20}[^\x00-\x7f]\w{0,20}")
 _SAMPLE_BYTES = 1 << 16
 
 
@@ -37,7 +38,8 @@ def decode(content: bytes, source: str) -> str:
         except UnicodeDecodeError:
             if encoding:
                 raise
-            text, guessed = content.decode("cp1252"), True
+            text = content.decode("cp1252")
+            guessed = True
     except UnicodeDecodeError as error:
         row = content.count(b"\n", 0, error.start) + 1
         raise InputError(
@@ -47,12 +49,14 @@ def decode(content: bytes, source: str) -> str:
     # 0x1A is DOS's end-of-file mark.
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if control := _CONTROL.search(text):
+    control = _CONTROL.search(text)
+    if control:
         raise InputError(
             f"{source}, line {line_of(control)}: there are control characters, so this is not a "
             "text table. Give CSV or other delimited text, .xlsx, .rds or a saved .json design."
         )
-    if guessed and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
+    word = _WORD_BEYOND_ASCII.search(text) if guessed else None
+    if word:
         warn(
             f"{source} is not UTF-8 and was read as Windows-1252, which gives {word[0]!r} in line "
             f"{line_of(word)}. If that is wrong, save the file as UTF-8."

@@ -11,7 +11,7 @@ from pydcd.common.limits import check_cells
 from pydcd.common.wording import brief, listing
 from pydcd.files.columns import Column, unnamed
 from pydcd.files.text.numerals import is_numeral, read_columns
-from pydcd.files.text.rows import Body, Grid, Row, several_tables, used
+from pydcd.files.text.rows import Body, Grid, Row, commonest_width, several_tables, used
 
 _MOST_TITLE_ROWS = 50
 _SAMPLED_ROWS = 2_000
@@ -43,10 +43,11 @@ def find_layout(grid: Grid) -> Layout:
     widths = Counter(len(row.cells) for row in rows if row.cells)
     if len(rows) < 2 or not widths:
         raise InputError(f"{grid.source}: there are no runs. Give a table with a row per run.")
-    width = max(widths, key=lambda found: (widths[found], found))
+    width = commonest_width(widths)
     check_cells(len(rows), width, grid.source)
     guesses = list(_joined_blocks(grid.rows, grid.source))
-    start, stop = len(rows) - len(_without_title(rows, width)), _end_of_runs(rows, width)
+    start = _end_of_title(rows, width)
+    stop = _end_of_runs(rows, width)
     _refuse_repeated_header(rows[start:stop], width, grid.source)
     header = _header(rows[start:stop], width, grid.source)
     has_short_header = header is not None and len(header) > len(rows[start].cells)
@@ -57,18 +58,13 @@ def find_layout(grid: Grid) -> Layout:
         if rows[chosen].cells != header[len(header) - len(rows[chosen].cells) :]:
             header = _header([rows[chosen], *rows[start:stop]], width, grid.source) or header
     if skipped:
-        shown = (f"{row.line} ({brief(' '.join(filter(None, row.cells)))})" for row in skipped)
-        guesses.append(
-            f"{'lines' if skipped[1:] else 'line'} {listing(shown, 3)} "
-            f"{'are' if skipped[1:] else 'is'} skipped as a title, units or a remark"
-        )
+        guesses.append(_skipped_clause(skipped))
     runs = rows[start:stop]
     if header is not None and grid.separator is not None:
         header = _fitted(header, runs, grid, guesses)
     width = max(width, used(header or []))
-    names = [
-        str(name) for name, _ in zip_longest((header or [])[:width], range(width), fillvalue="")
-    ]
+    names = (header or [])[:width]
+    names += [""] * (width - len(names))
     _check_widths(runs, names, grid.source)
     columns = list(zip_longest(*(row.cells[:width] for row in runs), fillvalue=""))
     columns += [("",) * len(runs)] * (width - len(columns))
@@ -78,11 +74,30 @@ def find_layout(grid: Grid) -> Layout:
         titles[0] = ""
     typed = read_columns(titles, [columns[j] for j in kept], grid.decimal_mark)
     lines = [row.line for row in runs]
-    return Layout(typed, header is not None, lines, tuple(guesses), has_short_header)
+    return Layout(
+        columns=typed,
+        named=header is not None,
+        lines=lines,
+        guesses=tuple(guesses),
+        has_short_header=has_short_header,
+    )
+
+
+def _skipped_clause(rows: list[Row]) -> str:
+    shown = []
+    for line, cells in rows:
+        text = " ".join(filter(None, cells))
+        shown.append(f"{line} ({brief(text)})")
+    listed = listing(shown, most=3)
+    subject = f"line {listed} is" if len(rows) == 1 else f"lines {listed} are"
+    return f"{subject} skipped as a title, units or a remark"
 
 
 def _fitted(header: list[str], runs: list[Row], grid: Grid, guesses: list[str]) -> list[str]:
-    """A header that is longer than every row has a lead-in, or names columns that are empty."""
+    """The header, lined up with rows that are all shorter. Adds to `guesses` what it assumed.
+
+    Either its first cells are a lead-in, such as "#", or its last ones name empty columns.
+    """
     longest = max((len(row.cells) for row in runs), default=0)
     extra = used(header) - longest
     if extra <= 0 or not longest:
@@ -124,64 +139,90 @@ def _without_rules(rows: list[Row]) -> list[Row]:
     return [r for k, r in enumerate(rows) if k not in drawn or not levels.isdisjoint(r.cells)]
 
 
+class _Block(NamedTuple):
+    """Rows between blank lines that could be a table."""
+
+    line: int
+    width: int
+    has_header: bool
+
+
+def _as_block(rows: list[Row]) -> _Block | None:
+    """None unless the rows have several columns, and levels that repeat in one of them."""
+    width = max(used(row.cells) for row in rows[2:])
+    if width <= 1:
+        return None
+    body = Body(rows[1:], width)
+    if not any(body.repeating):
+        return None
+    line, first = rows[0]
+    has_header = body.is_unlike(first) and not any(map(is_numeral, first[1:]))
+    return _Block(line, len(rows[-1].cells), has_header)
+
+
 def _joined_blocks(rows: list[Row], source: str) -> Iterator[str]:
-    """Refuse tables that blank rows part, unless they could be parts of one."""
+    """Refuse several tables with blank rows between them. If they could be one, say so instead."""
     gaps = [k for k, (a, b) in enumerate(pairwise(rows), 1) if b.line > a.line + 1]
-    spans = [span for span in pairwise([0, *gaps, len(rows)]) if span[1] - span[0] > 3]
-    tables = []
-    for start, stop in spans[:_MOST_TITLE_ROWS] if len(spans) > 1 else ():
-        block = rows[start : min(stop, start + _SAMPLED_ROWS)]
-        width = max(used(row.cells) for row in block[2:])
-        if width > 1 and any((body := Body(block[1:], width)).repeating):
-            is_headed = False in (fits := body.fits(block[0].cells)) and True not in fits
-            is_headed &= not any(map(is_numeral, block[0].cells[1:]))
-            tables.append((block[0].line, len(block[-1].cells), is_headed))
-    for line, width, is_headed in tables[1:]:
-        if is_headed or width != tables[0][1]:
-            raise several_tables(source, line)
+    spans = [(start, stop) for start, stop in pairwise([0, *gaps, len(rows)]) if stop - start > 3]
+    if len(spans) < 2:
+        return
+    blocks = []
+    for start, stop in spans[:_MOST_TITLE_ROWS]:
+        block = _as_block(rows[start : min(stop, start + _SAMPLED_ROWS)])
+        if block is not None:
+            blocks.append(block)
+    for block in blocks[1:]:
+        if block.has_header or block.width != blocks[0].width:
+            raise several_tables(source, block.line)
     # A label with a line break leaves a gap in the numbers too.
-    if tables[1:] and not any("\n" in cell for k in gaps for cell in rows[k - 1].cells):
-        yield f"the runs go on after the blank row above line {tables[1][0]}, as one table"
+    if len(blocks) > 1 and not any("\n" in cell for k in gaps for cell in rows[k - 1].cells):
+        yield f"the runs go on after the blank row above line {blocks[1].line}, as one table"
 
 
 def _refuse_repeated_header(rows: list[Row], width: int, source: str) -> None:
     first = rows[0].cells
     again = [row for row in rows if row.cells == first]
     if 1 < len(again) <= len(rows) // 4 and width > 1 and not any(map(is_numeral, first)):
-        fits = Body([row for row in rows[:_SAMPLED_ROWS] if row.cells != first], width).fits(first)
-        if False in fits and True not in fits:
+        others = [row for row in rows[:_SAMPLED_ROWS] if row.cells != first]
+        if Body(others, width).is_unlike(first):
             raise several_tables(source, again[1].line)
 
 
 def _end_of_runs(rows: list[Row], width: int) -> int:
     """Where remarks begin: last rows of another shape, with nothing that a run has."""
     stop = len(rows)
-    while stop > max(3, len(rows) - _MOST_TITLE_ROWS) and (cells := rows[stop - 1].cells):
+    while stop > max(3, len(rows) - _MOST_TITLE_ROWS):
+        cells = rows[stop - 1].cells
+        if not cells:  # a stray quote, which is reported with the runs
+            break
         if len(cells) == width and (used(cells) > 1 or width < 3):
             break
         sample = rows[max(1, stop - _SAMPLED_ROWS) : stop - 1]
-        if is_numeral(cells[0]) or any(
-            Body([r for r in sample if used(r.cells) > 1], width).fits(cells)
-        ):
+        runs = [row for row in sample if used(row.cells) > 1]
+        if is_numeral(cells[0]) or any(Body(runs, width).fits(cells)):
             break
         stop -= 1
     return stop
 
 
 def _names_among_headings(rows: list[Row], found: int, width: int) -> tuple[int, int]:
-    """Of the headings next to the one found, the one with the names; and the first run."""
+    """The positions of the row with the columns' names, and of the first run.
+
+    Row `found` is a heading, but may have others next to it, such as a row of units.
+    """
 
     def filled(number: int) -> list[str]:
         return [cell for cell in rows[number].cells if cell]
 
-    first, end = found, found + 1
+    first = found
     while first and rows[first - 1].line == rows[first].line - 1:
         if not width - 1 <= len(rows[first - 1].cells) <= max(width, len(rows[found].cells)):
             break
         first -= 1
+    end = found + 1
     while end < min(len(rows) - 2, found + 4) and filled(end):
-        fits = Body(rows[end + 1 : end + _SAMPLED_ROWS], width).fits(rows[end].cells)
-        if True in fits or False not in fits or any(map(is_numeral, filled(end))):
+        body = Body(rows[end + 1 : end + _SAMPLED_ROWS], width)
+        if not body.is_unlike(rows[end].cells) or any(map(is_numeral, filled(end))):
             break
         end += 1
 
@@ -194,22 +235,24 @@ def _names_among_headings(rows: list[Row], found: int, width: int) -> tuple[int,
     return max(range(first, end), key=merit), end
 
 
-def _without_title(rows: list[Row], width: int) -> list[Row]:
+def _end_of_title(rows: list[Row], width: int) -> int:
+    """The position of the first row that is a header or a run."""
     for start in range(min(len(rows) - 2, _MOST_TITLE_ROWS)):
-        cells, following = rows[start].cells, rows[start + 1].cells
+        cells = rows[start].cells
+        following = rows[start + 1].cells
         filled = sum(map(bool, cells))
         # The rows just below may still be title or header, so they do not count as the body.
         body = Body(rows[start + 2 : start + _SAMPLED_ROWS], width)
         fits = body.fits(cells)
         if fits.count(True) > fits.count(False):
-            return rows[start:]
+            return start
         is_narrow = filled < 2 <= body.filled or not width - 1 <= used(cells) <= width
         is_header_next = _is_named(following, width) and not any(body.fits(following))
         if not is_header_next and not is_narrow:
-            return rows[start:]
+            return start
         if is_narrow and not is_header_next and used(cells) > 1 and filled >= body.filled - 1:
-            return rows[start:]  # a header with names for columns that are still empty
-    return rows
+            return start  # a header with names for columns that are still empty
+    return 0
 
 
 def _is_named(cells: list[str], width: int) -> bool:
@@ -224,7 +267,9 @@ def _header(rows: list[Row], width: int, source: str) -> list[str] | None:
         if not any(body.fits(["", *cells])) or body.is_balanced:
             return ["", *cells]  # R's write.table gives the row names no heading
     fits = body.fits(cells)
-    for_names, for_run = fits.count(False), fits.count(True)
+    # Each cell votes: for a run if it is like those below it, and for names if it is not.
+    for_names = fits.count(False)
+    for_run = fits.count(True)
     given = [cell for cell in cells if cell]
     if all(map(is_numeral, given)):
         counting = given in ([str(j + first) for j in range(len(given))] for first in (0, 1))
@@ -233,8 +278,9 @@ def _header(rows: list[Row], width: int, source: str) -> list[str] | None:
     if for_names > for_run or not for_run or (for_names and body.is_balanced):
         return cells
     if for_names == for_run:
+        odd = fits.index(False)
         raise InputError(
-            f"{source}, line {line}, column {fits.index(False) + 1}: {cells[fits.index(False)]!r} "
+            f"{source}, line {line}, column {odd + 1}: {cells[odd]!r} "
             "could be a column's name or a mistyped value. Mend the cell, or put a row of "
             "column names on top."
         )
@@ -261,6 +307,6 @@ def _check_widths(runs: Sequence[Row], names: Sequence[str], source: str) -> Non
         if any(cells[len(names) :]):
             raise InputError(
                 f"{source}, line {line}, column {len(names) + 1}: the row has more than the "
-                "table's "
-                f"{len(names)} cells. Remove the extra one, or quote a cell with a separator."
+                f"table's {len(names)} cells. Remove the extra one, or quote a cell with a "
+                "separator."
             )

@@ -25,16 +25,17 @@ def read_columns(
 ) -> tuple[Column, ...]:
     """Typed columns from text. `usual_mark` is the decimal mark that the file's format implies."""
     numerals = [_numerals(list(dict.fromkeys(cells))) for cells in columns]
-    proven = {
-        mark
-        for mark in _MARKS
-        if any(
-            mark in text and not _GROUPED.fullmatch(text) for found in numerals for text in found
-        )
-    }
+    proven = {mark for mark in _MARKS if _is_surely_decimal(mark, numerals)}
     return tuple(
         _column(name, cells, found, _decimal_mark(found, proven, usual_mark))
         for name, cells, found in zip(names, columns, numerals, strict=True)
+    )
+
+
+def _is_surely_decimal(mark: str, numerals: list[list[str]]) -> bool:
+    """Whether some column has the mark where it could not separate thousands."""
+    return any(
+        mark in text and not _GROUPED.fullmatch(text) for column in numerals for text in column
     )
 
 
@@ -57,7 +58,8 @@ def _decimal_mark(numerals: list[str], proven: set[str], usual: str | None) -> s
 
 def _column(name: str, cells: Sequence[str], numerals: list[str], mark: str | None) -> Column:
     if len(numerals) == len(cells) > 2:  # all different, as in a quantity: skip the lookups
-        if joined := _plainly(" ".join(cells), mark):
+        joined = _plainly(" ".join(cells), mark)
+        if joined:
             numbers = np.array([*map(float, joined.split())])
             return Column(name, np.array(cells, dtype=object), numbers)
     cells = in_one_spelling(cells)
@@ -66,16 +68,19 @@ def _column(name: str, cells: Sequence[str], numerals: list[str], mark: str | No
     numbers = np.array([values.get(cell, math.nan) for cell in cells])
     labels: dict[str, object] = {"": None}
     # Cells become numbers only if nothing is lost: "01" and "1.50" stay as typed.
-    if len(set(values.values())) == len(set(cells) - {""}) <= len(cells) // 2 + 1:
-        typed = {
-            text: int(values[text])
-            if plain.lstrip("-").isdigit() and len(plain) < 16
-            else values[text]
-            for text, plain in spelled.items()
-        }
+    texts = set(cells) - {""}
+    are_different_numbers = len(set(values.values())) == len(texts)
+    if are_different_numbers and len(texts) <= len(cells) // 2 + 1:
+        typed = {text: _int_or_float(plain) for text, plain in spelled.items()}
         if all(str(typed[t]) == plain and not plain.endswith(".0") for t, plain in spelled.items()):
             labels.update(typed)
     return Column(name, np.array([labels.get(cell, cell) for cell in cells], dtype=object), numbers)
+
+
+def _int_or_float(numeral: str) -> int | float:
+    """An int if it is written as one, and is short enough for a float to hold exactly."""
+    is_integer = numeral.lstrip("-").isdigit() and len(numeral) < 16
+    return int(numeral) if is_integer else float(numeral)
 
 
 def _plainly(text: str, mark: str | None) -> str | None:

@@ -45,18 +45,31 @@ class Body:
     def fits(self, cells: Sequence[str]) -> list[bool | None]:
         """For each cell, whether it is like those below it; None where that cannot be told."""
         columns = zip(cells, self.tallies, self.numeric, self.repeating, strict=False)
-        return [
-            None
-            if not cell or not (numeric or repeating)
-            else cell in tally or (numeric and not repeating and is_numeral(cell))
-            for cell, tally, numeric, repeating in columns
-        ]
+        verdicts: list[bool | None] = []
+        for cell, tally, numeric, repeating in columns:
+            if cell and repeating:
+                verdicts.append(cell in tally)
+            elif cell and numeric:
+                verdicts.append(cell in tally or is_numeral(cell))
+            else:
+                verdicts.append(None)
+        return verdicts
+
+    def is_unlike(self, cells: Sequence[str]) -> bool:
+        """Whether some cell differs from those below it, and none is like them."""
+        fits = self.fits(cells)
+        return False in fits and True not in fits
 
     @property
     def is_balanced(self) -> bool:
         """Whether there are factors, all with equally frequent levels, as in a whole design."""
         factors = [t for t, repeats in zip(self.tallies, self.repeating, strict=True) if repeats]
         return bool(factors) and all(len(set(tally.values())) == 1 for tally in factors)
+
+
+def commonest_width(widths: Counter[int]) -> int:
+    """The width that most rows have; the greatest, if several tie."""
+    return max(widths, key=lambda width: (widths[width], width), default=0)
 
 
 def used(cells: Sequence[str]) -> int:
