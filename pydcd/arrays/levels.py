@@ -44,7 +44,8 @@ def expand(rows: Ints, rng: Rng) -> Ints:
 
 def _balanced(array: TableLike) -> Ints:
     rows = coded(array)
-    if (column := unbalanced_set(rows, 1)) is not None:
+    column = unbalanced_set(rows, 1)
+    if column is not None:
         raise InputError(
             f"array: the levels of column {column[0]} are not equally frequent. "
             "Give an orthogonal array or a Latin hypercube."

@@ -41,7 +41,9 @@ class DesignWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Issue a `DesignWarning` that points at the caller's line, not at ours."""
-    frame, level = sys._getframe(), 1
+    frame = sys._getframe()
+    level = 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE_FOLDER):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, DesignWarning, stacklevel=level)

@@ -15,7 +15,8 @@ def row_classes(rows: Ints) -> Ints:
         if span * levels >= 2**62:
             codes = _renumber(codes, span)
             span = int(codes.max()) + 1
-        codes, span = codes * levels + column, span * levels
+        codes = codes * levels + column
+        span *= levels
     return _renumber(codes, span)
 
 

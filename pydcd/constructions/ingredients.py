@@ -19,7 +19,8 @@ def orthogonal_ingredient(array: Any, argument: str, strength: int) -> tuple[Int
             f"{argument}: the columns have {levels} levels. Give columns that all have the same "
             "number, at least 2, or use from_oa for mixed levels."
         )
-    if (columns := unbalanced_set(rows, min(strength, len(levels)))) is not None:
+    columns = unbalanced_set(rows, min(strength, len(levels)))
+    if columns is not None:
         raise InputError(
             f"{argument}: columns {list(columns)} do not hold each level combination equally "
             f"often. Give an orthogonal array of strength {strength}."

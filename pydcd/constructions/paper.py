@@ -189,7 +189,8 @@ def _is_one_array(arrays: Any) -> bool:
 def _resolved(array: Any, argument: str, s: int, q: int) -> Ints:
     """Step 1: q columns of an OA(s^2, m, s, 2), sorted by its last column."""
     if array is None:
-        if q >= (most := max_columns(s)):
+        most = max_columns(s)
+        if q >= most:
             error = ImpossibleDesignError if s == 6 else UndecidedDesignError
             raise error(
                 f"q: {q} factors of {s} levels need {q - 1} orthogonal Latin squares of order {s}, "
@@ -218,7 +219,8 @@ def _check_theorem4(a: Ints, b: Ints, s: int) -> None:
         )
     for i, j in combinations(range(columns), 2):
         triples = np.sort(b * s * s + (a[:, i] * s + a[:, j])[:, None], axis=0)
-        if (broken := np.flatnonzero((triples != np.arange(runs)[:, None]).any(axis=0))).size:
+        broken = np.flatnonzero((triples != np.arange(runs)[:, None]).any(axis=0))
+        if broken.size:
             raise InputError(
                 f"a and b: columns {i} and {j} of a with column {broken[0]} of b are not a full "
                 "factorial, as Theorem 4 requires. Use case1 or case2 for arrays that are."

@@ -198,6 +198,7 @@ def _parse_set(members: Any, names: list[str]) -> list[int]:
                 f"coupling: {brief(name)} is not a qualitative factor. "
                 f"Choose from {listing(map(repr, names), 20)}."
             )
-    if repeats := repeated(members):
+    repeats = repeated(members)
+    if repeats:
         raise InputError(f"coupling: a set repeats {repeats[0]!r}. Name each factor once in a set.")
     return [names.index(name) for name in members]

@@ -1,4 +1,4 @@
-"""Any points in the user's labels and units, put on a design's scale."""
+"""Converting points from the user's labels and units to a design's levels and unit cube."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -20,18 +20,21 @@ def encoded(study: Study, columns: Columns, argument: str) -> tuple[list[Ints], 
     """Each factor's levels from 0, and each quantity in the unit interval."""
     inputs = study.inputs
     names = [*inputs.factor_names, *inputs.quantity_names]
-    if absent := [name for name in names if name not in columns]:
+    absent = [name for name in names if name not in columns]
+    if absent:
         raise InputError(
             f"{argument}: there is no column {listing(map(repr, absent))}. Points are matched by "
             f"name, so give {listing(names, 20)}."
         )
     levels = [_levels(factor, columns[factor.name], argument) for factor in inputs.factors]
-    quantities = enumerate(inputs.quantity_names)
     count = len(columns[inputs.quantity_names[0]])
-    applies = inputs.applies(np.array(levels, dtype=np.int64).reshape(len(levels), count).T)
-    return levels, [
-        _unit(study, k, columns[name], applies[:, k], argument) for k, name in quantities
+    d1 = np.array(levels, dtype=np.int64).reshape(len(levels), count).T
+    applies = inputs.applies(d1)
+    units = [
+        _unit(study, k, columns[name], applies[:, k], argument)
+        for k, name in enumerate(inputs.quantity_names)
     ]
+    return levels, units
 
 
 def _levels(factor: Factor, cells: Sequence[Any], argument: str) -> Ints:
@@ -54,7 +57,9 @@ def _unit(study: Study, k: int, cells: Sequence[Any], applies: Bools, argument: 
             f"{argument}: {name!r} has values at levels where it does not apply. They are blanked."
         )
     values[~applies] = np.nan
-    if (bad := applies & (~np.isfinite(values) | (scale.is_log & (values <= 0)))).any():
+    has_no_logarithm = scale.is_log & (values <= 0)
+    bad = applies & (~np.isfinite(values) | has_no_logarithm)
+    if bad.any():
         row = int(bad.argmax())
         raise InputError(
             f"{argument}, row {row + first_position()}: {name!r} is "
@@ -63,7 +68,8 @@ def _unit(study: Study, k: int, cells: Sequence[Any], applies: Bools, argument: 
         )
     low, high = scale.support
     slack = _LAST_BITS * np.abs(values)
-    if (outside := np.flatnonzero((values < low - slack) | (values > high + slack))).size:
+    outside = np.flatnonzero((values < low - slack) | (values > high + slack))
+    if outside.size:
         warn(
             f"{argument}: {name!r} lies outside the design's range ({low:g} to {high:g}) in "
             f"{counted(len(outside), 'row')}, first in row {outside[0] + first_position()}. "

@@ -54,7 +54,8 @@ class Factor:
 
     def level_of(self, label: object, argument: str) -> int:
         """The level that an argument names."""
-        if (level := self.find(label)) is None:
+        level = self.find(label)
+        if level is None:
             raise InputError(
                 f"{argument}: {brief(label)} is not a level of {self.name!r}. "
                 f"Choose from {listing(map(repr, self.labels), 20)}."
@@ -82,9 +83,12 @@ class OrderedLabels(list[Any]):
 def _loosely(text: str) -> object:
     text = unicodedata.normalize("NFC", text.strip())
     with suppress(ValueError):
-        if math.isfinite(number := float(text)) and "_" not in text:
+        number = float(text)
+        if math.isfinite(number) and "_" not in text:
             return float(f"{number:.15g}")  # R and spreadsheets keep 15 digits
-    return text.upper() if text.upper() in ("TRUE", "FALSE") else instant(text) or text
+    if text.upper() in ("TRUE", "FALSE"):
+        return text.upper()
+    return instant(text) or text
 
 
 def parse_factors(qualitative: Any) -> tuple[Factor, ...]:
@@ -126,9 +130,10 @@ def make_factor(name: object, entry: Any, argument: str = "qualitative") -> Fact
     labels = tuple(check_label(label, where) for label in entry)
     # Labels must differ both as values (1 and 1.0) and as text in a file (1 and "1").
     for spelled in (labels, [str(label) for label in labels]):
-        if repeats := repeated(spelled):
+        repeats = repeated(spelled)
+        if repeats:
             raise InputError(f"{where} repeats the label {repeats[0]!r}. Make its labels distinct.")
-    return Factor(name, labels, getattr(entry, "ordered", False) is True)
+    return Factor(name, labels, ordered=getattr(entry, "ordered", False) is True)
 
 
 def check_name(name: object, argument: str) -> str:
@@ -143,7 +148,8 @@ def check_name(name: object, argument: str) -> str:
 
 def check_distinct_names(names: Iterable[str], argument: str) -> None:
     """Refuse a name that would head two columns."""
-    if repeats := repeated(names):
+    repeats = repeated(names)
+    if repeats:
         raise InputError(f"{argument}: the name {repeats[0]!r} is used twice. Rename one.")
 
 

@@ -106,7 +106,8 @@ def _parse_scale(entry: Any) -> Scale | Constant:
     if isinstance(entry, Scale | Constant):
         return entry
     for method in ("ppf", "icdf", "inv_cdf"):
-        if callable(function := getattr(entry, method, None)):
+        function = getattr(entry, method, None)
+        if callable(function):
             return QuantileFunction(function, _describe(entry))
     if callable(entry):
         return QuantileFunction(entry, _describe(getattr(entry, "__self__", entry)))

@@ -75,20 +75,22 @@ def parse_restrictions(shares: Any, forbid: Any, factors: Sequence[Factor]) -> R
             f"shares: {brief(shares)} names no factor. Give each level a weight, as in "
             f"{option('shares', {'set': {'train': 4, 'test': 1}})}."
         )
-    rules = [] if forbid is None else [forbid] if isinstance(forbid, Mapping) else forbid
+    rules = [] if forbid is None else forbid
+    if isinstance(rules, Mapping):
+        rules = [rules]
     if not is_listlike(rules) or not all(isinstance(rule, Mapping) and rule for rule in rules):
         raise InputError(
             f"forbid: {brief(forbid)} is not a list of level combinations. Name each one's "
             f"factors, as in {option('forbid', [{'alloy': 'C', 'joint': 'weld'}])}."
         )
-    return Restrictions(
-        tuple(sorted(_shares(name, weights, factors) for name, weights in (shares or {}).items())),
-        tuple(dict.fromkeys(_rule(rule, factors) for rule in rules)),
-    )
+    weighted = sorted(_shares(name, weights, factors) for name, weights in (shares or {}).items())
+    distinct_rules = dict.fromkeys(_rule(rule, factors) for rule in rules)
+    return Restrictions(shares=tuple(weighted), forbidden=tuple(distinct_rules))
 
 
 def _shares(name: object, weights: Any, factors: Sequence[Factor]) -> tuple[int, tuple[float, ...]]:
-    factor = factors[position := _position(name, factors, "shares")]
+    position = _position(name, factors, "shares")
+    factor = factors[position]
     weights = _by_label(weights, factor)
     if isinstance(weights, Mapping):
         labels = [factor.labels[factor.level_of(label, "shares")] for label in weights]
@@ -125,11 +127,13 @@ def _by_label(weights: Any, factor: Factor) -> Any:
 def _rule(rule: Mapping[Any, Any], factors: Sequence[Factor]) -> Rule:
     found = []
     for name, entry in rule.items():
-        factor = factors[position := _position(name, factors, "forbid")]
+        position = _position(name, factors, "forbid")
+        factor = factors[position]
         labels = entry if is_listlike(entry) or isinstance(entry, set | frozenset) else [entry]
         if not len(labels):
             raise InputError(f"forbid: a rule names no level of {name!r}. Name one, or more.")
-        found.append((position, tuple(sorted({factor.level_of(x, "forbid") for x in labels}))))
+        levels = {factor.level_of(label, "forbid") for label in labels}
+        found.append((position, tuple(sorted(levels))))
     return tuple(sorted(found))
 
 

@@ -36,7 +36,9 @@ class Slices:
     def size_range(self, members: FactorSet) -> tuple[int, int]:
         """The fewest and the most runs in a slice of one set."""
         sizes = self.sizes(members)
-        return int(sizes.min()) * (len(sizes) == self.coupling.window(members)), int(sizes.max())
+        has_empty_slice = len(sizes) != self.coupling.window(members)
+        fewest = 0 if has_empty_slice else int(sizes.min())
+        return fewest, int(sizes.max())
 
     def describe_sizes(self) -> str:
         """The slices' sizes in words."""
@@ -44,8 +46,12 @@ class Slices:
         for members in self.coupling.sets:
             kind = {1: "level", 2: "pair of levels"}.get(len(members), "larger combination")
             ranges.setdefault(kind, []).extend(self.size_range(members))
-        spans = {k: " to ".join(map(str, sorted({min(r), max(r)}))) for k, r in ranges.items()}
-        return "runs " + ", ".join(f"per {kind} {span}" for kind, span in spans.items())
+        clauses = []
+        for kind, sizes in ranges.items():
+            fewest, most = min(sizes), max(sizes)
+            span = f"{most}" if fewest == most else f"{fewest} to {most}"
+            clauses.append(f"per {kind} {span}")
+        return "runs " + ", ".join(clauses)
 
     def lag(self, first: Ints, last: Ints | None = None) -> float:
         """The largest lag of these columns of ranks.
@@ -57,7 +63,7 @@ class Slices:
         )
 
     def lag_of_values(self, values: Floats) -> float:
-        """The same for any values. A column with blanks is judged among the runs that have it."""
+        """The largest lag of columns of values, each among the runs where it is not blank."""
         has_value = ~np.isnan(values)
         is_whole = has_value.all(axis=0)
         lags = [0.0]
@@ -72,26 +78,30 @@ class Slices:
     def lags(self, members: FactorSet, first: Ints, last: Ints | None = None) -> Floats:
         """Each column's lag on one set."""
         step = max(1, _BATCH_CELLS // self.runs)
-        batches = (slice(start, start + step) for start in range(0, first.shape[1], step))
-        return np.concatenate(
-            [
-                self.misses(members, first[:, b], None if last is None else last[:, b]).max(axis=0)
-                for b in batches
-            ]
-        )
+        lags = []
+        for start in range(0, first.shape[1], step):
+            batch = slice(start, start + step)
+            misses = self.misses(members, first[:, batch], None if last is None else last[:, batch])
+            lags.append(misses.max(axis=0))
+        return np.concatenate(lags)
 
     def misses(self, members: FactorSet, first: Ints, last: Ints | None = None) -> Floats:
-        """How far its slice is from its share just before or after each run, in each column."""
-        numbers, runs = self.numbers(members)[self.classes], self.runs
+        """For each run and column, how far the run's slice is from its share of the lowest runs.
+
+        That is the larger of the slice's shortfall just before the run and its excess just after.
+        """
+        runs = self.runs
+        numbers = self.numbers(members)[self.classes]
         sizes = np.bincount(numbers)
+        starts = np.cumsum(sizes) - sizes
+        # From here the runs are in order of slice, and of rank within a slice.
         sorted_numbers = numbers[group(numbers)][:, None]
-        size, before = (
-            sizes[sorted_numbers],
-            np.arange(runs)[:, None] - (np.cumsum(sizes) - sizes)[sorted_numbers],
-        )
-        if (
+        size = sizes[sorted_numbers]
+        before = np.arange(runs)[:, None] - starts[sorted_numbers]
+        is_one_permutation = (
             first.shape[1] == 1 and first.max() < runs and np.bincount(first[:, 0]).max() == 1
-        ):  # linear time
+        )
+        if is_one_permutation:  # which can be sorted in linear time
             ascending = invert(first[:, 0])
             order = ascending[group(numbers[ascending])][:, None]
         else:
@@ -110,17 +120,19 @@ class Slices:
         """
         found = np.zeros(d2.shape[1], dtype=bool)
         step = max(1, _BATCH_CELLS // self.runs)
-        for start in range(0, len(found), step) if self.runs % self.coupling.block == 0 else ():
+        if self.runs % self.coupling.block:
+            return found
+        for start in range(0, len(found), step):
             found[start : start + step] = self._fill_windows(d2.T[start : start + step])
         return found
 
     def _fill_windows(self, columns: Ints) -> NDArray[np.bool_]:
+        """For each row of `columns`, whether it is a permutation that fills every window."""
         count, runs = columns.shape
         passed: NDArray[np.bool_] = (columns.min(axis=1) >= 0) & (columns.max(axis=1) < runs)
         marks = np.zeros((count, runs), dtype=self._marks.dtype)
-        for line, column in zip(
-            np.flatnonzero(passed), columns[passed] if count > 1 else columns, strict=False
-        ):
+        in_range = columns[passed] if count > 1 else columns  # a lone column may be long to copy
+        for line, column in zip(np.flatnonzero(passed), in_range, strict=False):
             marks[line][column] = self._marks
         passed &= marks.all(axis=1)
         classes = marks.astype(np.intp).ravel() - 1
@@ -128,7 +140,8 @@ class Slices:
             sums = bits[classes].reshape(-1, window) @ np.ones(window)
             passed &= (sums == full).reshape(count, -1).all(axis=1)
         for members in self.coupling.sets:
-            if (window := self.coupling.window(members)) > _MANTISSA_BITS:
+            window = self.coupling.window(members)
+            if window > _MANTISSA_BITS:  # too long for `_words`
                 codes = self.coupling.codes(self.distinct, members)[classes]
                 seen = np.zeros(len(codes), dtype=bool)
                 seen[codes.reshape(-1, window) + np.arange(0, len(codes), window)[:, None]] = True
@@ -145,14 +158,20 @@ class Slices:
 
     @cached_property
     def _words(self) -> list[tuple[int, Floats, float]]:
-        """A bit for each combination of a short window: m powers of two sum to m set bits only
-        when all differ. Several sets share a float, and BLAS does the sums.
+        """What checks short windows: their length, each distinct row's bits, and a full sum.
+
+        Each combination of a set gets a bit. A sum of m powers of two has m bits set only when
+        all differ, so a window is full just when its rows' bits add up to the full sum. Several
+        sets share one float, and BLAS does the sums.
         """
-        words, coupling = [], self.coupling
+        coupling = self.coupling
+        words = []
         for window in coupling.windows:
             sets = [members for members in coupling.sets if coupling.window(members) == window]
             per_word = _MANTISSA_BITS // window
-            for start in range(0, len(sets), per_word) if per_word else ():
+            if per_word == 0:
+                continue
+            for start in range(0, len(sets), per_word):
                 packed = sets[start : start + per_word]
                 bits = np.zeros(len(self.distinct))
                 for place, members in enumerate(packed):
@@ -164,6 +183,8 @@ class Slices:
 def spelled_lag(lag: float) -> str:
     """A lag to two decimals, rounded up so that it holds as a bound, and below 1 if it is."""
     digits = 2
-    while (rounded := math.ceil(lag * 10**digits - LAG_TOLERANCE) / 10**digits) >= 1 > lag:
+    while True:
+        rounded = math.ceil(lag * 10**digits - LAG_TOLERANCE) / 10**digits
+        if not lag < 1 <= rounded:
+            return f"{rounded:.{digits}f}"
         digits += 1
-    return f"{rounded:.{digits}f}"

@@ -91,10 +91,12 @@ def _opened(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 
 
 def _content(stream: BinaryIO, source: str) -> bytes:
-    pieces, size = [], 0
+    pieces = []
+    size = 0
     while piece := stream.read(1 << 24):
         pieces.append(piece)
-        _check_size(size := size + len(piece), source)
+        size += len(piece)
+        _check_size(size, source)
     content = b"".join(pieces)
     if content.startswith(_OLD_EXCEL):
         raise InputError(f"{source}: an old or encrypted Excel file. Save it as plain .xlsx.")
@@ -110,7 +112,8 @@ def read_stream(stream: BinaryIO, source: str) -> Table | Study:
     if is_serialised(content):
         return table_from_r_value(deserialise(content, source), source)
     text = decode(content, source)
-    if _JSON_START.match(bare := without_fences(text)):
+    bare = without_fences(text)
+    if _JSON_START.match(bare):
         return from_document(bare, source)
     with _collector_paused():
         return table_from_grid(split_text(text, source))

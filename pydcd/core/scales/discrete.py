@@ -105,7 +105,8 @@ class Values(Discrete):
                 f"{brief(values)} does not list 2 to {MAX_VALUES:,} numbers. Give such a list."
             )
         listed = sorted(finite_number(value, "a listed value") for value in values)
-        if repeats := repeated(listed):
+        repeats = repeated(listed)
+        if repeats:
             raise InputError(f"the value {repeats[0]:g} is listed twice. List each once.")
         Range(listed[0], listed[-1])  # refuses a span that overflows
         whole = all(x.is_integer() and abs(x) <= LARGEST_EXACT_INTEGER for x in listed)

@@ -19,7 +19,8 @@ def with_ranks_and_history(empty: Study, fields: dict[str, Any]) -> Study:
     count = len(inputs.quantities)
     d2 = read_matrix(fields, "d2", int, count)
     d1 = read_levels(fields, "d1", inputs.factors, len(d2))
-    if name := _table_of_other_size(empty, len(d2)):
+    name = _table_of_other_size(empty, len(d2))
+    if name:
         raise InputError(f"the quantiles of {name!r} are not one to a stratum.")
     jitter = None
     if fields["jitter"] is not None:

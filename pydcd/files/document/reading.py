@@ -114,7 +114,8 @@ def _coupling(sets: Any, factors: tuple[Factor, ...]) -> Coupling:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(fields := dict(pairs)) < len(pairs):
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
         raise ValueError("a key is repeated")
     return fields
 
@@ -131,6 +132,7 @@ def _check_nesting(value: object, source: str) -> None:
             for item in level
             if isinstance(item, dict | list)
         )
-        if not (level := [inner for items in nested for inner in items]):
+        level = [inner for items in nested for inner in items]
+        if not level:
             return
     raise nesting_error(source)

@@ -44,7 +44,8 @@ def _contents(content: bytes, source: str) -> tuple[list[_Sheet], list[list[str]
             records = [sheet for sheet in book.worksheets if _is_record(sheet)]
             lines = [[row.cells[0] for row in _rows(sheet, source)[1:]] for sheet in records]
             sheets = [s for s in book.worksheets if s.sheet_state == "visible" and s not in records]
-            found = [(sheet.title, rows) for sheet in sheets if (rows := _rows(sheet, source))]
+            titled = [(sheet.title, _rows(sheet, source)) for sheet in sheets]
+            found = [(title, rows) for title, rows in titled if rows]
             paths = {s.title: getattr(s, "_worksheet_path", None) for s in book}
     except InputError:
         raise
@@ -75,8 +76,9 @@ def read_workbook(content: bytes, source: str) -> Table:
         guesses.append(f"its record sheet is not used ({cause})")
     names = [] if study is None else study.inputs.names
     title, rows = _sheet_of_runs(found, names, source)
-    table = table_from_grid(Grid(source, rows, "."))
-    if lost := [name for name in names if name not in table.names]:
+    table = table_from_grid(Grid(source, rows, decimal_mark="."))
+    lost = [name for name in names if name not in table.names]
+    if lost:
         study = None
         guesses.append(f"its record sheet is not used, since the table has no column {lost[0]!r}")
     if _has_unsaved_formulas(content, paths.get(title)):
@@ -130,13 +132,16 @@ def _is_record(sheet: Any) -> bool:
 
 def _rows(sheet: Any, source: str) -> list[Row]:
     sheet.reset_dimensions()  # some writers declare a wrong extent
-    rows, count = [], 0
+    rows = []
+    count = 0
     for line, cells in enumerate(sheet.iter_rows(), 1):
-        if (count := count + len(cells)) > MAX_CELLS or line > _MOST_ROWS:
+        count += len(cells)
+        if count > MAX_CELLS or line > _MOST_ROWS:
             raise InputError(
                 f"{source}: over {MAX_CELLS:,} cells. Copy the table to a new workbook."
             )
-        if any(texts := [_text(cell) for cell in cells]):
+        texts = [_text(cell) for cell in cells]
+        if any(texts):
             rows.append(Row(line, texts))
     width = max((len(row.cells) for row in rows), default=0)
     if width * len(rows) > MAX_CELLS:

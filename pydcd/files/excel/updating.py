@@ -19,7 +19,8 @@ def updated_workbook(table: Table, numbers: Ints, before: Study, after: Study) -
     shown = shown_runs(after).runs.number.tolist()
     rows = [places.setdefault(number, len(places)) for number in shown]
     new_lines = range(table.lines[-1] + 1, table.lines[-1] + 1 + len(places) - table.runs)
-    if taken := [line for line in table.workbook.other_lines if line in new_lines]:
+    taken = [line for line in table.workbook.other_lines if line in new_lines]
+    if taken:
         raise InputError(
             f"{table.source}: new runs would go on line {taken[0]}, which holds something else. "
             "Move that to another sheet, or above the table."

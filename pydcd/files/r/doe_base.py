@@ -80,6 +80,7 @@ def _syntactic(names: list[str]) -> list[str]:
         while changed != name and changed in names + safe:
             changed += "."
         safe.append(changed)
-    if renamed := [f"{a!r} is {b}" for a, b in zip(names, safe, strict=True) if a != b]:
+    renamed = [f"{a!r} is {b}" for a, b in zip(names, safe, strict=True) if a != b]
+    if renamed:
         warn(f"DoE.base needs syntactic names, so {listing(renamed)}.")
     return safe

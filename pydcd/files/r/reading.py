@@ -18,7 +18,8 @@ def table_from_r_value(value: RValue, source: str) -> Table:
     """A data frame, matrix or DoE.base object as a table."""
     shape = value.attribute("dim").items
     if value.kind in _ATOMIC and len(shape) == 2 and len(value.items) == shape[0] * shape[1]:
-        runs, dimnames = shape[0], value.attribute("dimnames").items
+        runs = shape[0]
+        dimnames = value.attribute("dimnames").items
         names = list(dimnames[1].items) if len(dimnames) == 2 else []
         stored = (
             value.items[start : start + runs] for start in range(0, len(value.items), runs or 1)

@@ -8,7 +8,7 @@ import codecs
 import math
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -17,19 +17,45 @@ from pydcd.common.limits import MAX_NESTING, check_unpacked, nesting_error
 from pydcd.files.r.values import NULL, Kind, RValue, r_number
 
 # R's numbers for its types, and for the stand-ins that only this format has.
-_SYMBOL, _PAIRLIST, _ENVIRONMENT, _CALL, _STRING, _BYTECODE, _S4 = 1, 2, 4, 6, 9, 21, 25
-_POINTER, _WEAK_REFERENCE, _ALTREP, _NIL, _REFERENCE = 22, 23, 238, 254, 255
-_REPEAT_USED, _REPEAT_DEFINED, _CELLS_WITH_ATTRIBUTES = 243, 244, (239, 240)
-_CELLS, _PRIMITIVES = (_PAIRLIST, 3, 5, _CALL, 17), (7, 8)
-_SINGLETONS, _NAMED_PLACES = (241, 242, 250, 251, 252, 253), (247, 248, 249)
+_SYMBOL = 1
+_PAIRLIST = 2
+_CLOSURE = 3
+_ENVIRONMENT = 4
+_PROMISE = 5
+_CALL = 6
+_PRIMITIVES = (7, 8)
+_STRING = 9
+_DOTS = 17
+_BYTECODE = 21
+_POINTER = 22
+_WEAK_REFERENCE = 23
+_S4 = 25
+_ALTREP = 238
+_CELLS_WITH_ATTRIBUTES = (239, 240)  # within byte code
+_REPEAT_USED = 243
+_REPEAT_DEFINED = 244
+_NAMED_PLACES = (247, 248, 249)  # persistent objects, packages and namespaces
+_SINGLETONS = (241, 242, 250, 251, 252, 253)  # such as the global environment
+_NIL = 254
+_REFERENCE = 255
+_CELLS = (_PAIRLIST, _CLOSURE, _PROMISE, _CALL, _DOTS)  # all stored as linked lists
 _NUMBERS: dict[int, tuple[Kind, str]] = {
-    10: ("logical", "i4"), 13: ("integer", "i4"), 14: ("double", "f8"),
-    15: ("other", "c16"), 24: ("other", "u1"),
-}  # fmt: skip
+    10: ("logical", "i4"),
+    13: ("integer", "i4"),
+    14: ("double", "f8"),
+    15: ("other", "c16"),  # complex
+    24: ("other", "u1"),  # raw
+}
 _VECTORS: dict[int, Kind] = {16: "character", 19: "list", 20: "other"}
-_HAS_ATTRIBUTES, _HAS_TAG, _IS_LATIN1 = 1 << 9, 1 << 10, 1 << 14
+
+# Each object begins with its flags, whose lowest byte is its type.
+_HAS_ATTRIBUTES = 1 << 9
+_HAS_TAG = 1 << 10
+_IS_LATIN1 = 1 << 14
+
 _MISSING_INTEGER = -(2**31)
-_MISSING_INTEGER64, _PLAIN_NAN_BITS = -(2**63), 0x7FF8 << 48
+_MISSING_INTEGER64 = -(2**63)
+_PLAIN_NAN_BITS = 0x7FF8 << 48
 _OTHER = RValue("other")
 
 
@@ -38,7 +64,8 @@ def deserialise(content: bytes, source: str) -> RValue:
     if content.startswith(b"RD"):
         raise InputError(f"{source}: an R workspace. Save the one table with saveRDS instead.")
     try:
-        value = _Reader(_Words(content) if content[:1] == b"A" else _Bytes(content), source).item()
+        stream = _Words(content) if content.startswith(b"A") else _Bytes(content)
+        value = _Reader(stream, source).item()
     except InputError:
         raise
     except RecursionError:
@@ -47,10 +74,11 @@ def deserialise(content: bytes, source: str) -> RValue:
         raise InputError(
             f"{source}: not a readable R object ({error or 'it ends early'}). Save it again."
         ) from error
+    if value.inherits("data.frame"):  # its list columns are not entered
+        return value
     level = [value]
     for _ in range(MAX_NESTING):
         level = [item for found in level if found.kind == "list" for item in found.items]
-        level = [] if value.inherits("data.frame") else level  # its list columns are not entered
     if level:
         raise nesting_error(source)
     return value
@@ -79,14 +107,16 @@ class _Bytes:
     """The binary forms."""
 
     def __init__(self, content: bytes) -> None:
-        self._content, self._position = content, 2
-        self._order: Any = "big" if content[:1] == b"X" else "little"
+        self._content = content
+        self._position = 2  # after the letter that names the form, and its newline
+        self._order: Literal["big", "little"] = "big" if content[:1] == b"X" else "little"
 
     def integer(self) -> int:
         return int.from_bytes(self.text(4), self._order, signed=True)
 
     def text(self, length: int) -> bytes:
-        start, self._position = self._position, self._position + length
+        start = self._position
+        self._position += length
         if length < 0 or self._position > len(self._content):
             raise ValueError("it ends early")
         return self._content[start : self._position]
@@ -103,7 +133,8 @@ class _Words:
         self._lines = iter(content.splitlines()[1:])
 
     def integer(self) -> int:
-        return _MISSING_INTEGER if (word := next(self._lines)) == b"NA" else int(word)
+        word = next(self._lines)
+        return _MISSING_INTEGER if word == b"NA" else int(word)
 
     def text(self, length: int) -> bytes:
         escaped = next(self._lines).replace(b"\\\\", b"\\134").replace(b"\\?", b"?")
@@ -112,17 +143,24 @@ class _Words:
     def numbers(self, count: int, form: str) -> list[Any]:
         if form == "i4":
             return [self.integer() for _ in range(count)]
-        words = [next(self._lines).decode() for _ in range(count * (1 + (form == "c16")))]
-        return [
-            math.nan if word == "NA" else float.fromhex(word) if "x" in word else float(word)
-            for word in words
-            if form == "f8"
-        ]
+        lines = 2 * count if form == "c16" else count  # a complex number has two parts
+        words = [next(self._lines).decode() for _ in range(lines)]
+        return [_double(word) for word in words] if form == "f8" else []
+
+
+def _double(word: str) -> float:
+    if word == "NA":
+        return math.nan
+    return float.fromhex(word) if "x" in word else float(word)
 
 
 class _Reader:
+    """Builds objects from a stream, and remembers those that later ones may refer to."""
+
     def __init__(self, stream: _Bytes | _Words, source: str) -> None:
-        self._stream, self._source, self._unpacked = stream, source, 0
+        self._stream = stream
+        self._source = source
+        self._unpacked = 0  # bytes that compact vectors have grown to
         self._references: list[RValue] = []
         version, _, _ = (stream.integer() for _ in range(3))
         self._native = stream.text(stream.integer()).decode() if version == 3 else "cp1252"
@@ -130,18 +168,21 @@ class _Reader:
     def item(self, flags: int | None = None) -> RValue:
         """The next object. A symbol is "other" with its name, and a pairlist with its values."""
         stream = self._stream
-        kind = (flags := stream.integer() if flags is None else flags) & 0xFF
+        if flags is None:
+            flags = stream.integer()
+        kind = flags & 0xFF
         if kind == _NIL or kind in _SINGLETONS:
             return NULL if kind == _NIL else _OTHER
         if kind == _REFERENCE:
             return self._references[(flags >> 8 or stream.integer()) - 1]
         if kind == _SYMBOL:
-            self._references.append(symbol := RValue("other", [self._string(stream.integer())]))
+            symbol = RValue("other", [self._string(stream.integer())])
+            self._references.append(symbol)
             return symbol
         if kind in _CELLS:
             return self._pairlist(flags)
         if kind == _ALTREP:
-            return self._expanded(self.item(), self.item(), self.item())
+            return self._expanded(info=self.item(), state=self.item(), attributes=self.item())
         if kind in _NAMED_PLACES:
             stream.integer()
             self._skip(stream.integer())
@@ -150,10 +191,11 @@ class _Reader:
         if kind == _ENVIRONMENT:
             stream.integer()
             self._references.append(_OTHER)
-            self._skip(4)
+            self._skip(4)  # its enclosure, frame, hash table and attributes
             return _OTHER
         value = self._contents(kind, flags)
-        return _with_attributes(value, self.item().attributes if flags & _HAS_ATTRIBUTES else {})
+        attributes = self.item().attributes if flags & _HAS_ATTRIBUTES else {}
+        return _with_attributes(value, attributes)
 
     def _contents(self, kind: int, flags: int) -> RValue:
         stream = self._stream
@@ -172,7 +214,8 @@ class _Reader:
             return RValue(_VECTORS[kind], [self.item() for _ in range(count)])
         if kind in (_POINTER, _WEAK_REFERENCE):
             self._references.append(_OTHER)
-            self._skip(2 * (kind == _POINTER))
+            if kind == _POINTER:
+                self._skip(2)  # the object that it protects, and its tag
         elif kind in _PRIMITIVES or kind == _STRING:
             self._string(flags)
         elif kind == _BYTECODE:
@@ -183,7 +226,8 @@ class _Reader:
         return _OTHER
 
     def _string(self, flags: int) -> str | None:
-        if (length := self._stream.integer()) == -1:
+        length = self._stream.integer()
+        if length == -1:
             return None
         content = self._stream.text(length)
         # R reads "latin1" as Windows-1252, and keeps UTF-8 bytes unmarked in the C locale.
@@ -195,12 +239,15 @@ class _Reader:
         return content.decode("latin-1")
 
     def _pairlist(self, flags: int) -> RValue:
-        items, tagged = [], {}
+        items = []
+        tagged = {}
         while flags & 0xFF in _CELLS:
-            self._skip(bool(flags & _HAS_ATTRIBUTES))
+            if flags & _HAS_ATTRIBUTES:
+                self._skip(1)
             tag = self.item() if flags & _HAS_TAG else NULL
             items.append(self.item())
-            tagged.update(dict.fromkeys(tag.items[:1], items[-1]))
+            if tag.items:
+                tagged[tag.items[0]] = items[-1]
             flags = self._stream.integer()
         last = self.item(flags)  # NULL, except in a dotted pair
         return RValue("other", items if last is NULL else [*items, last], tagged)
@@ -213,18 +260,15 @@ class _Reader:
             self._unpacked += 64 * abs(int(count))  # 1:1e12 takes a few bytes
             check_unpacked(self._unpacked, self._source)
             numbers = start + step * np.arange(int(count))
-            is_whole = form == "compact_intseq"
-            found = RValue(
-                "integer" if is_whole else "double",
-                numbers.astype(int if is_whole else float).tolist(),
-            )
+            if form == "compact_intseq":
+                found = RValue("integer", numbers.astype(int).tolist())
+            else:
+                found = RValue("double", numbers.astype(float).tolist())
         elif form == "deferred_string":
             scipen = state.items[1].items[0]
-            is_double = state.items[0].kind == "double"
-            spell: Any = partial(r_number, scipen=scipen) if is_double else str
-            found = RValue(
-                "character", [None if x is None else spell(x) for x in state.items[0].items]
-            )
+            original = state.items[0]
+            spell = partial(r_number, scipen=scipen) if original.kind == "double" else str
+            found = RValue("character", [None if x is None else spell(x) for x in original.items])
         elif form.startswith("wrap_"):
             found = state.items[0]
         else:
@@ -242,7 +286,8 @@ class _Reader:
     def _skip_bytecode(self) -> None:
         self.item()
         for _ in range(self._stream.integer()):
-            if (kind := self._stream.integer()) == _BYTECODE:
+            kind = self._stream.integer()
+            if kind == _BYTECODE:
                 self._skip_bytecode()
             else:
                 self._skip_expression(kind)
@@ -252,8 +297,11 @@ class _Reader:
         stream = self._stream
         while kind in (_CALL, _PAIRLIST, _REPEAT_DEFINED, *_CELLS_WITH_ATTRIBUTES):
             if kind == _REPEAT_DEFINED:
-                _, kind = stream.integer(), stream.integer()
-            self._skip(1 + (kind in _CELLS_WITH_ATTRIBUTES))
+                stream.integer()  # the number by which it is used again
+                kind = stream.integer()
+            if kind in _CELLS_WITH_ATTRIBUTES:
+                self._skip(1)
+            self._skip(1)  # the tag
             self._skip_expression(stream.integer())
             kind = stream.integer()
         if kind == _REPEAT_USED:

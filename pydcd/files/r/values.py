@@ -110,12 +110,14 @@ def unpacked(content: bytes, source: str) -> bytes:
     packer = next((packer for magic, packer in _PACKERS.items() if content.startswith(magic)), None)
     if packer is None or (packer is bz2 and content[4:10] != b"1AY&SY"):
         return content
-    pieces, size = [], 0
+    pieces = []
+    size = 0
     try:
         with packer.open(io.BytesIO(content)) as stream:
             while piece := stream.read(1 << 24):
                 pieces.append(piece)
-                check_unpacked(size := size + len(piece), source)
+                size += len(piece)
+                check_unpacked(size, source)
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         raise InputError(f"{source}: damaged compression ({error}). Save the file again.") from None
     return b"".join(pieces)
