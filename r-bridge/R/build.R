@@ -14,8 +14,9 @@
 #'   hypercubes. A number couples all sets up to that size; `"sliced"` the one set of all factors;
 #'   `"best"` each factor and as many pairs as can be found; and a list of character vectors each
 #'   factor and the sets named.
-#' @param criterion What to optimise: `"maxpro"`, `"maximin"`, `"discrepancy"` or `"correlation"`.
-#'   `NULL` gives a random design.
+#' @param criterion What to optimise: `"maxpro"`, `"maximin"`, `"sliced-maximin"`, `"discrepancy"`
+#'   or `"correlation"`. `NULL` gives a random design. Choose `"sliced-maximin"` when each level or
+#'   pair of levels will be analysed on its own; `"maximin"` is better for one emulator of all runs.
 #' @param effort Scales the length of the search.
 #' @param jitter Whether to place values at random within their strata instead of at the centres.
 #' @param seed A whole number, which gives the same design as in Python. By default it is drawn
@@ -122,7 +123,8 @@ dcd_from_oa <- function(array, quantitative, columns = NULL, coupling = 2, crite
 #' a value in an added column, such as a response.
 #'
 #' @param design A design from [dcd()] or [dcd_from_oa()], in any row order, with its values intact.
-#' @param criterion `"maxpro"`, `"maximin"`, `"discrepancy"` or `"correlation"`.
+#' @param criterion `"maxpro"`, `"maximin"`, `"sliced-maximin"`, `"discrepancy"`
+#'   or `"correlation"`.
 #' @param constraints The functions among the design's constraints, in their order, since it does
 #'   not keep them. Constraints cannot be changed here.
 #' @inheritParams dcd

@@ -47,7 +47,8 @@ dcd_verify <- function(design, qualitative = NULL, bounds = NULL, coupling = NUL
 #'   nominal factors; `phi`, Morris and Mitchell's criterion with power 15; `mindist`;
 #'   `discrepancy`, the squared centred L2 one; `max_correlation`; `lag`; `combinations`, the
 #'   number of different level combinations; and `worst_slice`, the first five at their worst over
-#'   the slices. Smaller is better, except for `mindist` and `combinations`.
+#'   the slices. A slice is the runs at one level, or at one combination of coupled levels. Smaller
+#'   is better, except for `mindist` and `combinations`.
 #' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
 #' dcd_measure(dcd(c(2, 3), 2, runs = 12, seed = 1))$maxpro
 #' @export

@@ -6,12 +6,13 @@ symbols <- c(16, 0, 17, 3, 5, 10, 8, 6, 15, 1, 2, 18)
 #' Runs are coloured by one factor and shaped by another. Where these are coupled, each mark occurs
 #' once in every row and column of the darker grid. Under constraints the region is shown in light
 #' grey instead, and a small one fills the picture. Failed runs are grey crosses, and blanks lie in
-#' a strip before their axis.
+#' a strip before their axis. If the failures form a pattern that chance does not explain, it is
+#' shaded red: [dcd_augment()] keeps new runs out of that region.
 #'
 #' @param x A design or some of its rows, with their values intact.
 #' @param type `"projection"` for two quantities, as in the paper's Figure 1; `"slices"` for a
-#'   panel for each level or level pair; `"pairs"` for up to eight quantities; `"trace"` for the
-#'   course of the optimiser.
+#'   panel for each slice, which is the runs at one level or level pair; `"pairs"` for up to eight
+#'   quantities; `"trace"` for the course of the optimiser.
 #' @param quantities The names of the quantities to show. By default the first ones.
 #' @param by One or two factors' names. By default the first coupled pair.
 #' @param ... Passed to [graphics::points()].

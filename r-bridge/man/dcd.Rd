@@ -38,8 +38,9 @@ hypercubes. A number couples all sets up to that size; \code{"sliced"} the one s
 \code{"best"} each factor and as many pairs as can be found; and a list of character vectors each
 factor and the sets named.}
 
-\item{criterion}{What to optimise: \code{"maxpro"}, \code{"maximin"}, \code{"discrepancy"} or \code{"correlation"}.
-\code{NULL} gives a random design.}
+\item{criterion}{What to optimise: \code{"maxpro"}, \code{"maximin"}, \code{"sliced-maximin"}, \code{"discrepancy"}
+or \code{"correlation"}. \code{NULL} gives a random design. Choose \code{"sliced-maximin"} when each level or
+pair of levels will be analysed on its own; \code{"maximin"} is better for one emulator of all runs.}
 
 \item{effort}{Scales the length of the search.}
 

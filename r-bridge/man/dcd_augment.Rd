@@ -42,8 +42,9 @@ replace the entries that they name, to add a level or widen a range.}
 \item{coupling, shares, forbid}{As in \code{\link[=dcd]{dcd()}}. By default the design's own. Given rules
 replace those, with a warning, and \code{list()} lifts them.}
 
-\item{criterion}{What to optimise: \code{"maxpro"}, \code{"maximin"}, \code{"discrepancy"} or \code{"correlation"}.
-\code{NULL} gives a random design.}
+\item{criterion}{What to optimise: \code{"maxpro"}, \code{"maximin"}, \code{"sliced-maximin"}, \code{"discrepancy"}
+or \code{"correlation"}. \code{NULL} gives a random design. Choose \code{"sliced-maximin"} when each level or
+pair of levels will be analysed on its own; \code{"maximin"} is better for one emulator of all runs.}
 
 \item{effort}{Scales the length of the search.}
 

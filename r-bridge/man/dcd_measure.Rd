@@ -36,7 +36,8 @@ A list, for the points in the unit cube: \code{maxpro}, as MaxPro's \code{MaxPro
 nominal factors; \code{phi}, Morris and Mitchell's criterion with power 15; \code{mindist};
 \code{discrepancy}, the squared centred L2 one; \code{max_correlation}; \code{lag}; \code{combinations}, the
 number of different level combinations; and \code{worst_slice}, the first five at their worst over
-the slices. Smaller is better, except for \code{mindist} and \code{combinations}.
+the slices. A slice is the runs at one level, or at one combination of coupled levels. Smaller
+is better, except for \code{mindist} and \code{combinations}.
 }
 \description{
 A quantity without bounds is placed by its ranks.

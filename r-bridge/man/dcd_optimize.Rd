@@ -17,7 +17,8 @@ dcd_optimize(
 \arguments{
 \item{design}{A design from \code{\link[=dcd]{dcd()}} or \code{\link[=dcd_from_oa]{dcd_from_oa()}}, in any row order, with its values intact.}
 
-\item{criterion}{\code{"maxpro"}, \code{"maximin"}, \code{"discrepancy"} or \code{"correlation"}.}
+\item{criterion}{\code{"maxpro"}, \code{"maximin"}, \code{"sliced-maximin"}, \code{"discrepancy"}
+or \code{"correlation"}.}
 
 \item{effort}{Scales the length of the search.}
 

@@ -21,8 +21,8 @@
 \item{x}{A design or some of its rows, with their values intact.}
 
 \item{type}{\code{"projection"} for two quantities, as in the paper's Figure 1; \code{"slices"} for a
-panel for each level or level pair; \code{"pairs"} for up to eight quantities; \code{"trace"} for the
-course of the optimiser.}
+panel for each slice, which is the runs at one level or level pair; \code{"pairs"} for up to eight
+quantities; \code{"trace"} for the course of the optimiser.}
 
 \item{quantities}{The names of the quantities to show. By default the first ones.}
 
@@ -41,7 +41,8 @@ course of the optimiser.}
 Runs are coloured by one factor and shaped by another. Where these are coupled, each mark occurs
 once in every row and column of the darker grid. Under constraints the region is shown in light
 grey instead, and a small one fills the picture. Failed runs are grey crosses, and blanks lie in
-a strip before their axis.
+a strip before their axis. If the failures form a pattern that chance does not explain, it is
+shaded red: \code{\link[=dcd_augment]{dcd_augment()}} keeps new runs out of that region.
 }
 \examples{
 \dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -163,5 +163,7 @@ test_that("the package has help, a vignette and a citation", {
   study <- new.env()
   eval(parse(text = lines[is_code]), study)
   expect_identical(dim(study$inputs), c(48L, 6L))
-  expect_false(anyNA(study$design$stress))
+  expect_false(anyNA(study$done$stress))
+  expect_equal(study$done$stress, study$simulator(study$done))
+  expect_equal(study$study$run[study$study$status != "done"], c(4, 17))
 })
