@@ -15,6 +15,7 @@ from numba.extending import overload
 from numpy.typing import NDArray
 
 from pydcd.common.interrupts import uninterrupted
+from pydcd.common.progress import pulse
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 Stream = NDArray[np.uint64]
@@ -77,6 +78,7 @@ class _Entry:
             self._compiled = self._compile(cache=False)
 
     def __call__(self, *arguments: Any) -> Any:
+        pulse()
         with uninterrupted():  # numba compiles, loads and types its arguments partly in Python
             # After a failed write numba still has the code, so a second try need not compile.
             for _ in range(2):

@@ -8,6 +8,7 @@ import numpy as np
 
 from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_NAMED_COMBINATIONS, MAX_REGIONS
+from pydcd.common.progress import pulse
 from pydcd.common.types import Bools, Floats, Ints, Rng
 from pydcd.core.inputs import Inputs
 from pydcd.core.scales import QuantileFunction, Scale, centres
@@ -63,6 +64,7 @@ class Atlas:
 
     def region_at(self, levels: Ints, rules: Sequence[Rule]) -> Region:
         """What some of the rules ask at one level combination."""
+        pulse()
         blank = frozenset(np.flatnonzero(~self.inputs.applies(levels[None])[0]).tolist())
         left = [self._at(rule.statement, levels, blank) for rule in rules if rule.statement]
         if any(condition is False for condition in left):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pydcd.common.progress import pulse
 from pydcd.common.types import Floats, Ints, Rng
 from pydcd.core.scales import Scale
 from pydcd.regions.equalities import Solution
@@ -143,6 +144,7 @@ class _Sampler:
         return steps
 
     def _judged(self, probabilities: Floats) -> Sample:
+        pulse()
         probabilities, values = self._placed(probabilities)
         return Sample(probabilities, values, self._region.misses(values, self._units))
 

@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from pydcd.common.interrupts import off_main_thread, uninterrupted
+from pydcd.common.progress import pulse
 from pydcd.common.types import Ints
 
 _VARIABLES_AT_FULL_BUDGET = 150_000  # larger formulas use their time up in being built
@@ -101,10 +102,12 @@ class Formula:
             try:
                 for clauses in self._clauses:
                     deliver_signals()
+                    pulse()
                     for clause in clauses.tolist():
                         solver.add_clause(clause)
                 for _ in range(math.ceil(budget / _SLICE)):
                     deliver_signals()
+                    pulse()
                     solver.conf_budget(math.ceil(_SLICE * at_full_budget))
                     satisfied = off_main_thread(solver.solve_limited)
                     if satisfied is not None:

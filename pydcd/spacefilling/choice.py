@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from pydcd.common.progress import pulse
 from pydcd.common.types import Floats, Ints
 from pydcd.core.coupling import Coupling
 from pydcd.layout.orders import Sampler
@@ -51,6 +52,7 @@ def expected_error(d1: Ints, levels: tuple[int, ...], points: Floats) -> float:
     test_points = rng.random((_TEST_POINTS, points.shape[1]))
     logs = []
     for _ in range(_PRIORS):
+        pulse()
         by_quantity = np.exp(rng.uniform(np.log(0.02), np.log(1.0), points.shape[1]))
         by_factor = 2 * np.exp(rng.uniform(np.log(0.005), np.log(0.2), len(levels)))
         process = Process(levels, np.append(by_quantity, by_factor) ** -0.5, _NUGGET, gaussian)

@@ -1,36 +1,37 @@
-"""Showing how far a search has come."""
+"""Showing how far a public call has come."""
 
 import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import wraps
+from typing import ParamSpec, TypeVar
 
+from pydcd.common.arguments import flag
 from pydcd.common.interrupts import uninterrupted
-from pydcd.common.types import Progress
+from pydcd.common.progress import reporting
 
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
 _QUIET_SECONDS = 1.0
 
 
-@contextmanager
-def tracking(progress: Progress, total: float) -> Iterator[Callable[[float], None]]:
-    """Yield a function that takes the moves just made."""
-    done = 0.0
-    with _display(progress) as show:
+def shows_progress(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """Report the whole of each call as its keyword argument `progress` asks."""
 
-        def advance(moves: float) -> None:
-            nonlocal done
-            done += moves
-            show(min(done / total, 1.0))
+    @wraps(function)
+    def call(*arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> _Result:
+        with _display(keywords.get("progress")) as show, reporting(show):
+            return function(*arguments, **keywords)
 
-        yield advance
-        show(1.0)
+    return call
 
 
 @contextmanager
-def _display(progress: Progress) -> Iterator[Callable[[float], object]]:
+def _display(progress: object) -> Iterator[Callable[[float], object]]:
     if callable(progress):
         yield progress
-    elif progress or (progress is None and _is_watched()):
+    elif _is_watched() if progress is None else flag(progress, "progress"):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # a notebook without widgets gets the text bar
             with uninterrupted():
@@ -41,7 +42,7 @@ def _display(progress: Progress) -> Iterator[Callable[[float], object]]:
 
         layout = "Optimising {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
         delay = 0 if progress else _QUIET_SECONDS
-        with Bar(total=1000, bar_format=layout, delay=delay, miniters=1, leave=False) as bar:
+        with Bar(total=1000, bar_format=layout, delay=delay, miniters=0, leave=False) as bar:
             yield lambda fraction: bar.update(int(1000 * fraction) - bar.n)
     else:
         yield lambda fraction: None

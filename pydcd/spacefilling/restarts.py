@@ -11,8 +11,8 @@ import numpy as np
 
 from pydcd.common.errors import InputError
 from pydcd.common.interrupts import uninterrupted
-from pydcd.common.types import Progress, Workers
-from pydcd.spacefilling.progress import tracking
+from pydcd.common.progress import counting, stop_reporting
+from pydcd.common.types import Workers
 
 _Design = TypeVar("_Design")
 _POLL_SECONDS = 0.05  # how soon Ctrl-C and progress are seen, against wake-ups
@@ -38,12 +38,12 @@ class Restarts(Generic[_Design]):
     start: _Design
     compile_kernels: Callable[[], object]
 
-    def best(self, workers: Workers, progress: Progress) -> Outcome[_Design]:
+    def best(self, workers: Workers) -> Outcome[_Design]:
         """The best outcome, also after Ctrl-C. `workers` cannot change it."""
         outcomes = [Outcome(self.start) for _ in self.tasks]
         is_interrupted = False
         try:
-            with tracking(progress, sum(task.moves for task in self.tasks)) as advance:
+            with counting(sum(task.moves for task in self.tasks)) as advance:
                 if callable(workers):
                     _on_executor(self, outcomes, workers, advance)
                 elif min(workers, len(self.tasks)) > 1:
@@ -53,6 +53,7 @@ class Restarts(Generic[_Design]):
                         self.anneal(task, outcome, advance)
         except KeyboardInterrupt:
             is_interrupted = True
+            stop_reporting()
         best = min(outcomes, key=lambda outcome: (outcome.repeats, outcome.value))
         best.is_interrupted = is_interrupted
         return best

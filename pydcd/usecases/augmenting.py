@@ -9,6 +9,7 @@ import numpy as np
 from pydcd.common.arguments import flag, whole_number
 from pydcd.common.errors import warn
 from pydcd.common.limits import check_cells, check_near_size
+from pydcd.common.progress import stage
 from pydcd.common.types import Ints, Progress, Seed, Workers
 from pydcd.common.wording import listing
 from pydcd.core.constraints import parse_constraints
@@ -35,8 +36,10 @@ from pydcd.intake.sources import Given, read_any_runs
 from pydcd.layout.orders import NearSampler
 from pydcd.layout.rows import Proportions, spread_rows
 from pydcd.regions import Atlas, rules_of, without_empty_regions
+from pydcd.spacefilling.progress import shows_progress
 from pydcd.usecases.avoiding import Avoidance, failure_rules
 from pydcd.usecases.continuing import runs_so_far, with_constraints, with_rules
+from pydcd.usecases.finishing import ROWS_SHARE
 from pydcd.usecases.guiding import guided, lessons_of
 from pydcd.usecases.learning import Lesson
 from pydcd.usecases.moving import settled
@@ -49,6 +52,7 @@ _BLIND_SHARE = 0.3  # of the effort, for the batch that guidance starts from
 _HARMLESS_EXTRA_LAG = 2.0  # additions to our own designs stay well within this
 
 
+@shows_progress
 def augment(
     design: Design | TableLike,
     new_runs: int,
@@ -118,7 +122,7 @@ def augment(
     (18, 7)
     """
     count = whole_number(new_runs, "new_runs")
-    options = parse_options(criterion, effort, jitter, seed, workers, progress)
+    options = parse_options(criterion, effort, jitter, seed, workers)
     source = (
         design
         if isinstance(design, Source)
@@ -136,7 +140,8 @@ def augment(
     lessons = lessons_of(old, guided_by, count)
     avoidance = failure_rules(old) if flag(avoid_failures, "avoid_failures") else Avoidance([], [])
     region = narrowed(atlas, [*narrowing, *avoidance.rules], options)
-    levels = _new_levels(old, region, count, options)
+    with stage(ROWS_SHARE):
+        levels = _new_levels(old, region, count, options)
     _warn_of_interpolation(inputs)
     study, notes = _new_batch(old, levels, region, lessons, criterion, options)
     if avoidance.notes:
@@ -174,7 +179,8 @@ def _new_batch(
     """A batch that fills the space, and that the useful lessons then move."""
     useful = [lesson for lesson in lessons if not lesson.is_poor]
     blind = replace(options, effort=_BLIND_SHARE * options.effort) if useful else options
-    study, notes = with_new_runs(old, levels, region, criterion, blind)
+    with stage(_BLIND_SHARE if useful else 1):
+        study, notes = with_new_runs(old, levels, region, criterion, blind)
     if useful and "interrupted" not in notes:
         study, notes = guided(study, useful, region, options)
     if lessons:

@@ -8,6 +8,7 @@ from pydcd.common.arguments import flag, whole_number
 from pydcd.common.errors import InputError
 from pydcd.common.interrupts import uninterrupted
 from pydcd.common.limits import MAX_CELLS, check_cells
+from pydcd.common.progress import stage
 from pydcd.common.types import Progress, Seed, Workers
 from pydcd.common.wording import option
 from pydcd.core.coupling import Coupling, parse_coupling, wants_best
@@ -38,7 +39,8 @@ from pydcd.layout.rows import (
 )
 from pydcd.regions import without_empty_regions
 from pydcd.spacefilling.budget import size_objection
-from pydcd.usecases.finishing import Request
+from pydcd.spacefilling.progress import shows_progress
+from pydcd.usecases.finishing import EXACT_SHARE, ROWS_SHARE, Request
 from pydcd.usecases.offers import QUICK_BUDGET
 from pydcd.usecases.options import DEFAULT_CRITERION, LABELS, ROWS, parse_options
 from pydcd.usecases.planning import refusal, resolve_coupling
@@ -48,6 +50,7 @@ from pydcd.usecases.weakness import warn_if_confounded, warn_if_uneven, warn_if_
 _LEAST_COVERAGE = 0.8  # of the combinations that the runs could cover: exactness is worth the rest
 
 
+@shows_progress
 def design(
     qualitative: Qualitative,
     quantitative: Quantitative,
@@ -110,8 +113,8 @@ def design(
         Threads (-1 for all cores), or a function such as ``executor.map``, for the restarts.
         It does not affect the result.
     progress : bool or callable, optional
-        Whether to show a bar; by default, for long searches in a terminal or notebook.
-        A function is called with the fraction done.
+        Whether to show a bar; by default, for long calls in a terminal or notebook.
+        A function is called with the fraction of the whole call that is done, which never falls.
 
     Returns
     -------
@@ -139,7 +142,7 @@ def design(
     """
     inputs = Inputs.of(parse_factors(qualitative), parse_quantities(quantitative))
     check_distinct_names(inputs.names, "qualitative and quantitative")
-    options = parse_options(criterion, effort, jitter, seed, workers, progress)
+    options = parse_options(criterion, effort, jitter, seed, workers)
     exact = flag(exact, "exact")
     restrictions = parse_restrictions(shares, forbid, inputs.factors)
     if exact and restrictions:
@@ -208,7 +211,8 @@ def _constrained(request: Request, coupling: Coupling, runs: int) -> Study:
     proportions = Proportions(coupling.levels, without_empty_regions(atlas, may_retire=False))
     proportions.check(request.inputs.factors, runs)
     rng = request.options.generator(ROWS)
-    levels = rng.permutation(spread_rows(coupling, proportions, runs, rng))
+    with stage(ROWS_SHARE):
+        levels = rng.permutation(spread_rows(coupling, proportions, runs, rng))
     study = in_region(request, atlas, coupling, levels)
     warn_if_uneven(study, proportions)
     return study
@@ -221,7 +225,8 @@ def _exact_rows(request: Request, coupling: Coupling, runs: int) -> Sampler:
     with uninterrupted():
         from pydcd.spacefilling.choice import choose_rows
 
-    return choose_rows(coupling, runs, quantities)
+    with stage(ROWS_SHARE):
+        return choose_rows(coupling, runs, quantities)
 
 
 def _exact(request: Request, coupling: Coupling, runs: int, sampler: Sampler) -> Study:
@@ -240,7 +245,8 @@ def _exact_or_near(request: Request, coupling: Coupling, runs: int) -> Study:
     exact, fits = None, not request.inputs.restrictions and runs % coupling.block == 0
     if fits and decide(coupling, QUICK_BUDGET).exists:
         if _is_well_spread(sampler := _exact_rows(request, coupling, runs)):
-            exact = _exact(request, coupling, runs, sampler)
+            with stage(EXACT_SHARE):
+                exact = _exact(request, coupling, runs, sampler)
     rng = request.options.generator(ROWS)
     study = request.exact_or_near(
         exact,

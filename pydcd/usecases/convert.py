@@ -8,6 +8,7 @@ import numpy as np
 from pydcd.common.arguments import flag, whole_number
 from pydcd.common.errors import DesignError, ImpossibleDesignError, InputError, UndecidedDesignError
 from pydcd.common.limits import MAX_FACTORS, check_cells
+from pydcd.common.progress import stage
 from pydcd.common.types import Ints, Progress, Seed, Workers
 from pydcd.common.wording import call, first_position, listing, option
 from pydcd.core.coupling import Coupling, parse_coupling, unbalanced_set, wants_best
@@ -36,13 +37,15 @@ from pydcd.layout.orders import (
     sampler_for,
 )
 from pydcd.regions import refuse_empty_rows
-from pydcd.usecases.finishing import Request
+from pydcd.spacefilling.progress import shows_progress
+from pydcd.usecases.finishing import EXACT_SHARE, Request
 from pydcd.usecases.offers import QUICK_BUDGET
 from pydcd.usecases.options import DEFAULT_CRITERION, parse_options
 from pydcd.usecases.regional import atlas_of, check_rules, in_region, with_blanks
 from pydcd.usecases.weakness import warn_if_weak
 
 
+@shows_progress
 def from_oa(
     array: TableLike,
     quantitative: Quantitative,
@@ -92,7 +95,7 @@ def from_oa(
     25
     """
     requests = parse_quantities(quantitative)
-    options = parse_options(criterion, effort, jitter, seed, workers, progress)
+    options = parse_options(criterion, effort, jitter, seed, workers)
     table = as_table(array, "array")
     factors, d1, spares = _read_factors(table, columns)
     check_distinct_names(
@@ -124,7 +127,8 @@ def from_oa(
         if verdict.exists:
             chosen = options.criterion_for(coupled, table.runs, len(inputs.quantities), exact=True)
             sampler = sampler_for(d1, coupled, [match_rows(d1, verdict.sequence)], spares)
-            found = plain.finish(sampler, d1, chosen)
+            with stage(1 if exact else EXACT_SHARE):
+                found = plain.finish(sampler, d1, chosen)
             if exact:
                 return found
         return plain.exact_or_near(found, coupled, table.runs, lambda: d1)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pydcd.common.progress import stage
 from pydcd.common.rows import invert, row_classes, tied_ranks
 from pydcd.common.types import Bools, Floats, Ints, Rng
 from pydcd.core.quantities import blaming
@@ -43,7 +44,8 @@ def dealt(study: Study, quantities: Ints, aims: Floats, options: Options) -> tup
         )
         fixed = ranks[: len(old)] if len(old) else None
         sampler = NearSampler(study.runs.levels[rows], study.coupling, aims[columns[0]], fixed)
-        drawn = sampler.draw_columns(len(columns), rng)
+        with stage(len(columns) / np.count_nonzero(kinds >= kind)):
+            drawn = sampler.draw_columns(len(columns), rng)
         for k, before, after in zip(columns, ranks.T, drawn.T, strict=True):
             donors = rows[invert(before)[after[len(old) :]]]
             values[new, k] = values[donors, k]

@@ -10,6 +10,7 @@ import numpy as np
 from pydcd.common.errors import warn
 from pydcd.common.interrupts import uninterrupted
 from pydcd.common.limits import check_near_size
+from pydcd.common.progress import stage
 from pydcd.common.types import Floats, Ints
 from pydcd.core.coupling import Coupling
 from pydcd.core.inputs import Inputs
@@ -26,6 +27,10 @@ from pydcd.usecases.options import COLUMNS, JITTER, SEARCH, Options
 from pydcd.usecases.weakness import correlation, is_weak, repeated_runs
 
 JITTER_MARGIN = 1e-4  # keeps a value in its stratum through rounding
+# Typical shares of the time that is left, for the progress bar.
+ROWS_SHARE = 0.05
+EXACT_SHARE = 0.4  # for an exact design that a near one may follow
+COLUMNS_SHARE = 0.2  # for nearly coupled columns; exact ones take no time to speak of
 
 
 @dataclass(frozen=True)
@@ -53,7 +58,8 @@ class Request:
             for k, q in enumerate(self.inputs.quantities)
         )
         inputs = replace(self.inputs, quantities=quantities)
-        start = sampler.draw_columns(len(quantities), options.generator(COLUMNS))
+        with stage(0 if sampler.max_lag is None else COLUMNS_SHARE):
+            start = sampler.draw_columns(len(quantities), options.generator(COLUMNS))
         study = Study(inputs, Runs.first(d1, start), sampler.coupling)
         study, notes = improve(sampler, study, criterion, options)
         if jittered is not None:  # after the search, so that it cannot change D2
@@ -79,7 +85,8 @@ class Request:
         criterion = self.options.criterion_for(
             coupling, runs, len(self.inputs.quantities), exact=False
         )
-        d1 = rows()
+        with stage(ROWS_SHARE):
+            d1 = rows()
         near = self.finish(NearSampler(d1, coupling), d1, criterion)
         return (
             near
@@ -118,7 +125,7 @@ def improve(
     if criterion is None:
         return study.with_ranks(ranks), {}
     task = Task(sampler, ranks, criterion, redraw=redraw, space=space)
-    outcome = rank_search(task, options.effort, rng).best(options.workers, options.progress)
+    outcome = rank_search(task, options.effort, rng).best(options.workers)
     return study.with_ranks(outcome.design), notes_on(outcome)
 
 

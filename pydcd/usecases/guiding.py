@@ -6,6 +6,7 @@ import numpy as np
 
 from pydcd.common.errors import InputError, warn
 from pydcd.common.interrupts import uninterrupted
+from pydcd.common.progress import pulse
 from pydcd.common.types import Floats, Ints, Rng
 from pydcd.core.factors import is_listlike
 from pydcd.core.runs import PLANNED
@@ -32,9 +33,12 @@ def lessons_of(study: Study, guided_by: Any, new_runs: int) -> list[Lesson]:
             f"guided_by: at most {MOST_GUIDED:,} runs are guided at once. Add smaller batches."
         )
     names = list(guided_by) if is_listlike(guided_by) else [guided_by]
-    lessons = list(
-        {lesson.name: lesson for lesson in (learn(study, name) for name in names)}.values()
-    )
+    by_name = {}
+    for name in names:
+        lesson = learn(study, name)
+        by_name[lesson.name] = lesson
+        pulse()
+    lessons = list(by_name.values())
     for lesson in lessons:
         if len(lesson.rows) > MOST_FITTED:
             warn(

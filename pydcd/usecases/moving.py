@@ -50,7 +50,7 @@ def searched(
     rows = np.flatnonzero(study.is_movable)
     # A user's function may be R's, or unable to cross to another process.
     has_function = any(rule.statement is None for rule in atlas.rules)
-    outcome = search.best(1 if has_function else options.workers, options.progress)
+    outcome = search.best(1 if has_function else options.workers)
     moved = outcome.design.take(slice(len(rows)))
     for k, scale in enumerate(study.inputs.scales):
         has_value = ~np.isnan(moved.values[:, k])

@@ -18,6 +18,7 @@ from pydcd.core.study import Study
 from pydcd.layout.orders import NearSampler, overlap, sampler_for
 from pydcd.regions import Rule, rules_of
 from pydcd.spacefilling.criteria import criterion_named
+from pydcd.spacefilling.progress import shows_progress
 from pydcd.spacefilling.values.problem import FREE, SWAPPED
 from pydcd.usecases.avoiding import avoidance_of
 from pydcd.usecases.finishing import improve
@@ -32,6 +33,7 @@ _SAMPLED_COLUMNS = 16  # more start the search with more partitions, and take lo
 _NEEDLESS_OVERLAP = 0.2  # above random columns', at which a fresh start beats keeping these
 
 
+@shows_progress
 def optimize(
     design: Design,
     criterion: str = "maxpro",
@@ -68,7 +70,7 @@ def optimize(
         study = _with_functions(study, constraints)
     if criterion is None:
         raise InputError('criterion: there is nothing to optimise. Give one, such as "maxpro".')
-    options = parse_options(criterion, effort, False, seed, workers, progress)
+    options = parse_options(criterion, effort, False, seed, workers)
     chosen = options.criterion_for(
         study.coupling, design.runs, len(study.inputs.quantities), design.exact
     )
@@ -120,9 +122,7 @@ def _by_values(
     def score(found: Study) -> tuple[int, float]:
         kept = found.kept
         of_points = criterion_named(criterion).of_points
-        return repeated_runs(kept), of_points(
-            kept.unit_points(), kept.runs.levels, kept.coupling.levels
-        )
+        return repeated_runs(kept), of_points(kept.unit_points(), kept.runs.levels, kept.coupling)
 
     # The search counts failed runs too, and knows a region by a sample of its own.
     is_better = score(improved) <= score(study) and improved.lag <= study.lag + LAG_TOLERANCE

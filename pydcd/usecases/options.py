@@ -8,7 +8,7 @@ import numpy as np
 
 from pydcd.common.arguments import finite_number, flag, resolve_seed, whole_number
 from pydcd.common.errors import InputError, warn
-from pydcd.common.types import Progress, Rng, Seed, Workers
+from pydcd.common.types import Rng, Seed, Workers
 from pydcd.common.wording import brief, listing, option
 from pydcd.core.coupling import Coupling
 from pydcd.spacefilling.budget import size_objection
@@ -34,7 +34,6 @@ class Options:
     jitter: bool
     seed: int
     workers: Workers
-    progress: Progress
 
     def generator(self, purpose: int) -> Rng:
         """A stream per purpose, so that jitter, say, does not change D2."""
@@ -54,9 +53,7 @@ class Options:
         return None
 
 
-def parse_options(
-    criterion: Any, effort: Any, jitter: Any, seed: Seed, workers: Any, progress: Any
-) -> Options:
+def parse_options(criterion: Any, effort: Any, jitter: Any, seed: Seed, workers: Any) -> Options:
     """Check the options before any work is done."""
     if criterion is not None and not (isinstance(criterion, str) and criterion in CRITERIA):
         raise InputError(
@@ -72,7 +69,5 @@ def parse_options(
                 f"workers: {workers} is no count. Give 1 or more, or -1 for all cores."
             )
         workers = (os.cpu_count() or 1) if workers == -1 else workers
-    if progress is not None and not callable(progress):
-        progress = flag(progress, "progress")
     jitter = flag(jitter, "jitter")
-    return Options(criterion, float(effort), jitter, resolve_seed(seed), workers, progress)
+    return Options(criterion, float(effort), jitter, resolve_seed(seed), workers)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from pydcd.common.progress import stage
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.core.study import Study
 from pydcd.layout.orders import NearSampler
@@ -11,6 +12,7 @@ from pydcd.regions import Atlas
 from pydcd.spacefilling.budget import MAX_RUNS
 from pydcd.spacefilling.values.problem import FREE, IN_STRATA, SWAPPED
 from pydcd.usecases.dealing import dealt
+from pydcd.usecases.finishing import COLUMNS_SHARE
 from pydcd.usecases.moving import Leeway, annealed
 from pydcd.usecases.options import REGIONS, Options
 from pydcd.usecases.weakness import repeated_runs
@@ -27,6 +29,7 @@ _TOO_NEAR = 1.5  # strata, in every quantity, within which a new run would repea
 _FIRST_SLACK = 0.6
 _LATER_SLACK = 1.5
 _LOOSE_SLACK = 3.0
+_LATIN_SHARE = 0.9  # of the progress bar: a second search is rare
 
 
 def with_new_runs(
@@ -38,19 +41,16 @@ def with_new_runs(
     extra = _EXTRA_LAGS[min(start.runs.batch.max(), len(_EXTRA_LAGS)) - 1]
     aim = NearSampler(start.kept.runs.levels, start.coupling).max_lag + extra
     aims = np.full(len(atlas.scales), aim)
-    start, is_latin = dealt(start, np.flatnonzero(~atlas.is_bound), aims, options)
+    with stage(COLUMNS_SHARE):
+        start, is_latin = dealt(start, np.flatnonzero(~atlas.is_bound), aims, options)
     if len(start) > MAX_RUNS and not atlas.is_bound.any():
         return start, {}
     aims = _within_reach(start, aims, ~atlas.is_bound)
     stays_put = [scale.is_discrete or options.jitter for scale in atlas.scales]
     freedom = np.where(is_latin, np.where(stays_put, SWAPPED, IN_STRATA), FREE)
-    latin, notes = annealed(
-        start,
-        atlas,
-        Leeway(freedom, aims, _LATER_SLACK if len(old) else _FIRST_SLACK),
-        criterion,
-        options,
-    )
+    leeway = Leeway(freedom, aims, _LATER_SLACK if len(old) else _FIRST_SLACK)
+    with stage(_LATIN_SHARE):
+        latin, notes = annealed(start, atlas, leeway, criterion, options)
     if not _wasted_runs(latin) or "interrupted" in notes:
         return latin, notes
     # The strata that are left can lead back to a run that was tried, and so they give way.

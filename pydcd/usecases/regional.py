@@ -9,6 +9,7 @@ import numpy as np
 
 from pydcd.common.errors import InputError, warn
 from pydcd.common.limits import check_near_size
+from pydcd.common.progress import stage
 from pydcd.common.types import Ints
 from pydcd.common.wording import listing, option
 from pydcd.core.coupling import Coupling
@@ -21,7 +22,7 @@ from pydcd.layout.orders import NearSampler
 from pydcd.regions import Atlas, Rule, rules_of
 from pydcd.spacefilling.values.problem import FIXED, SWAPPED
 from pydcd.usecases.dealing import dealt
-from pydcd.usecases.finishing import Request
+from pydcd.usecases.finishing import COLUMNS_SHARE, Request
 from pydcd.usecases.moving import Leeway, annealed, settled
 from pydcd.usecases.options import REGIONS, Options
 from pydcd.usecases.placing import with_new_runs
@@ -83,13 +84,14 @@ def with_blanks(request: Request, build: Callable[[Request], Study]) -> Study:
         return build(request)
     always = [k for k in range(len(inputs.quantities)) if k not in inputs.conditional]
     quantities = tuple(inputs.quantities[k] for k in always or [0])
-    plain = build(
-        replace(request, inputs=replace(inputs, quantities=quantities, when=(), constants=()))
-    )
+    plain_inputs = replace(inputs, quantities=quantities, when=(), constants=())
+    with stage(len(always) / len(inputs.quantities)):
+        plain = build(replace(request, inputs=plain_inputs))
     atlas = atlas_of(inputs, request.options)
     study = _with_blank_columns(plain, inputs, always)
     aims = _aims(study, is_exact=plain.max_lag is None)
-    study = dealt(study, np.array(inputs.conditional), aims, request.options)[0]
+    with stage(COLUMNS_SHARE):
+        study = dealt(study, np.array(inputs.conditional), aims, request.options)[0]
     criterion = json.loads(plain.record)["options"]["criterion"]
     notes: dict[str, Any] = {}
     if (

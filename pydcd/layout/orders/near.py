@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pydcd.common.progress import counting
 from pydcd.common.types import Ints, Rng
 from pydcd.core.coupling import Coupling
 from pydcd.core.slices import LAG_TOLERANCE, Slices
@@ -46,27 +47,36 @@ class NearSampler:
         d2 = np.empty((runs, count), dtype=np.int64, order="F")
         if not self.coupling.sets:
             for k in range(count):
-                old = d2[:0, k] if self._old is None else self._old[:, k]
-                d2[:, k] = np.concatenate(
-                    [old, rng.permutation(np.setdiff1d(np.arange(runs), old))]
-                )
+                taken = d2[:0, k] if self._old is None else self._old[:, k]
+                free = np.setdiff1d(np.arange(runs), taken)
+                d2[:, k] = np.concatenate([taken, rng.permutation(free)])
             return d2
-        search, reached = BeamSearch(self.slices, fixed), self.max_lag
-        for k in range(count):
-            earlier, least, work = d2[:, max(k - _DECORRELATED_COLUMNS, 0) : k], np.inf, 0
-            for width in _WIDTHS[: 3 if fixed else None]:  # old runs may put the aim out of reach
-                if least < np.inf and (work := work + search.work(width)) > _MOST_WORK:
-                    break
-                column = search.column(
-                    self.max_lag,
-                    width,
-                    rng,
-                    earlier,
-                    None if self._old is None else self._old[:, k],
-                )
-                if (lag := self.slices.lag(column[:, None])) < least:
-                    d2[:, k], least = column, lag
-                if least <= reached + LAG_TOLERANCE:
-                    break
-            reached = max(reached, least)
+        search = BeamSearch(self.slices, fixed)
+        reached = self.max_lag
+        with counting(count) as advance:
+            for k in range(count):
+                earlier = d2[:, max(k - _DECORRELATED_COLUMNS, 0) : k]
+                old = None if self._old is None else self._old[:, k]
+                d2[:, k], lag = self._best_column(search, earlier, old, reached, rng)
+                reached = max(reached, lag)
+                advance(1)
         return d2
+
+    def _best_column(
+        self, search: BeamSearch, earlier: Ints, old: Ints | None, enough: float, rng: Rng
+    ) -> tuple[Ints, float]:
+        """A column and its lag, from ever wider searches until the lag is low enough."""
+        has_old_runs = old is not None and len(old) > 0  # they may put the aim out of reach
+        first, *further = _WIDTHS[:3] if has_old_runs else _WIDTHS
+        best = search.column(self.max_lag, first, rng, earlier, old)
+        least = self.slices.lag(best[:, None])
+        work = 0
+        for width in further:
+            work += search.work(width)
+            if least <= enough + LAG_TOLERANCE or work > _MOST_WORK:
+                break
+            column = search.column(self.max_lag, width, rng, earlier, old)
+            lag = self.slices.lag(column[:, None])
+            if lag < least:
+                best, least = column, lag
+        return best, least

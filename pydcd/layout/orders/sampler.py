@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pydcd.common.progress import pulse
 from pydcd.common.rows import group, invert, row_classes
 from pydcd.common.types import Ints, Rng
 from pydcd.core.coupling import Coupling
@@ -47,6 +48,7 @@ class Sampler:
 
     def draw(self, rng: Rng) -> Ints:
         """One random column."""
+        pulse()
         blocks = []
         for copies in self._copies:
             count = len(copies.runs)

@@ -9,6 +9,7 @@ import numpy as np
 from pydcd.algebra.difference import difference_matrix
 from pydcd.algebra.fields import add
 from pydcd.common.interrupts import uninterrupted
+from pydcd.common.progress import pulse
 from pydcd.common.rows import count_distinct, row_classes, tally
 from pydcd.common.types import Floats, Ints, Rng
 from pydcd.core.coupling import Coupling, FactorSet
@@ -126,6 +127,7 @@ class _Relabelling:
         cycle = max(steps // 4, min(steps, 20 * sum(len(best) // n for n in self.stretches)))
         changed: set[int] = set()
         for step in range(steps):
+            pulse()
             heat = 1 - step % cycle / cycle
             factor = int(rng.integers(len(self.levels)))
             self._step(factor, heat, unbalance, rng)

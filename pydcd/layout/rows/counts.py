@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pydcd.common.interrupts import uninterrupted
+from pydcd.common.progress import counting
 from pydcd.common.types import Floats, Ints, Rng
 from pydcd.core.coupling import Coupling, FactorSet
 from pydcd.layout.rows.proportions import Proportions
@@ -147,12 +148,15 @@ def _anneal(tables: "Tables", groups: "Groups", rows: Ints, heats: Floats, rng: 
     )
     stream = rng.integers(2**63, size=1, dtype=np.uint64)
     now, least = total_cost(tables)
-    for heat in heats.tolist():
-        for start in range(0, per_heat, step):
-            if (attainable := now - least - 1e-6) <= 0:
-                return
-            count = min(step, per_heat - start)
-            now -= rearrange(tables, groups, rows, trial, log, stream, heat, count, attainable)
+    with counting(len(heats) * per_heat) as advance:
+        for heat in heats.tolist():
+            for start in range(0, per_heat, step):
+                attainable = now - least - 1e-6
+                if attainable <= 0:
+                    return
+                count = min(step, per_heat - start)
+                now -= rearrange(tables, groups, rows, trial, log, stream, heat, count, attainable)
+                advance(count)
 
 
 def _strides(shape: Sequence[int]) -> Ints:
