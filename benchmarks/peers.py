@@ -35,13 +35,15 @@ def maxpro_qq(d1: Ints, quantities: int, seed: int) -> Floats:
     return found[:, :quantities]
 
 
-def maximin_slhd(slices: int, runs: int, quantities: int, seed: int) -> Floats:
-    """SLHD's maximinSLHD."""
+def maximin_slhd(slices: int, runs: int, quantities: int, seed: int) -> tuple[Floats, float]:
+    """SLHD's maximinSLHD, slice after slice, and its own `measure` of that in the unit cube."""
     code = """function(slices, each, quantities, seed) {
         set.seed(seed)
-        SLHD::maximinSLHD(t = slices, m = each, k = quantities)$StandDesign[, -1]
+        found <- SLHD::maximinSLHD(t = slices, m = each, k = quantities)
+        list(found$StandDesign[, -1], found$measure)
     }"""
-    return np.array(_r(code, slices, runs // slices, quantities, seed))
+    points, measure = _r(code, slices, runs // slices, quantities, seed)
+    return np.array(points), runs * measure[0]
 
 
 def maxpro_augment(

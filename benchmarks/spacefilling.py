@@ -6,11 +6,13 @@ from functools import cache, partial
 from statistics import median
 from typing import Any, NamedTuple
 
+import numpy as np
 import peers
 from harness import heading, row, timed
 
 import pydcd
 from pydcd.common.types import Floats
+from pydcd.core.coupling import Coupling
 from pydcd.core.model import study_of
 from pydcd.spacefilling import measures
 
@@ -30,6 +32,7 @@ class Size(NamedTuple):
 
 
 Peer = Callable[[Size, int], tuple[Floats, float]]
+SLHD_SEEDS = range(3)  # it takes up to a minute a design
 MEDIUM, LARGE = Size((3, 4), 8, 120), Size((5, 5), 10, 200)
 SMALL = [Size((2, 3), 4, 36), Size((4, 4), 7, 64), Size((3, 3, 3), 3, 27), Size((3, 3, 3), 6, 54)]
 
@@ -41,9 +44,30 @@ def maxpro_qq(size: Size, seed: int) -> tuple[Floats, float]:
     return timed(peers.maxpro_qq, d1, size.quantities, seed)
 
 
-def slhd(size: Size, seed: int) -> tuple[Floats, float]:
-    """Sliced on the level pair."""
-    return timed(peers.maximin_slhd, math.prod(size.levels), size.runs, size.quantities, seed)
+def against_slhd(size: Size, coupling: int | str) -> None:
+    """SLHD is sliced on the combination of all factors, and both are scored on its measure."""
+    slices = math.prod(size.levels)
+    found = []
+    for seed in SLHD_SEEDS:
+        (points, measure), theirs = timed(
+            peers.maximin_slhd, slices, size.runs, size.quantities, seed
+        )
+        numbers = np.arange(size.runs)[:, None] // (size.runs // slices)
+        if not math.isclose(
+            measures.sliced_phi(points, numbers, Coupling.sliced([slices])), measure, rel_tol=1e-6
+        ):
+            raise AssertionError("this is not SLHD's measure")
+        ratios = []
+        for criterion in ("sliced-maximin", "maximin"):
+            design, ours = timed(
+                pydcd.design, *size, coupling=coupling, criterion=criterion, seed=seed
+            )
+            unit = study_of(design).unit_points()
+            value = measures.sliced_phi(unit, design.d1, Coupling.sliced(size.levels))
+            whole = measures.phi_and_mindist(unit)[0] / measures.phi_and_mindist(points)[0]
+            ratios += [value / measure, whole, ours / theirs]
+        found.append(ratios)
+    row([f"{size}; {coupling}", *map(median, zip(*found, strict=True))])
 
 
 def uncoupled(peer: Callable[..., Floats], size: Size, seed: int) -> tuple[Floats, float]:
@@ -83,6 +107,25 @@ def table(peer: str, value: str) -> None:
     )
 
 
+def slhd_table() -> None:
+    """Each of our two criteria: its measure, the whole design's φp, and the time."""
+    for criterion in ("sliced-maximin", "maximin"):
+        pydcd.design([2, 2], 2, 8, criterion=criterion)
+    heading(
+        "against maximinSLHD; coupling",
+        "sliced-maximin",
+        "whole φp",
+        "time",
+        "maximin",
+        "whole φp",
+        "time",
+    )
+    for size in (Size((2, 2), 5, 100), MEDIUM, LARGE):
+        against_slhd(size, 2)
+    against_slhd(Size((4,), 3, 60), 2)
+    against_slhd(Size((2, 2, 2), 6, 80), "sliced")
+
+
 def main() -> None:
     """Print a table for each peer that is installed."""
     pydcd.design([2, 2], 2, 8)
@@ -96,9 +139,7 @@ def main() -> None:
     else:
         print("Skipped MaxProQQ: it needs R, rpy2 and the R package MaxPro.")
     if peers.has_r_package("SLHD"):
-        table("maximinSLHD", "φp")
-        for size in (Size((2, 2), 5, 100), MEDIUM, LARGE):
-            compare(size, slhd, "maximin")
+        slhd_table()
     else:
         print("Skipped maximinSLHD: it needs R, rpy2 and the R package SLHD.")
     for name, value, criterion, peer in (

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pydcd.common.interrupts import uninterrupted
+from pydcd.common.rows import row_classes
 from pydcd.common.types import Floats, Ints
+from pydcd.core.coupling import Coupling, FactorSet
 
 PHI_POWER = 15
 BLANK_DISTANCE = 1 / 3  # the mean of two random values, for a pair of which either has none
@@ -64,6 +67,26 @@ def phi_and_mindist(points: Floats) -> tuple[float, float]:
         with np.errstate(divide="ignore"):  # points that coincide make it infinite
             total, least = total + (distances**-PHI_POWER).sum(), min(least, distances.min())
     return float(total ** (1 / PHI_POWER)), float(least)
+
+
+def sliced_phi(points: Floats, d1: Ints, coupling: Coupling) -> float:
+    """The mean of the whole design's phi and its slices' mean phi, each averaged over its pairs."""
+
+    def per_pair(some: Floats) -> float:
+        return float(phi_and_mindist(some)[0] / math.comb(len(some), 2) ** (1 / PHI_POWER))
+
+    of_slices = []
+    for members in largest_sets(coupling):
+        numbers = row_classes(d1[:, members])
+        has_pairs = np.flatnonzero(np.bincount(numbers) > 1)
+        of_slices += [per_pair(points[numbers == number]) for number in has_pairs]
+    return (per_pair(points) + float(np.mean(of_slices or [per_pair(points)]))) / 2
+
+
+def largest_sets(coupling: Coupling) -> list[FactorSet]:
+    """The coupled sets that lie in no other, and so have the finest slices."""
+    inner = {part for members in coupling.sets for part in combinations(members, len(members) - 1)}
+    return [members for members in coupling.sets if members not in inner]
 
 
 def discrepancy(points: Floats) -> float:

@@ -42,7 +42,7 @@ class Walker:
         self._space = space = space or Space.of_centres(self.runs, self.columns)
         self._repeats = make_repeats(d1, space)
         self._rules = make_rules(d1, coupling, max_lag is None)
-        self._terms = criterion_named(criterion).empty(d1, coupling.levels, space.points)
+        self._terms = criterion_named(criterion).empty(d1, coupling, space.points)
         centring = _centring(coupling, self.runs, self.columns) * self._terms.heat[1]
         self._seats = make_seats(Slices(d1, coupling), self.columns, max_lag, centring)
         self._d2 = Columns(*np.zeros((2, self.columns, self.runs), dtype=np.int64))
@@ -95,18 +95,28 @@ class Walker:
         """
         columns = np.arange(self.columns) if column is None else np.array([column])
         while moves > 0 and self._total > 0:
-            budget, floor = (
-                min(moves, WORK_PER_CALL / self._work_per_move),
-                STALE_FALL * self._peak,
-            )
+            between_refreshes = self._terms.moves_per_refresh * self.runs
+            budget = min(moves, WORK_PER_CALL / self._work_per_move, between_refreshes)
             self._total, spent = sweep(
-                self._rules, self._seats, self._repeats, self._d2, self._move, self._terms,
-                self._stream, columns, self._total, floor, float(heat), contenders, float(budget),
-            )  # fmt: skip
+                self._rules,
+                self._seats,
+                self._repeats,
+                self._d2,
+                self._move,
+                self._terms,
+                self._stream,
+                columns,
+                self._total,
+                STALE_FALL * self._peak,
+                float(heat),
+                contenders,
+                float(budget),
+            )
             self._peak = max(self._peak, self._total)
-            if self._total <= STALE_FALL * self._peak:
+            if self._total <= STALE_FALL * self._peak or between_refreshes < math.inf:
                 self.refresh()
-            moves, self.moves = moves - spent, self.moves + spent
+            moves -= spent
+            self.moves += spent
             self._checkpoint(spent)
 
 

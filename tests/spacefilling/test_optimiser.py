@@ -21,6 +21,10 @@ def direct(criterion, d1, d2):
     points = (d2 + 0.5) / len(d2)
     if criterion == "maximin":
         return (pdist(points) ** -15).sum() ** (1 / 15)
+    if criterion == "sliced-maximin":  # of two factors, or one
+        slices = [points[(d1 == row).all(axis=1)] for row in np.unique(d1, axis=0)]
+        whole, *parts = (np.mean(pdist(x) ** -15) ** (1 / 15) for x in (points, *slices))
+        return (whole + np.mean(parts)) / 2
     if criterion == "discrepancy":
         return qmc.discrepancy(points, method="CD")
     if criterion == "correlation":
@@ -174,3 +178,13 @@ def test_very_large_designs_skip_the_default_and_refuse_a_request():
         assert pydcd.design([2, 2], 2, 40_000).record["options"]["criterion"] is None
     with pytest.raises(pydcd.InputError, match="criterion=None"):
         pydcd.design([2, 2], 2, 40_000, criterion="maxpro")
+
+
+def test_sliced_maximin_is_better_within_slices_and_maximin_overall():
+    names = ("maximin", "sliced-maximin")
+    plain, sliced = (
+        pydcd.design([2, 3], 4, 48, criterion=name, effort=0.3, seed=1) for name in names
+    )
+    assert direct(names[1], sliced.d1, sliced.d2) < 0.98 * direct(names[1], plain.d1, plain.d2)
+    assert direct(names[0], plain.d1, plain.d2) < direct(names[0], sliced.d1, sliced.d2)
+    assert sliced.record["trace"][-1][1] == pytest.approx(direct(names[1], sliced.d1, sliced.d2))

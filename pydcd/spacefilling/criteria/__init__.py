@@ -9,12 +9,13 @@ from pydcd.common.interrupts import uninterrupted
 if TYPE_CHECKING:
     from pydcd.spacefilling.kernels.terms import Terms
 
-CRITERIA = tuple(module.name for module in pkgutil.iter_modules(__path__))
+CRITERIA = tuple(module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__))
 
 
 def criterion_named(name: str) -> "type[Terms]":
     """A criterion's class. This imports numba."""
     with uninterrupted():
-        members = vars(importlib.import_module(f"{__name__}.{name}"))
-    found: type[Terms] = next(members[key] for key in members if key.lower() == name)
+        members = vars(importlib.import_module(f"{__name__}.{name.replace('-', '_')}"))
+    letters = name.replace("-", "")
+    found: type[Terms] = next(members[key] for key in members if key.lower() == letters)
     return found

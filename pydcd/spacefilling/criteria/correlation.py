@@ -4,12 +4,13 @@ Here the pairs are pairs of columns, and a pair's number is their inner product.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
 from pydcd.common.jit import inner
 from pydcd.common.types import Floats, Ints
+from pydcd.core.coupling import Coupling
 from pydcd.spacefilling import measures
 from pydcd.spacefilling.kernels.terms import Terms
 from pydcd.spacefilling.state import Move
@@ -52,7 +53,7 @@ class Correlation(Terms):
         return columns, columns
 
     @staticmethod
-    def of_points(points: Floats, d1: Ints, levels: Sequence[int]) -> float:
+    def of_points(points: Floats, d1: Ints, coupling: Coupling) -> float:
         return float((np.corrcoef(measures.with_means(points).T) ** 2).sum())
 
     def total(self, sum_of_terms: Callable[[], float]) -> float:

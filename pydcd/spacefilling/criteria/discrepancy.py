@@ -4,10 +4,11 @@ A pair's number is its product of kernels.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from pydcd.common.jit import ONE, ZERO, inner
 from pydcd.common.types import Floats, Ints
+from pydcd.core.coupling import Coupling
 from pydcd.spacefilling import measures
 from pydcd.spacefilling.kernels.terms import Terms, own_term, row_of
 
@@ -23,7 +24,7 @@ class Discrepancy(Terms):
     blank = 0.0  # the centre, where the kernel is one
 
     @staticmethod
-    def of_points(points: Floats, d1: Ints, levels: Sequence[int]) -> float:
+    def of_points(points: Floats, d1: Ints, coupling: Coupling) -> float:
         return measures.discrepancy(points)
 
     def total(self, sum_of_terms: Callable[[], float]) -> float:
@@ -55,10 +56,11 @@ class Discrepancy(Terms):
     def largest_fall(self, sums: float) -> float:
         return math.inf  # a run's own term can fall too
 
-    def moved(self, pair: float, column: int, old: float, new: float, j: int) -> float:
-        old_j, new_j = self.x[column, j], self.moved_x[column, j]
+    def moved(self, pair: float, column: int, run: int, j: int) -> float:
         step = 0.5 / self.x.shape[1]
-        return pair * (_kernel(new, new_j, step) / _kernel(old, old_j, step))
+        before = _kernel(self.x[column, run], self.x[column, j], step)
+        after = _kernel(self.moved_x[column, run], self.moved_x[column, j], step)
+        return pair * (after / before)
 
     def swap_change(self, column: int, a: int, b: int) -> float:
         pairs_a, pairs_b = self.pairs[row_of(self, a, ZERO)], self.pairs[row_of(self, b, ONE)]

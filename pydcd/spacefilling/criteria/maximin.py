@@ -1,22 +1,38 @@
 """Morris and Mitchell's phi with power 15. A pair's number is its squared distance."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from pydcd.common.jit import ONE, ZERO
+from pydcd.common.jit import ONE, ZERO, inner
 from pydcd.common.types import Floats, Ints
+from pydcd.core.coupling import Coupling
 from pydcd.spacefilling import measures
 from pydcd.spacefilling.kernels.terms import Terms, distance, row_of, term
 
 _FAR = 1e30  # a run's squared distance from itself, so that the term vanishes
 
 
+@inner
+def fill_squares(terms: Terms, run: int, row: int) -> None:
+    """One run's squared distances to all."""
+    pairs = terms.pairs[row]
+    least = terms.gaps[0]
+    for gap in terms.gaps:
+        least = min(least, gap)
+    for j in range(len(pairs)):
+        pairs[j] = (0.5 * least) ** 2  # discrete points may coincide, at other levels
+    for column in range(terms.x.shape[0]):
+        x = terms.x[column]
+        own = x[run]
+        for j in range(len(pairs)):
+            pairs[j] += distance(terms, x[j], own) ** 2
+    pairs[run] = _FAR
+
+
 class Maximin(Terms):
     heat = (6.0, 0.08)
 
     @staticmethod
-    def of_points(points: Floats, d1: Ints, levels: Sequence[int]) -> float:
+    def of_points(points: Floats, d1: Ints, coupling: Coupling) -> float:
         return measures.phi_and_mindist(points)[0]
 
     def value(self, total: float) -> float:
@@ -31,24 +47,15 @@ class Maximin(Terms):
         return sixth * sixth * cube
 
     def fill_row(self, run: int, row: int) -> None:
-        pairs, least = self.pairs[row], self.gaps[0]
-        for gap in self.gaps:
-            least = min(least, gap)
-        for j in range(len(pairs)):
-            pairs[j] = (0.5 * least) ** 2  # discrete points may coincide, at other levels
-        for column in range(self.x.shape[0]):
-            x = self.x[column]
-            own = x[run]
-            for j in range(len(pairs)):
-                pairs[j] += distance(self, x[j], own) ** 2
-        pairs[run] = _FAR
+        fill_squares(self, run, row)
 
     def dropped(self, pair: float) -> float:
         return _FAR
 
-    def moved(self, pair: float, column: int, old: float, new: float, j: int) -> float:
-        old_j, new_j = self.x[column, j], self.moved_x[column, j]
-        return pair + ((new - new_j) ** 2 - (old - old_j) ** 2)
+    def moved(self, pair: float, column: int, run: int, j: int) -> float:
+        before = self.x[column, run] - self.x[column, j]
+        after = self.moved_x[column, run] - self.moved_x[column, j]
+        return pair + (after**2 - before**2)
 
     def swap_change(self, column: int, a: int, b: int) -> float:
         pairs_a, pairs_b = self.pairs[row_of(self, a, ZERO)], self.pairs[row_of(self, b, ONE)]

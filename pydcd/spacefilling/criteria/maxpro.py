@@ -1,10 +1,11 @@
 """Maximum projection, with the factors as nominal ones. A pair's number is its term."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from pydcd.common.jit import ONE, ZERO
 from pydcd.common.types import Floats, Ints
+from pydcd.core.coupling import Coupling
 from pydcd.spacefilling import measures
 from pydcd.spacefilling.kernels.terms import Terms, distance, row_of
 
@@ -15,8 +16,8 @@ class MaxPro(Terms):
     heat = (2.0, 0.1)
 
     @staticmethod
-    def of_points(points: Floats, d1: Ints, levels: Sequence[int]) -> float:
-        return measures.maxpro(points, d1, levels)
+    def of_points(points: Floats, d1: Ints, coupling: Coupling) -> float:
+        return measures.maxpro(points, d1, coupling.levels)
 
     def total(self, sum_of_terms: Callable[[], float]) -> float:
         while not 1e-100 < (total := sum_of_terms()) < 1e100:
@@ -62,10 +63,11 @@ class MaxPro(Terms):
     def dropped(self, pair: float) -> float:
         return 0.0
 
-    def moved(self, pair: float, column: int, old: float, new: float, j: int) -> float:
-        old_j, new_j = self.x[column, j], self.moved_x[column, j]
+    def moved(self, pair: float, column: int, run: int, j: int) -> float:
         gap = self.gaps[column]
-        return pair * ((abs(old - old_j) + gap) ** 2 / ((abs(new - new_j) + gap) ** 2 + _TINY))
+        before = abs(self.x[column, run] - self.x[column, j]) + gap
+        after = abs(self.moved_x[column, run] - self.moved_x[column, j]) + gap
+        return pair * (before**2 / (after**2 + _TINY))
 
     def swap_change(self, column: int, a: int, b: int) -> float:
         pairs_a, pairs_b = self.pairs[row_of(self, a, ZERO)], self.pairs[row_of(self, b, ONE)]

@@ -75,10 +75,20 @@ def sum_of_terms(terms: Terms, checkpoint: Callable[[float], None]) -> float:
 
 @entry
 def sweep(
-    rules: Rules, seats: Seats, repeats: Repeats, d2: Columns, move: Move, terms: Terms,
-    stream: Stream, columns: Ints,
-    total: float, floor: float, heat: float, contenders: int, budget: float,
-) -> tuple[float, float]:  # fmt: skip
+    rules: Rules,
+    seats: Seats,
+    repeats: Repeats,
+    d2: Columns,
+    move: Move,
+    terms: Terms,
+    stream: Stream,
+    columns: Ints,
+    total: float,
+    floor: float,
+    heat: float,
+    contenders: int,
+    budget: float,
+) -> tuple[float, float]:
     """Make moves at one temperature until the budget is spent or the total is below `floor`.
 
     Returns the new total and the budget spent, in which swapping two runs counts as one.

@@ -40,9 +40,15 @@ def _add_swap(d2: Columns, move: Move, column: int, count: int, a: int, b: int) 
 
 @inner
 def propose(
-    rules: Rules, seats: Seats, d2: Columns, move: Move, stream: Stream,
-    move_type: int, column: int, run: int,
-) -> int:  # fmt: skip
+    rules: Rules,
+    seats: Seats,
+    d2: Columns,
+    move: Move,
+    stream: Stream,
+    move_type: int,
+    column: int,
+    run: int,
+) -> int:
     """Fill `move` with a legal move of this type that involves `run`."""
     kind, length = rules.moves[move_type, 0], rules.moves[move_type, 1]
     enclosing, position = rules.moves[move_type, 2], d2.position[column, run]
@@ -101,9 +107,16 @@ def _holder(rules: Rules, d2: Columns, column: int, members: int, start: int, co
 
 @inner
 def _cycle(
-    rules: Rules, d2: Columns, move: Move, stream: Stream,
-    column: int, run: int, here: int, there: int, length: int,
-) -> int:  # fmt: skip
+    rules: Rules,
+    d2: Columns,
+    move: Move,
+    stream: Stream,
+    column: int,
+    run: int,
+    here: int,
+    there: int,
+    length: int,
+) -> int:
     """The fewest runs, with `run`, that two windows can trade: Latin squares' cycle switch.
 
     Each takes the place of the run that has its levels on one randomly chosen set.

@@ -5,7 +5,7 @@ function in compiled code; the other methods run in Python.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from pydcd.common.jit import ZERO, inner, overridable
 from pydcd.common.types import Floats, Ints
+from pydcd.core.coupling import Coupling
 from pydcd.spacefilling.budget import STORED_RUNS
 from pydcd.spacefilling.measures import BLANK_DISTANCE, tie_gaps
 from pydcd.spacefilling.state import Move
@@ -33,6 +34,10 @@ class _Arrays(NamedTuple):
     levels: Floats  # [factor, run]
     level_counts: Floats  # [factor]
     scale: Floats  # one number with which a criterion can keep its terms within floating point
+    # For a criterion that weighs pairs by their levels; else empty.
+    classes: Ints  # [run]: equal for equal levels
+    members: Floats  # [slice, class]: one where the class is in the slice
+    shrinking: Floats  # [class, run]
 
 
 class Terms(_Arrays):
@@ -41,9 +46,10 @@ class Terms(_Arrays):
     heat: tuple[float, float]  # first and last, as the relative rise accepted times the run size
     has_crowded_runs = True  # whether a run with a large sum is the one most worth moving
     blank = math.nan  # what `x` holds where a quantity does not apply
+    moves_per_refresh = math.inf  # for each run; `value` is exact only after a refresh if finite
 
     @classmethod
-    def empty(cls, d1: Ints, levels: Sequence[int], points: Floats) -> Self:
+    def empty(cls, d1: Ints, coupling: Coupling, points: Floats) -> Self:
         """Terms for a design whose columns hold these unit values."""
         columns, runs = points.shape
         rows, width = cls.pairs_shape(runs, columns)
@@ -60,9 +66,12 @@ class Terms(_Arrays):
             sums=np.zeros(runs),
             new_sums=np.zeros(runs),
             levels=np.array(d1.T, dtype=float, order="C"),
-            level_counts=np.array(levels, dtype=float),
+            level_counts=np.array(coupling.levels, dtype=float),
             # Distances between uniform points have a geometric mean of e^-1.5.
             scale=np.array([np.exp(3.0) / runs**2]),
+            classes=np.zeros(0, dtype=np.int64),
+            members=np.zeros((0, 0)),
+            shrinking=np.zeros((0, 0)),
         )
 
     @classmethod
@@ -85,7 +94,7 @@ class Terms(_Arrays):
         return runs if runs <= STORED_RUNS else 2, runs
 
     @staticmethod
-    def of_points(points: Floats, d1: Ints, levels: Sequence[int]) -> float:
+    def of_points(points: Floats, d1: Ints, coupling: Coupling) -> float:
         """The criterion from its definition, or any number that rises with it."""
         raise NotImplementedError
 
@@ -122,8 +131,8 @@ def own_term(terms: Terms, x: Floats, run: int) -> float:
 
 
 @overridable
-def moved(terms: Terms, pair: float, column: int, old: float, new: float, j: int) -> float:
-    """The number for the pair of run j and a run that goes from `old` to `new`."""
+def moved(terms: Terms, pair: float, column: int, run: int, j: int) -> float:
+    """The number for the pair of `run` and run j, once this column is as in `moved_x`."""
     raise NotImplementedError
 
 
@@ -157,9 +166,8 @@ def move_change(terms: Terms, move: Move, column: int, count: int, limit: float)
     for i in range(count):
         run = move.runs[i]
         pairs = terms.pairs[row_of(terms, run, ZERO)]
-        old, new = terms.x[column, run], terms.moved_x[column, run]
         for j in range(len(pairs)):
-            after = term(terms, moved(terms, pairs[j], column, old, new, j))
+            after = term(terms, moved(terms, pairs[j], column, run, j))
             change += terms.share[j] * (after - term(terms, pairs[j]))
         recoverable -= terms.sums[run]
         change += own_term(terms, terms.moved_x, run) - own_term(terms, terms.x, run)
@@ -174,9 +182,8 @@ def commit(terms: Terms, move: Move, column: int, count: int) -> None:
     for i in range(count):
         run, total = move.runs[i], 0.0
         pairs = terms.pairs[row_of(terms, run, ZERO)]
-        old, new = terms.x[column, run], terms.moved_x[column, run]
         for j in range(len(pairs)):
-            pair = moved(terms, pairs[j], column, old, new, j)
+            pair = moved(terms, pairs[j], column, run, j)
             after = term(terms, pair)
             terms.sums[j] += after - term(terms, pairs[j])
             pairs[j] = pair

@@ -34,7 +34,7 @@ class ValueWalker:
         points = problem.start.take(slice(None))
         runs = len(problem.levels)
         self._terms = criterion_named(criterion or "maxpro").empty(
-            problem.levels, problem.coupling.levels, points.unit.T
+            problem.levels, problem.coupling, points.unit.T
         )
         centre, stretch = self._terms.frame_of(points.unit.T)
         self._terms.x[:] = np.nan_to_num((points.unit - centre) * stretch, nan=self._terms.blank).T
@@ -109,10 +109,14 @@ class ValueWalker:
             weight,
         )
         self._peak = max(self._peak, self._total)
-        if self._total < STALE_FALL * self._peak:
+        is_due = (
+            self.moves - self._refreshed_at > self._terms.moves_per_refresh * self._problem.movable
+        )
+        if is_due or self._total < STALE_FALL * self._peak:
             self._refresh()
 
     def _refresh(self) -> None:
+        self._refreshed_at = self.moves
         if self._is_scored:
             self._total = self._terms.total(lambda: sum_of_terms(self._terms, self._checkpoint))
             self._peak = self._total
