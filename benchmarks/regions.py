@@ -127,7 +127,7 @@ def random_regions() -> None:
 
 def published_regions() -> None:
     """Medians over five seeds, against the figures that come with the regions."""
-    heading("region", "criterion over the published", "lag", "seconds")
+    heading("region", "criterion over the reference", "lag", "seconds")
     for name, request in json.loads(PUBLISHED.read_text()).items():
         if "maxpro_of_quantities" not in request and "maxpro_with_factors" not in request:
             continue
