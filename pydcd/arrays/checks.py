@@ -40,7 +40,8 @@ def strength(array: TableLike) -> int:
     >>> strength([[0, 0, 0], [0, 1, 1], [1, 0, 1], [1, 1, 0]])
     2
     """
-    rows, found = coded(array), 0
+    rows = coded(array)
+    found = 0
     while found < rows.shape[1] and unbalanced_set(rows, found + 1) is None:
         found += 1
     return found

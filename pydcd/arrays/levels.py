@@ -27,7 +27,8 @@ def expand_levels(array: TableLike, *, seed: Seed = None) -> Ints:
 
 def collapse_levels(array: TableLike, levels: int) -> Ints:
     """Merge consecutive levels of every column until `levels` remain."""
-    rows, levels = _balanced(array), whole_number(levels, "levels")
+    rows = _balanced(array)
+    levels = whole_number(levels, "levels")
     counts = rows.max(axis=0) + 1
     if (counts % levels).any():
         raise InputError(

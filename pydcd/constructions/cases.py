@@ -36,7 +36,8 @@ def case1(
     >>> a.shape, b.shape
     ((64, 3), (64, 3))
     """
-    (rows, s), q = orthogonal_ingredient(g, "g", 3), whole_number(q, "q")
+    rows, s = orthogonal_ingredient(g, "g", strength=3)
+    q = whole_number(q, "q")
     runs, m = rows.shape
     if runs != s**3:
         raise InputError(f"g: it has {runs} runs. Give s^3 = {s**3}, or use from_oa.")
@@ -54,7 +55,8 @@ def case2(s: int, u: int) -> tuple[Ints, Ints]:
     >>> [part.shape for part in case2(3, 4)]
     [(81, 4), (81, 18)]
     """
-    s, u = whole_number(s, "s", minimum=2), whole_number(u, "u", minimum=3)
+    s = whole_number(s, "s", minimum=2)
+    u = whole_number(u, "u", minimum=3)
     check_cells(s ** min(u, MAX_CELLS.bit_length()), s + 1 + (u - 2) * s * s, "s and u")
     if not is_prime_power(s):
         raise InputError(f"s: {s} is not a prime power, so GF({s}) does not exist. Use case1.")
@@ -68,7 +70,9 @@ def regular_columns(s: int, u: int) -> tuple[Ints, Ints]:
     """Step 1 of Case 2: A, and R indexed by run, v and f."""
     gf = field(s)
     first, second, *further = digits(np.arange(s**u), s, u)
-    xi1, xi2 = second, gf.add(first, second)  # this basis gives the paper's Example 5
+    # This basis gives the paper's Example 5.
+    xi1 = second
+    xi2 = gf.add(first, second)
     a = np.column_stack([*(gf.add(xi1, gf.multiply(mu, xi2)) for mu in range(s)), xi2])
     r = [
         [*(gf.add(column, gf.multiply(mu, xi)) for column in a.T for mu in range(1, s)), xi]

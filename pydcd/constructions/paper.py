@@ -145,7 +145,8 @@ def construction3(
     >>> construction3(*case2(3, 3), seed=1).d2.shape
     (27, 9)
     """
-    (a, s), b = orthogonal_ingredient(a, "a", 2), coded(b, "b")
+    a, s = orthogonal_ingredient(a, "a", strength=2)
+    b = coded(b, "b")
     _check_theorem4(a, b, s)
     seed = resolve_seed(seed)
     rng = np.random.default_rng(seed)
@@ -158,8 +159,10 @@ def construction3(
 
 
 def _sizes(s: int, q: int, p: int, blocks: int) -> tuple[int, int, int, int]:
-    s, q = whole_number(s, "s", minimum=2), whole_number(q, "q")
-    p, blocks = whole_number(p, "p"), whole_number(blocks, "blocks")
+    s = whole_number(s, "s", minimum=2)
+    q = whole_number(q, "q")
+    p = whole_number(p, "p")
+    blocks = whole_number(blocks, "blocks")
     if q > s:
         raise ImpossibleDesignError(
             f"q: a doubly coupled design has at most s = {s} factors of {s} levels "

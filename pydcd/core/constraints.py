@@ -36,7 +36,9 @@ class Constraint:
 
 def parse_constraints(given: Any, argument: str = "constraints") -> tuple[Constraint, ...]:
     """Resolve one constraint or a list of them. `Inputs` reads their texts."""
-    entries = [] if given is None else given if is_listlike(given) else [given]
+    if given is None:
+        return ()
+    entries = given if is_listlike(given) else [given]
     if len(entries) > MAX_CONSTRAINTS:
         raise InputError(f"{argument}: there are {len(entries):,}. Give at most {MAX_CONSTRAINTS}.")
     found = []

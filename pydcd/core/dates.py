@@ -24,7 +24,9 @@ def plain_value(value: Any) -> Any:
             return np.nan
         coarse = value.astype("datetime64[us]")
         is_fine = np.datetime_data(value.dtype)[0] in ("ns", "ps", "fs", "as")
-        value = (coarse if is_fine else value).item() if coarse == value else str(value)
+        if coarse != value:  # Python's own times stop at microseconds
+            return str(value)
+        value = coarse.item() if is_fine else value.item()
     if isinstance(value, date | time):
         return value.isoformat() if value == value else np.nan
     return value.item() if isinstance(value, np.generic) else value

@@ -66,7 +66,7 @@ def as_frame(table: Any) -> "pd.DataFrame":
 
 
 def with_named_index(table: Any) -> Any:
-    """pandas keeps some columns in the index, as after `set_index` or `groupby`."""
+    """The table with a named index turned back into columns, as after `set_index`."""
     names = getattr(getattr(table, "index", None), "names", [None])
     is_named = all(name is not None and name not in getattr(table, "columns", ()) for name in names)
     return table.reset_index() if is_named else table

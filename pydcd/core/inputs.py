@@ -56,7 +56,7 @@ class Inputs:
         return dict(entries)
 
     def with_rules(self, constraints: Any, when: Any) -> "Inputs":
-        """The same inputs with these two arguments, where they are given."""
+        """The inputs with the user's `constraints` and `when`. None keeps the present ones."""
         found = self
         if constraints is not None:
             found = replace(found, constraints=parse_constraints(constraints))
@@ -81,7 +81,7 @@ class Inputs:
 
     @property
     def varied_names(self) -> list[str]:
-        """The same without the constants."""
+        """The names of the factors and the quantities, without the constants."""
         return [*self.factor_names, *self.quantity_names]
 
     @property
@@ -96,7 +96,7 @@ class Inputs:
 
     @cached_property
     def conditions(self) -> dict[int, Condition]:
-        """The levels at which each such quantity applies."""
+        """For each conditional quantity, by position, the levels at which it applies."""
         found = {k: self.condition(text, "when") for k, text in self.when}
         for k, condition in found.items():
             if condition.quantities:
@@ -107,12 +107,11 @@ class Inputs:
         return found
 
     def condition(self, text: str, argument: str) -> Condition:
-        """A text about these inputs."""
+        """Parse the text of a constraint or condition that names these inputs."""
         separate = frozenset(k for k, scale in enumerate(self.scales) if scale.is_discrete)
         constants = {constant.name: constant.value for constant in self.constants}
-        return parse(
-            text, Vocabulary(self.factors, self.quantity_names, separate, constants), argument
-        )
+        vocabulary = Vocabulary(self.factors, self.quantity_names, separate, constants)
+        return parse(text, vocabulary, argument)
 
     def applies(self, levels: Ints) -> Bools:
         """For each run and quantity, whether the run has a value."""

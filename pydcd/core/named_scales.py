@@ -20,7 +20,10 @@ _NUMBER = re.compile(r"-?[\d.]+")
 
 
 def unnamed_scale(entry: Any) -> Any:
-    """Named bounds in their order, or listed values whose names are mere tags."""
+    """A scale without its entries' names, such as [1, 5] for {"max": 5, "min": 1}.
+
+    Names that could mean something else, such as "mean" and "sd", are refused.
+    """
     is_mapping = isinstance(entry, Mapping)
     given = list(entry) if is_mapping else names_of(entry)
     if not given:
@@ -64,7 +67,9 @@ def _end(name: str) -> str | None:
     words = [re.sub(r"^.(min|max)$", r"\1", word) for word in _words(name)]
     is_low = any(map(_LOW.fullmatch, words))
     is_high = any(map(_HIGH.fullmatch, words))
-    return None if is_low == is_high else "low" if is_low else "high"
+    if is_low == is_high:
+        return None
+    return "low" if is_low else "high"
 
 
 def _are_tags(names: list[str], ends: list[str | None], items: list[Any]) -> bool:

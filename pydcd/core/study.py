@@ -24,7 +24,10 @@ class UnverifiedError(RuntimeError):
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """Every method speaks of all the rows of `runs`. The claim is about `kept`."""
+    """Inputs and runs, with the claim that the runs meet a coupling, exactly or within a lag.
+
+    Methods work on all the rows of `runs`, failed ones too. The claim is only about `kept`.
+    """
 
     inputs: Inputs
     runs: Runs
@@ -208,11 +211,17 @@ class Study:
         # Earlier batches may predate a rule, and become the newest when runs are deleted.
         if not self.retired_number and (is_forbidden & self.is_new).any():
             raise UnverifiedError("it holds a forbidden combination of levels")
-        if (
-            self.inputs.when
-            and (np.isnan(self.value_matrix()) == self.inputs.applies(self.runs.levels)).any()
-        ):
+        self._check_conditions()
+        self._check_constraints()
+
+    def _check_conditions(self) -> None:
+        if not self.inputs.when:
+            return
+        has_value = ~np.isnan(self.value_matrix())
+        if (has_value != self.inputs.applies(self.runs.levels)).any():
             raise UnverifiedError("its blanks are not where its conditions put them")
+
+    def _check_constraints(self) -> None:
         for constraint in self.inputs.constraints:
             if not constraint.is_function:
                 condition = self.inputs.condition(constraint.text, "constraints")
@@ -265,7 +274,9 @@ class Study:
         if not len(self) or self.inputs.constraints:
             return np.zeros(len(self.inputs.quantities), dtype=bool)
         passed = self.slices.are_exact(self.runs.ranks)
-        for k, scale in enumerate(self.inputs.scales) if self.runs.values is not None else ():
+        if self.runs.values is None:  # values that follow from the ranks are in their strata
+            return passed
+        for k, scale in enumerate(self.inputs.scales):
             rows = ~np.isnan(self.values(k))
             ranks = self.runs.ranks[rows, k]  # blanks rank last
             if 0 < len(ranks) < len(self):  # its slices may differ in size, and have no windows

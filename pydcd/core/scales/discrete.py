@@ -54,7 +54,8 @@ class Discrete(Scale):
 
     def cells(self, values: Floats, runs: int | None = None) -> tuple[Ints, Ints]:
         """The first and last stratum that each value overlaps; -1 for other numbers."""
-        runs, steps = runs or len(values), self.steps(values)
+        runs = runs or len(values)
+        steps = self.steps(values)
         first = np.asarray(self._exact(steps) * runs // self.count, dtype=np.int64)
         last = np.asarray((self._exact(steps + 1) * runs - 1) // self.count, dtype=np.int64)
         return np.where(steps < 0, -1, first), np.where(steps < 0, -1, last)

@@ -57,7 +57,8 @@ class QuantileFunction(Scale):
                 + by_language(python=", as SciPy's ppf.", r=", as qnorm.", shell=".")
             )
         edges = found[runs : 2 * runs - 1]
-        low, high = self._end(0.0, found.min()), self._end(1.0, found.max())
+        low = self._end(0.0, found.min())
+        high = self._end(1.0, found.max())
         points = tuple(found[:runs].tolist())
         return Quantiles(self.description, points, (low, *edges.tolist(), high)).at(probabilities)
 
@@ -81,21 +82,23 @@ class QuantileFunction(Scale):
 
     def _stretches(self, values: Floats) -> tuple[Floats, Floats]:
         """The least and the greatest probability that each value stands for, by bisection."""
-        low, high = np.zeros((2, len(values))), np.ones((2, len(values)))
+        # The first row closes in on the least, and the second on the greatest.
+        low = np.zeros((2, len(values)))
+        high = np.ones((2, len(values)))
         for _ in range(_BISECTIONS):
             middle = (low + high) / 2
             found = self.quantiles(middle.ravel()).reshape(middle.shape)
             below = np.array([found[0] < values, found[1] <= values])
-            low, high = np.where(below, middle, low), np.where(below, high, middle)
+            low = np.where(below, middle, low)
+            high = np.where(below, high, middle)
         return (low[0] + high[0]) / 2, (low[1] + high[1]) / 2
 
     def quantiles(self, probabilities: Floats) -> Floats:
         try:
             with np.errstate(all="ignore"):
                 try:
-                    return np.asarray(self.function(probabilities.copy()), dtype=float).reshape(
-                        probabilities.shape
-                    )
+                    found = np.asarray(self.function(probabilities.copy()), dtype=float)
+                    return found.reshape(probabilities.shape)
                 except (TypeError, ValueError):  # a function of one probability at a time
                     return np.array(
                         [float(self.function(point)) for point in probabilities.tolist()]

@@ -11,6 +11,7 @@ from pydcd.common.types import Floats, Ints
 from pydcd.core.scales.base import Scale, centres
 
 _EXTREME = 1e-15  # a probability with a finite normal score
+_ENDS = ((0, 0), (-1, 1))  # the index of each end of a table, and the probability beyond it
 _SLOPE_SPAN = 0.5  # in normal scores: far enough from a table's end to give its tail a slope
 
 
@@ -84,10 +85,8 @@ class Quantiles(Scale):
             found = known[np.searchsorted((at[:-1] + at[1:]) / 2, probabilities)]
         else:
             found = _continued(_scores(probabilities), self._entry_scores, known, self._tail_slopes)
-            for end, bound, beyond in (
-                (0, 0, probabilities < at[0]),
-                (-1, 1, probabilities > at[-1]),
-            ):
+            tails = (probabilities < at[0], probabilities > at[-1])
+            for (end, bound), beyond in zip(_ENDS, tails, strict=True):
                 if np.isfinite(self.edges[end]):
                     share = (probabilities[beyond] - at[end]) / (bound - at[end])
                     found[beyond] = known[end] + share * (self.edges[end] - known[end])
@@ -103,9 +102,10 @@ class Quantiles(Scale):
         with uninterrupted():
             from scipy.special import ndtr
 
-        slopes = 1 / np.array(self._tail_slopes)
+        slopes = 1 / self._tail_slopes
         found: Floats = ndtr(_continued(values, distinct, _scores(middles), slopes))
-        for end, bound, beyond in ((0, 0, values < known[0]), (-1, 1, values > known[-1])):
+        tails = (values < known[0], values > known[-1])
+        for (end, bound), beyond in zip(_ENDS, tails, strict=True):
             if np.isfinite(self.edges[end]):
                 share = (values[beyond] - known[end]) / (self.edges[end] - known[end])
                 found[beyond] = at[end] + np.minimum(share, 1) * (bound - at[end])
@@ -135,7 +135,7 @@ class Quantiles(Scale):
         return np.sort(known), np.sort(at)
 
     @cached_property
-    def _tail_slopes(self) -> tuple[float, ...]:
+    def _tail_slopes(self) -> Floats:
         """Values per normal score at each end, with which an infinite tail is continued."""
         known = self._entries[0]
         scores = self._entry_scores
@@ -144,7 +144,7 @@ class Quantiles(Scale):
             distances = np.abs(scores - scores[end])
             other = np.where(distances > 0, np.abs(distances - _SLOPE_SPAN), np.inf).argmin()
             slopes.append((known[end] - known[other]) / (scores[end] - scores[other]))
-        return tuple(slopes)
+        return np.array(slopes)
 
     def _edges_for(self, runs: int) -> Floats:
         if runs == len(self.points):
@@ -159,7 +159,7 @@ def _scores(probabilities: Floats) -> Floats:
     return np.asarray(ndtri(np.clip(probabilities, _EXTREME, 1 - _EXTREME)))
 
 
-def _continued(wanted: Floats, across: Floats, up: Floats, slopes: Any) -> Floats:
+def _continued(wanted: Floats, across: Floats, up: Floats, slopes: Floats) -> Floats:
     """Linear interpolation, which goes on with these slopes beyond the two ends."""
     below = np.minimum(wanted - across[0], 0)
     above = np.maximum(wanted - across[-1], 0)

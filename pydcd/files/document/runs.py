@@ -68,27 +68,27 @@ def _with_values(study: Study, fields: dict[str, Any]) -> Study:
     values = _with_blanks(fields, "values", count, runs)
     probabilities = _with_blanks(fields, "probabilities", count, runs)
     places = None if fields["places"] is None else _with_blanks(fields, "places", count, runs)
-    if any(
-        (np.isnan(x) != np.isnan(values)).any() for x in (probabilities, places) if x is not None
-    ):
+    blanks = np.isnan(values)
+    if any((np.isnan(x) != blanks).any() for x in (probabilities, places) if x is not None):
         raise InputError("its values and their probabilities are not blank together.")
     by_rank = np.take_along_axis(values, np.argsort(study.runs.ranks, axis=0), axis=0)
     if (np.diff(by_rank, axis=0) < 0).any() or (np.abs(probabilities - 0.5) > 0.5).any():
         raise InputError("the values do not follow d2, or their probabilities pass 0 or 1.")
-    kept = values[~study.runs.is_failed]
-    columns = zip(
-        study.inputs.scales,
-        kept.T,
-        study.inputs.applies(study.runs.levels[~study.runs.is_failed]).T,
-        strict=True,
-    )
-    if not all(scale.holds(x[rows]).all() for scale, x, rows in columns):
-        raise InputError("a value lies outside its scale.")
+    is_kept = ~study.runs.is_failed
+    kept = values[is_kept]
+    applies = study.inputs.applies(study.runs.levels[is_kept])
+    for k, scale in enumerate(study.inputs.scales):
+        if not scale.holds(kept[applies[:, k], k]).all():
+            raise InputError("a value lies outside its scale.")
     return study.with_runs(values=values, probabilities=probabilities, places=places)
 
 
-def _columns(matrix: Floats | None) -> Any:
-    return None if matrix is None else np.where(np.isnan(matrix), np.array(None), matrix).T.tolist()
+def _columns(matrix: Floats | None) -> list[list[float | None]] | None:
+    """A matrix as lists by column, with None for a blank."""
+    if matrix is None:
+        return None
+    cells = np.where(np.isnan(matrix), np.array(None), matrix)
+    return list(cells.T.tolist())
 
 
 def _with_blanks(fields: dict[str, Any], key: str, count: int, runs: int) -> Floats:

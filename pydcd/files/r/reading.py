@@ -16,19 +16,7 @@ _ATOMIC = ("logical", "integer", "double", "character")
 
 def table_from_r_value(value: RValue, source: str) -> Table:
     """A data frame, matrix or DoE.base object as a table."""
-    shape = value.attribute("dim").items
-    if value.kind in _ATOMIC and len(shape) == 2 and len(value.items) == shape[0] * shape[1]:
-        runs = shape[0]
-        dimnames = value.attribute("dimnames").items
-        names = list(dimnames[1].items) if len(dimnames) == 2 else []
-        stored = (
-            value.items[start : start + runs] for start in range(0, len(value.items), runs or 1)
-        )
-        vectors = [RValue(value.kind, items) for items in stored]
-    elif value.kind == "list" and value.inherits("data.frame"):
-        names, vectors = list(value.attribute("names").items), value.items
-    else:
-        raise InputError(f"{source}: this R object is not a table. Give a data frame or a matrix.")
+    names, vectors = _names_and_vectors(value, source)
     named = len(names) == len(vectors) and any(names)
     names = [(names[j] if named else "") or unnamed(j) for j in range(len(vectors))]
     study, names = _carried_study(value, names, source)
@@ -42,15 +30,38 @@ def table_from_r_value(value: RValue, source: str) -> Table:
     check_cells(runs, len(kept), source)
     columns = tuple(_column(name, vector, runs) for name, vector in kept)
     declared = tuple(info.element("factor.names").attribute("names").items) or None
+    return Table(
+        source, columns, named=named, factor_names=declared, repeats=_repeats(info), study=study
+    )
+
+
+def _names_and_vectors(value: RValue, source: str) -> tuple[list[str], list[RValue]]:
+    """The column names that a matrix or a data frame has, if any, and its columns."""
+    shape = value.attribute("dim").items
+    if value.kind in _ATOMIC and len(shape) == 2 and len(value.items) == shape[0] * shape[1]:
+        runs = shape[0]
+        dimnames = value.attribute("dimnames").items
+        names = list(dimnames[1].items) if len(dimnames) == 2 else []
+        starts = range(0, len(value.items), runs or 1)  # R stores a matrix column by column
+        return names, [RValue(value.kind, value.items[start : start + runs]) for start in starts]
+    if value.kind == "list" and value.inherits("data.frame"):
+        return list(value.attribute("names").items), value.items
+    raise InputError(f"{source}: this R object is not a table. Give a data frame or a matrix.")
+
+
+def _repeats(info: RValue) -> int:
+    """How often a DoE.base design measures each run without setting it up again."""
+    if True not in info.element("repeat.only").items:
+        return 1
     counts = [*info.element("replications").items, *info.element("wbreps").items]
-    repeats = int(max(counts, default=1)) if True in info.element("repeat.only").items else 1
-    return Table(source, columns, named, factor_names=declared, repeats=repeats, study=study)
+    return int(max(counts, default=1))
 
 
 def _carried_study(frame: RValue, names: list[str], source: str) -> tuple[Study | None, list[str]]:
     """The frame's design, if its columns are all there, and the names as the design has them."""
     carried = frame.attribute("dcd")
-    document, stored = carried.element("document"), carried.element("columns").items
+    document = carried.element("document")
+    stored = carried.element("columns").items
     if document.kind != "character" or len(document.items) != 1 or not set(stored) <= set(names):
         return None, names
     study = from_document(document.items[0] or "", source)
@@ -65,12 +76,8 @@ def _column(name: str, vector: RValue, runs: int) -> Column:
         levels = vector.attribute("levels").items
         by_code = dict(enumerate(levels, 1))
         cells = np.array([by_code.get(code) for code in vector.items], dtype=object)
-        return Column.of(
-            name,
-            cells,
-            [level for level in levels if level is not None],
-            vector.inherits("ordered"),
-        )
+        labels = [level for level in levels if level is not None]
+        return Column.of(name, cells, levels=labels, ordered=vector.inherits("ordered"))
     if vector.kind in ("logical", "character"):
         return Column.of(name, np.array(vector.items, dtype=object))
     if is_dated(vector):

@@ -12,6 +12,7 @@ import re
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from types import ModuleType
 from typing import Any, Literal
 
 import numpy as np
@@ -21,15 +22,15 @@ from pydcd.common.interrupts import uninterrupted
 from pydcd.common.limits import check_unpacked
 
 Kind = Literal["null", "logical", "integer", "double", "character", "list", "other"]
-_KINDS: dict[str, Kind] = {
-    "NILVALUE": "null",
-    "LGL": "logical",
-    "INT": "integer",
-    "REAL": "double",
-    "STR": "character",
-    "VEC": "list",
+_RDATA_TYPES: dict[Kind, str] = {
+    "null": "NILVALUE",
+    "logical": "LGL",
+    "integer": "INT",
+    "double": "REAL",
+    "character": "STR",
+    "list": "VEC",
 }
-_PACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ\x00": lzma}
+_PACKERS: dict[bytes, ModuleType] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ\x00": lzma}
 _ZSTD = b"\x28\xb5\x2f\xfd"
 _SERIALISED = re.compile(
     rb"X\n\x00|B\n[\x00\x02\x03]\x00|A\r?\n[23]\r?\n\d{6}\r?\n|RD[XAB][23]\r?\n"
@@ -151,15 +152,12 @@ def _to_rdata(value: RValue) -> Any:
     elif value.kind != "null":
         missing, dtype = (R_FLOAT_NA, float) if value.kind == "double" else (R_INT_NA, np.int32)
         content = np.array([missing if item is None else item for item in value.items], dtype=dtype)
-    tagged = [
-        (
-            build_r_object(RObjectType.SYM, value=build_r_char(name, encoding="utf-8")),
-            _to_rdata(item),
-        )
-        for name, item in value.attributes.items()
-    ]
+    tagged = []
+    for name, item in value.attributes.items():
+        symbol = build_r_object(RObjectType.SYM, value=build_r_char(name, encoding="utf-8"))
+        tagged.append((symbol, _to_rdata(item)))
     return build_r_object(
-        RObjectType[next(name for name, kind in _KINDS.items() if kind == value.kind)],
+        RObjectType[_RDATA_TYPES[value.kind]],
         value=content,
         is_object="class" in value.attributes,
         attributes=build_r_list(tagged) if tagged else None,

@@ -63,7 +63,11 @@ def _column(name: str, cells: Sequence[str], numerals: list[str], mark: str | No
             numbers = np.array([*map(float, joined.split())])
             return Column(name, np.array(cells, dtype=object), numbers)
     cells = in_one_spelling(cells)
-    spelled = {text: plain for text in numerals if (plain := _plainly(text, mark))}
+    spelled = {}
+    for text in numerals:
+        plain = _plainly(text, mark)
+        if plain:
+            spelled[text] = plain
     values = {text: float(plain) for text, plain in spelled.items()}
     numbers = np.array([values.get(cell, math.nan) for cell in cells])
     labels: dict[str, object] = {"": None}
