@@ -47,9 +47,14 @@ class Failure:
     problem: str
 
     def __str__(self) -> str:
-        where = [f"{name}={label}" for name, label in zip(self.factors, self.levels, strict=False)]
-        place = [", ".join(where or self.factors)] if self.factors else []
-        place += [] if self.column is None else [f"column {self.column}"]
+        place = []
+        if self.levels:
+            pairs = zip(self.factors, self.levels, strict=False)
+            place.append(", ".join(f"{name}={label}" for name, label in pairs))
+        elif self.factors:
+            place.append(", ".join(self.factors))
+        if self.column is not None:
+            place.append(f"column {self.column}")
         if self.rows:
             numbers = listing(row + first_position() for row in self.rows)
             place.append(f"{'row' if len(self.rows) == 1 else 'rows'} {numbers}")
@@ -91,7 +96,8 @@ def ranks_of(columns: Sequence[Strata]) -> tuple[Ints, Ints]:
 
 def by_runs(d1: Ints, columns: Sequence[Strata]) -> Iterator[tuple[Ints, list[Strata]]]:
     """The columns that all runs have, and then each other one, with the rows that have them."""
-    if whole := [column for column in columns if column.rows is None]:
+    whole = [column for column in columns if column.rows is None]
+    if whole:
         yield np.arange(len(d1)), whole
     for column in columns:
         if column.rows is not None and len(column.rows):
@@ -125,9 +131,11 @@ def find_failures(
     if not suspects:
         return
     for column in suspects:
-        if (outside := np.flatnonzero(column.first < 0)).size:
+        outside = np.flatnonzero(column.first < 0)
+        ties = np.flatnonzero(column.first < column.last)
+        if outside.size:
             yield _failure([], (), column.name, outside, OUTSIDE)
-        elif column.basis == "ranks" and (ties := np.flatnonzero(column.first < column.last)).size:
+        elif column.basis == "ranks" and ties.size:
             yield _failure([], (), column.name, ties, TIED)
     for members in ((), *coupling.sets):
         chosen = [factors[position] for position in members]
@@ -147,9 +155,8 @@ def find_lag_failures(
     first, last = ranks_of(columns)
     for members in slices.coupling.sets:
         names = tuple(factors[j].name for j in members)
-        for k in np.flatnonzero(
-            slices.lags(members, first, last) > max_lag + LAG_TOLERANCE
-        ).tolist():
+        is_over = slices.lags(members, first, last) > max_lag + LAG_TOLERANCE
+        for k in np.flatnonzero(is_over).tolist():
             misses = slices.misses(members, first[:, [k]], last[:, [k]])[:, 0]
             run = int(misses.argmax())
             labels = tuple(factors[j].labels[d1[run, j]] for j in members)
@@ -160,7 +167,8 @@ def find_lag_failures(
 def _imbalance(
     d1: Ints, chosen: list[Factor], coupling: Coupling, members: FactorSet
 ) -> Iterator[Failure]:
-    runs, window = len(d1), coupling.window(members)
+    runs = len(d1)
+    window = coupling.window(members)
     if runs % window:
         problem = f"{runs} runs cannot be shared equally among {window} level combinations"
         rows = np.empty(0, dtype=np.int64)
@@ -182,7 +190,8 @@ def _imbalance(
 def _crowding(codes: Ints, chosen: list[Factor], column: Strata, window: int) -> Iterator[Failure]:
     """Within a slice, the run with the i-th smallest value must be in the i-th stratum."""
     slices = np.lexsort((column.last, column.first, codes)).reshape(window, -1)
-    first, last = column.first[slices] // window, column.last[slices] // window
+    first = column.first[slices] // window
+    last = column.last[slices] // window
     strata = slices.shape[1]
     misplaced = (first > np.arange(strata)) | (last < np.arange(strata))
     for code in np.flatnonzero(misplaced.any(axis=1))[:_MOST_PER_CHECK]:
@@ -190,9 +199,11 @@ def _crowding(codes: Ints, chosen: list[Factor], column: Strata, window: int) ->
         counts = np.bincount(first[code][certain], minlength=strata)
         crowded = certain & (counts[first[code]] > 1)
         if crowded.any():
-            rows, problem = slices[code][crowded], f"these runs crowd some of the {strata} strata"
+            rows = slices[code][crowded]
+            problem = f"these runs crowd some of the {strata} strata"
         else:
-            rows, problem = slices[code][misplaced[code]], f"not spread over the {strata} strata"
+            rows = slices[code][misplaced[code]]
+            problem = f"not spread over the {strata} strata"
         yield _failure(chosen, _labels(chosen, code), column.name, np.sort(rows), problem)
 
 

@@ -1,7 +1,7 @@
 """The result of `verify`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -28,6 +28,7 @@ from pydcd.verification.failures import (
 )
 from pydcd.verification.grids import Grid, finest_grids
 from pydcd.verification.subject import Subject
+from pydcd.verification.yardsticks import Yardsticks
 
 _CONDITIONS = {
     LATIN_HYPERCUBE: "Latin hypercube",
@@ -50,7 +51,9 @@ class Report:
     Attributes
     ----------
     ok : bool
-        Whether the claim holds: a design's own, else `max_lag`, else exactness.
+        Whether the claim holds: a design's own, else `max_lag`, else exactness. A nearly coupled
+        design claims the lag that it has, so this does not say that the lag is good. The printed
+        report compares it with a new design's and with chance, and warns if it is poor.
     exact : bool
         Whether the table meets Definition 1, whatever was claimed.
     failures : tuple of Failure
@@ -72,39 +75,33 @@ class Report:
     _is_plain = False
 
     def __init__(self, subject: Subject) -> None:
-        d1, factors, columns = subject.d1, subject.factors, subject.columns
-        self._d1, self._factors, self._columns = d1, factors, columns
-        self._coupling = coupling = subject.coupling
-        self._ignored, self._guesses, self._max_lag = (
-            subject.ignored,
-            subject.guesses,
-            subject.max_lag,
-        )
+        self._d1 = subject.d1
+        self._factors = subject.factors
+        self._columns = subject.columns
+        self._coupling = subject.coupling
+        self._ignored = subject.ignored
+        self._guesses = subject.guesses
+        self._max_lag = subject.max_lag
         self._is_plain = subject.is_plain
-        self._names = [factor.name for factor in factors]
-        if subject.max_lag is None:
-            failures = _exact_failures(subject)
-            kinds = [*map(condition_of, [(), *coupling.sets])]
-            self.exact = not failures
-        else:
-            failures = _near_failures(subject, columns, subject.max_lag)
-            kinds = [LATIN_HYPERCUBE, "lag"]
+        self._names = [factor.name for factor in subject.factors]
+
+        failures = _exact_failures(subject)
+        self.exact = not failures
+        if subject.max_lag is not None:
+            failures = _near_failures(subject, subject.columns, subject.max_lag)
             if not subject.latin:
                 not_latin = (f.column for f in failures if f.condition != "lag")
                 self._not_latin = list(dict.fromkeys(not_latin))
                 failures = [f for f in failures if f.condition == "lag" or f.problem == OUTSIDE]
-                kinds = ["lag"]
-            self.exact = not _exact_failures(subject)
         if subject.rows is not None:
             failures = in_rows(failures, subject.rows)
-        kinds += subject.checked
         self.failures = (*subject.departures, *failures)
         self.ok = not self.failures
-        broken = dict.fromkeys((failure.condition for failure in self.failures), False)
-        first = [failure.condition for failure in subject.departures]
-        self.conditions = dict.fromkeys([*first, *kinds], True) | broken
-        self.coupling = coupling.named_sets(self._names)
-        self.basis = {column.name: column.basis for column in columns}
+        self.conditions = dict.fromkeys(_conditions(subject), True)
+        for failure in self.failures:
+            self.conditions[failure.condition] = False
+        self.coupling = subject.coupling.named_sets(self._names)
+        self.basis = {column.name: column.basis for column in subject.columns}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"exact": state["ok"]} | state)
@@ -152,66 +149,96 @@ class Report:
         return self.ok
 
     def __repr__(self) -> str:
-        runs = len(self._columns[0].first if self._d1 is None else self._d1)
-        factors = listing(f"{factor.name} ({factor.levels})" for factor in self._factors)
-        claim = self._coupling.describe(self._names)
-        if not self._factors and self._not_latin:
-            claim = "a design with added runs or in a region"
-        elif self._factors and self._max_lag is not None:
+        details = [*self._summary_lines(), *self._condition_lines()]
+        if self.ok:
+            details += self._grid_lines()
+        else:
+            details.append(f"Rows count the runs from {first_position()}.")
+            details += self._advice_lines()
+        return "\n  ".join([self._verdict(), *details])
+
+    def _verdict(self) -> str:
+        """The first line, with all that a reader who stops there must know."""
+        verdict = f"{'Valid' if self.ok else 'NOT valid'} as {self._claim()}"
+        if self.ok and self._yardsticks is not None and self._yardsticks.is_poor(self.lag):
+            verdict += f", but POORLY coupled: its lag of {spelled_lag(self.lag)} is high"
+        if self._guesses is None:
+            return verdict
+        guesses = assumptions(self._guesses, self._columns, self._coupling, ok=self.ok)
+        if not guesses:
+            return verdict
+        noun = "guesses" if len(guesses) > 1 else "a guess"
+        return f"{verdict}. This rests on {noun}: {'; '.join(guesses)}."
+
+    def _claim(self) -> str:
+        if self._factors and self._max_lag is not None:
             sets = self._coupling.describe_sets(self._names)
-            claim = f"nearly coupled on {sets}, with a lag of at most {spelled_lag(self._max_lag)}"
-        elif not self._factors and self.ok and "ranks" in self.basis.values():
+            return f"nearly coupled on {sets}, with a lag of at most {spelled_lag(self._max_lag)}"
+        if not self._factors and self._not_latin:
+            return "a design with added runs or in a region"
+        claim = self._coupling.describe(self._names)
+        if not self._factors and self.ok and "ranks" in self.basis.values():
             claim += (
                 " by ranks only, as any distinct numbers are: this cannot be judged without bounds"
             )
-        if self._guesses is not None:
-            if guesses := assumptions(self._guesses, self._columns, self._coupling, self.ok):
-                claim += (
-                    f". This rests on {'guesses' if guesses[1:] else 'a guess'}: "
-                    f"{'; '.join(guesses)}."
-                )
-        lines = [
-            f"{'Valid' if self.ok else 'NOT valid'} as {claim}",
-            f"  {counted(runs, 'run')}; factors {factors or 'none'}",
-        ]
+        return claim
+
+    def _summary_lines(self) -> Iterator[str]:
+        factors = listing(f"{factor.name} ({factor.levels})" for factor in self._factors)
+        yield f"{counted(self._runs, 'run')}; factors {factors or 'none'}"
         if self._d1 is not None and self._coupling.sets:
             sizes = Slices(self._d1, self._coupling).describe_sizes()
-            lines.append(f"  Lag {spelled_lag(self.lag)}; {sizes}")
+            yield f"Lag {spelled_lag(self.lag)}; {sizes}"
+        if self._yardsticks is not None:
+            yield f"A lower lag is better: {self._yardsticks}"
         for basis in dict.fromkeys(self.basis.values()):
             names = listing(name for name, used in self.basis.items() if used == basis)
-            lines.append(f"  Quantities judged by their {basis}: {names}")
+            yield f"Quantities judged by their {basis}: {names}"
         if self._not_latin:
-            lines.append(
-                "  Not Latin, which added runs and regions do not promise: "
-                f"{listing(self._not_latin)}"
-            )
+            names = listing(self._not_latin)
+            yield f"Not Latin, which added runs and regions do not promise: {names}"
         if self._ignored:
-            lines.append(f"  Left out: {listing(name or '(unnamed)' for name in self._ignored)}")
+            yield f"Left out: {listing(name or '(unnamed)' for name in self._ignored)}"
+
+    def _condition_lines(self) -> Iterator[str]:
         for kind, holds in self.conditions.items():
-            lines.append(f"  {_CONDITIONS[kind]}: {'holds' if holds else 'FAILS'}")
+            yield f"{_CONDITIONS[kind]}: {'holds' if holds else 'FAILS'}"
             failures = [failure for failure in self.failures if failure.condition == kind]
-            lines += [f"    {failure}" for failure in failures[:_PRINTED_FAILURES]]
+            for failure in failures[:_PRINTED_FAILURES]:
+                yield f"  {failure}"
             if len(failures) > _PRINTED_FAILURES:
-                lines.append(f"    and {len(failures) - _PRINTED_FAILURES:,} more")
-        if not self.ok:
-            lines.append(f"  Rows count the runs from {first_position()}.")
-        elif self._d2 is not None and runs * math.comb(len(self.basis), 2) <= _PRINTED_GRID_WORK:
-            for dimension in range(2, min(len(self.basis), 3) + 1):
-                if grids := listing("x".join(map(str, g)) for g in self.grids(dimension)):
-                    lines.append(f"  Grids stratified in every {dimension} quantities: {grids}")
-        is_whole = all(column.rows is None for column in self._columns)
-        if (
-            not self.ok
-            and is_whole
-            and self._is_plain
-            and self._d1 is not None
-            and self._guesses is not None
-        ):
-            subject = Subject(self._d1, self._factors, self._columns, self._coupling, self._max_lag)
-            found = list(advice(subject, self._guesses))
-            found += ["Give all the options that apply together."] * (len(found) > 1)
-            lines += [f"  {line}" for line in found]
-        return "\n".join(lines)
+                yield f"  and {len(failures) - _PRINTED_FAILURES:,} more"
+
+    def _grid_lines(self) -> Iterator[str]:
+        quantities = len(self.basis)
+        if self._d2 is None or self._runs * math.comb(quantities, 2) > _PRINTED_GRID_WORK:
+            return
+        for dimension in range(2, min(quantities, 3) + 1):
+            grids = ["x".join(map(str, grid)) for grid in self.grids(dimension)]
+            if grids:
+                yield f"Grids stratified in every {dimension} quantities: {listing(grids)}"
+
+    def _advice_lines(self) -> list[str]:
+        """Only a plain table without blanks gets advice."""
+        has_blanks = any(column.rows is not None for column in self._columns)
+        if not self._is_plain or has_blanks or self._d1 is None or self._guesses is None:
+            return []
+        subject = Subject(self._d1, self._factors, self._columns, self._coupling, self._max_lag)
+        lines = list(advice(subject, self._guesses))
+        if len(lines) > 1:
+            lines.append("Give all the options that apply together.")
+        return lines
+
+    @property
+    def _runs(self) -> int:
+        return len(self._columns[0].first if self._d1 is None else self._d1)
+
+    @cached_property
+    def _yardsticks(self) -> Yardsticks | None:
+        """None unless the claim is about a lag. An exact design's needs no comparison."""
+        if self._d1 is None or self._max_lag is None or self.exact or not self._coupling.sets:
+            return None
+        return Yardsticks.of(self._d1, self._coupling, self._columns)
 
     @cached_property
     def _d2(self) -> Ints | None:
@@ -238,6 +265,18 @@ class Report:
         return np.column_stack([known[column].first for column in columns])
 
 
+def _conditions(subject: Subject) -> list[str]:
+    """The kinds of requirement that are checked, in the order in which they are printed."""
+    if subject.max_lag is None:
+        claimed = [LATIN_HYPERCUBE, *map(condition_of, subject.coupling.sets)]
+    elif subject.latin:
+        claimed = [LATIN_HYPERCUBE, "lag"]
+    else:
+        claimed = ["lag"]
+    departed = [failure.condition for failure in subject.departures]
+    return [*departed, *claimed, *subject.checked]
+
+
 def _is_exact(strata: Strata) -> bool:
     return (
         strata.rows is None
@@ -251,7 +290,8 @@ def _exact_failures(subject: Subject) -> list[Failure]:
     whole = [column for column in subject.columns if column.rows is None]
     partial = [column for column in subject.columns if column.rows is not None]
     failures = list(find_failures(subject.d1, subject.factors, whole, subject.coupling))
-    return failures + _near_failures(subject, partial, 1 - 0.5 / len(subject.d1))
+    just_below_one = 1 - 0.5 / len(subject.d1)
+    return failures + _near_failures(subject, partial, just_below_one)
 
 
 def _near_failures(subject: Subject, columns: Sequence[Strata], max_lag: float) -> list[Failure]:

@@ -48,6 +48,7 @@ def test_chains_of_adding_failing_and_saving_leave_old_runs_alone(seed, tmp_path
             assert (same.batch == same.batch.max()).tolist() == [False] * len(kept) + [True] * count
         values = design.to_frame()[list(scales)]
         assert design.lag == pytest.approx(naive_lag(design.d1, values, up_to(2, len(levels))))
+        assert design.lag <= 2.5
         design.save(path := tmp_path / f"d.{suffix}")
         assert pydcd.verify(design).ok
         assert pydcd.verify(path).ok

@@ -55,6 +55,7 @@ def handled(design, rng, by_decimals):
 @pytest.mark.parametrize("seed", range(96))
 def test_the_verdict_survives_handling_and_names_a_moved_run(seed, tmp_path):
     design, rng = random_design(seed), np.random.default_rng(seed)
+    assert design.lag <= 2.5
     design.save(like := tmp_path / f"design.{['json', 'rds', 'xlsx'][seed % 3]}")
     for suffix in ("csv", "xlsx", "rds", "json"):
         design.save(path := tmp_path / f"table.{suffix}")
