@@ -25,6 +25,7 @@ from pydcd.core.study import Study
 from pydcd.core.views import tracked
 from pydcd.intake.failures import known_numbers, row_positions
 from pydcd.intake.own_table import Source
+from pydcd.intake.positions import from_one_based
 from pydcd.intake.sources import Given, read_any_runs
 from pydcd.usecases.augmenting import augment
 from pydcd.usecases.build import design
@@ -59,7 +60,8 @@ def convert_command(options: Namespace) -> Design:
     if options.columns is not None:
         wanted = values.names(options.columns)
         by_name = all(name in table.names for name in wanted)
-        columns = [int(name) if name.isdecimal() and not by_name else name for name in wanted]
+        typed = [int(name) if name.isdecimal() and not by_name else name for name in wanted]
+        columns = from_one_based(typed)
     check_output(options.output, options.force)
     factors, quantities = declared(options)
     if factors:
@@ -158,7 +160,8 @@ def _with_failures(source: Source, options: Namespace) -> Study:
     if study.is_tracked and is_saved:
         numbers = known_numbers(study, np.array([whole_number(n, "--failed") for n in given]))
     else:
-        numbers = source.numbers[row_positions(given, len(source.numbers))]
+        rows = from_one_based(whole_number(row, "failed", minimum=None) for row in given)
+        numbers = source.numbers[row_positions(rows, len(source.numbers))]
     return study.with_runs(
         status=np.where(np.isin(study.runs.number, numbers), FAILED, study.runs.status)
     )

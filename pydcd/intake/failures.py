@@ -44,7 +44,8 @@ def failed_numbers(failed: Any, source: Source, design: object) -> Ints:
             return known_numbers(study, np.asarray(failed))
         positions = row_positions(entries, len(numbers))
         if study.is_tracked:
-            _refuse_other_readings(positions, tables)
+            # A position could count the rows with or without the failed ones.
+            check_same_runs([listed[positions] for listed in tables])
         return numbers[positions]
     mask = _mask(entries)
     if pandas is not None and isinstance(failed, pandas.Series):
@@ -61,12 +62,9 @@ def failed_numbers(failed: Any, source: Source, design: object) -> Ints:
     )
 
 
-def _refuse_other_readings(positions: Ints, tables: list[Ints]) -> None:
-    """In a study, a number could mean a row with or without the failed ones, or in R a run."""
-    readings = [np.sort(numbers[positions]) for numbers in tables]
-    if first_position() == 1:
-        readings.append(np.sort(positions + 1))
-    if not all(np.array_equal(reading, readings[0]) for reading in readings):
+def check_same_runs(readings: list[Ints]) -> None:
+    """Refuse `failed` unless every way to read it gives the same run numbers."""
+    if not all(np.array_equal(np.sort(reading), np.sort(readings[0])) for reading in readings):
         raise InputError(
             "failed: in this study, these numbers could mean different runs, since rows were "
             "moved or have failed. Give the failed rows themselves as a data frame."
@@ -85,8 +83,9 @@ def _mask(entries: list[Any]) -> Bools:
 
 def known_numbers(study: Study, numbers: Any) -> Ints:
     """Accept the numbers of runs that the study has."""
-    for number in numbers[~np.isin(numbers, study.runs.number)][:1]:
-        raise InputError(f"failed: the study has no run {number}. Mend the number.")
+    unknown = numbers[~np.isin(numbers, study.runs.number)]
+    if len(unknown):
+        raise InputError(f"failed: the study has no run {unknown[0]}. Mend the number.")
     return np.asarray(numbers, dtype=np.int64)
 
 
@@ -123,17 +122,19 @@ def _may_count_anew(index: Any, study: Study) -> bool:
 
 
 def row_positions(entries: list[Any], runs: int) -> Ints:
-    """Rows as the caller counts them, from 0."""
-    first = first_position()
-    positions = [whole_number(entry, "failed", minimum=None) - first for entry in entries]
-    if repeats := repeated(positions):
+    """Accept distinct rows, counted from 0."""
+    positions = [whole_number(entry, "failed", minimum=None) for entry in entries]
+    first = first_position()  # messages count as the caller does
+    repeats = repeated(positions)
+    if repeats:
         raise InputError(
             f"failed: row {repeats[0] + first} is named twice. Give each position once, or "
             f"{brief(True)} or {brief(False)} for each run, rather than 1 or 0."
         )
-    if outside := [position + first for position in positions if not 0 <= position < runs]:
+    outside = [position for position in positions if not 0 <= position < runs]
+    if outside:
         raise InputError(
-            f"failed: there is no row {outside[0]}. Give positions from {first} to "
+            f"failed: there is no row {outside[0] + first}. Give positions from {first} to "
             f"{runs - 1 + first}."
         )
     return np.array(positions, dtype=np.int64)

@@ -24,7 +24,9 @@ from pydcd.files.r.values import RValue, r_value, serialise
 from pydcd.files.r.writing import design_frame, r_frame
 from pydcd.files.reading import as_table
 from pydcd.files.table import Table
+from pydcd.intake.failures import check_same_runs, row_positions
 from pydcd.intake.own_table import Source
+from pydcd.intake.positions import from_one_based, to_one_based
 from pydcd.intake.sources import Given, read_any_runs, read_study, saved_study
 from pydcd.plots.scene import trace_of
 from pydcd.r.arguments import read_arguments
@@ -96,8 +98,26 @@ def _error(kind: str, message: str, alternatives: Sequence[Mapping[str, Any]]) -
     return {
         "kind": kind,
         "message": message,
-        "alternatives": [*map(without_default_size, alternatives)],
+        "alternatives": [_alternative(arguments) for arguments in alternatives],
     }
+
+
+def _alternative(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Arguments that work, as R would give them."""
+    in_r = dict(without_default_size(arguments))
+    if "columns" in in_r:
+        in_r["columns"] = to_one_based(in_r["columns"])
+    return in_r
+
+
+def _entries(vector: object) -> list[Any]:
+    """An R vector of length 1 arrives as a scalar."""
+    return vector if isinstance(vector, list) else [vector]
+
+
+def _from_oa(columns: object = None, **arguments: Any) -> Design:
+    positions = None if columns is None else from_one_based(_entries(columns))
+    return from_oa(columns=positions, **arguments)
 
 
 def _verify(design: Any, **arguments: Any) -> dict[str, Any]:
@@ -169,10 +189,24 @@ def _augment(
     quantitative: Any,
     like: Any = None,
     when: Any = None,
+    failed: object = None,
     **arguments: Any,
 ) -> _Continued:
     source: Any = read_any_runs(design, Given(qualitative, quantitative, when), like)
-    return _continued(augment(source, **arguments), source)
+    return _continued(augment(source, failed=_failed(failed, source), **arguments), source)
+
+
+def _failed(failed: object, source: Source) -> Any:
+    """Row numbers become positions from 0. A data frame or a logical vector stays as it is."""
+    entries = _entries(failed)
+    is_mask = any(isinstance(entry, bool) for entry in entries)
+    if failed is None or isinstance(failed, Table) or is_mask:
+        return failed
+    positions = row_positions(from_one_based(entries), len(source.numbers))
+    if source.study.is_tracked:
+        # Rows and runs both count from 1 in R, so the numbers could mean either.
+        check_same_runs([source.numbers[positions], positions + 1])
+    return positions
 
 
 def _run_order(design: Table | str) -> _Continued:
@@ -243,7 +277,7 @@ def _named_vector(entries: Mapping[str, Any]) -> RValue:
 
 _TASKS: dict[str, Callable[..., Any]] = {
     "design": design,
-    "from_oa": from_oa,
+    "from_oa": _from_oa,
     "optimize": _continuing(optimize),
     "augment": _augment,
     "add_results": _continuing(add_results),

@@ -102,7 +102,8 @@ def from_oa(
         [*(factor.name for factor in factors), *requests], "array and quantitative"
     )
     check_cells(table.runs, len(factors) + len(requests), "quantitative")
-    if exact := flag(exact, "exact"):
+    exact = flag(exact, "exact")
+    if exact:
         _check_orthogonal(d1, factors, table.source)
     coupled = parse_coupling(2 if wants_best(coupling) else coupling, factors)
     inputs = Inputs.of(factors, requests).with_rules(constraints, when)
@@ -114,7 +115,7 @@ def from_oa(
         coupled, verdict = best_coupling_of_rows(d1, coupled.levels, spares)
     if exact and not verdict.exists:
         is_named = table.named or len(factors) + len(spares) < len(table.columns)
-        raise _refusal(verdict, d1, factors, coupled, spares, is_named)
+        raise _refusal(verdict, d1, factors, coupled, spares, named=is_named)
     asked = {
         "columns": inputs.factor_names,
         "coupling": "best" if wants_best(coupling) else coupled.argument(inputs.factor_names),
@@ -207,9 +208,9 @@ def _pick(table: Table, available: list[Column], wanted: Any) -> Column:
             known = {f"z{number}": column for number, column in enumerate(table.columns, 1)}
             return known.get(wanted) or table.column(wanted, "columns")
         return table.column(wanted, "columns")
-    first = first_position()
-    position = whole_number(wanted, "columns", minimum=None) - first
+    position = whole_number(wanted, "columns", minimum=None)
     if not 0 <= position < len(available):
+        first = first_position()  # messages count as the caller does
         raise InputError(
             f"columns: there is no factor at position {position + first}. The array has "
             f"{len(available)}, so give {first} to {len(available) - 1 + first}."
@@ -227,7 +228,8 @@ def _check_orthogonal(d1: Ints, factors: Sequence[Factor], source: str) -> None:
                 f"frequent ({tally}). Use {option('exact', False)} to keep the table as it is, or "
                 "mend the column, or leave it out with columns."
             )
-    if (pair := unbalanced_set(d1, 2)) is not None:
+    pair = unbalanced_set(d1, 2)
+    if pair is not None:
         first, second = (factors[position].name for position in pair)
         raise InputError(
             f"{source}: not an orthogonal array: {first!r} and {second!r} do not hold each pair of "
@@ -237,23 +239,32 @@ def _check_orthogonal(d1: Ints, factors: Sequence[Factor], source: str) -> None:
 
 
 def _refusal(
-    verdict: Verdict, d1: Ints, factors: Sequence[Factor], coupling: Coupling,
-    spares: Sequence[Ints], named: bool,
-) -> DesignError:  # fmt: skip
+    verdict: Verdict,
+    d1: Ints,
+    factors: Sequence[Factor],
+    coupling: Coupling,
+    spares: Sequence[Ints],
+    *,
+    named: bool,
+) -> DesignError:
+    """Why the factors were not coupled, and what would work: by name if `named`, else position."""
     names = [factor.name for factor in factors]
     outcome = "cannot be coupled" if verdict.exists is False else "could not be coupled (undecided)"
     message = f"array: the factors {listing(names)} {outcome}: {verdict.reason}."
     message += f"\nTo keep them all, nearly coupled: {call('from_oa', {'exact': False})}"
     alternatives: list[dict[str, Any]] = []
-    if kept := largest_couplable(d1, coupling, spares):
+    kept = largest_couplable(d1, coupling, spares)
+    if kept:
         kept_names = [names[position] for position in kept]
-        positions = [int(name[1:]) - 1 + first_position() for name in kept_names if not named]
-        alternatives.append({"columns": kept_names if named else positions})
+        arguments: dict[str, Any] = {"columns": kept_names}
         if coupling.order != 2:
-            alternatives[0]["coupling"] = coupling.restricted(kept).argument(kept_names)
-        message += (
-            "\nThe largest set found that can be coupled exactly: "
-            f"{call('from_oa', alternatives[0])}"
-        )
+            arguments["coupling"] = coupling.restricted(kept).argument(kept_names)
+        typed = dict(arguments)
+        if not named:
+            positions = [int(name[1:]) - 1 for name in kept_names]  # they are z1, z2 and so on
+            arguments["columns"] = positions
+            typed["columns"] = [position + first_position() for position in positions]
+        alternatives.append(arguments)
+        message += f"\nThe largest set found that can be coupled exactly: {call('from_oa', typed)}"
     error = ImpossibleDesignError if verdict.exists is False else UndecidedDesignError
     return error(message, alternatives)
