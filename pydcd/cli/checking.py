@@ -107,7 +107,8 @@ def _options(design: Design) -> list[str]:
             else study.promises_latin
         )
         words += _flag("-x", f"{name}={scale.spelled()}") if is_needed or is_in_region else []
-    if (coupling := study.coupling.argument(study.inputs.factor_names)) != 2:
+    coupling = study.coupling.argument(study.inputs.factor_names)
+    if coupling != 2:
         words += shlex.split(option("coupling", coupling))
     if design.exact or is_in_region:
         return words

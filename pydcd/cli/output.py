@@ -70,7 +70,8 @@ def write_runs(study: Study, path: str | None, force: bool, source: Source | Non
         say(f"wrote {path}")
     shown = "FILE" if path in (None, "-") else path
     if shown == "FILE" or shown.lower().endswith(".csv"):
-        if hint := how_to_check(Design(study), shown):
+        hint = how_to_check(Design(study), shown)
+        if hint:
             say(hint)
 
 

@@ -153,7 +153,8 @@ def _scale(text: str) -> Any:
         if is_numeral(value) and "," in value:
             raise InputError(f"{value!r} has a comma. Write a decimal point, as in 9.81:const.")
         return Constant(number(value))
-    if call := re.fullmatch(r"(\w+)\((.*)\)", text):
+    call = re.fullmatch(r"(\w+)\((.*)\)", text)
+    if call:
         return _distribution(call[1], names(call[2]))
     if "," in text and ":" not in text:
         return Values([number(item) for item in names(text)])

@@ -37,7 +37,8 @@ def with_results(study: Study, table: Table) -> Study:
     for name, cells in given.items():
         earlier = results.get(name, gaps(len(study)))
         is_news = is_filled(cells) & ~are_same(earlier[rows], cells)
-        if len(replaced := rows[is_news & is_filled(earlier[rows])]):
+        replaced = rows[is_news & is_filled(earlier[rows])]
+        if len(replaced):
             warn(f"{name} is replaced for {numbered_runs(study.runs.number[replaced])}.")
         results[name] = earlier.copy()
         results[name][rows[is_news]] = cells[is_news]
@@ -65,7 +66,8 @@ def warn_of_failed_cells(study: Study, results: Mapping[str, Objects]) -> None:
     for name in [name for name in results if name.lower() != "status"]:
         cells = study.runs.results[name]
         says_failed = [isinstance(cell, str) and cell.strip().lower() == "failed" for cell in cells]
-        if len(numbers := study.runs.number[says_failed & ~study.runs.is_failed]):
+        numbers = study.runs.number[says_failed & ~study.runs.is_failed]
+        if len(numbers):
             warn(
                 f"{name} says 'failed' for {numbered_runs(numbers)}, which counts as a result. "
                 "To mark a failure, put that word in the column 'status'."
@@ -89,9 +91,11 @@ def _statuses(study: Study, rows: Ints, given: Ints, has_news: Bools) -> Ints:
     is_stated[rows] = (given == DONE) | (given == FAILED)
     status[rows] = np.where(is_stated[rows], given, status[rows])
     numbers = study.runs.number
-    if len(revived := numbers[study.runs.is_failed & (status == DONE)]):
+    revived = numbers[study.runs.is_failed & (status == DONE)]
+    if len(revived):
         warn(f"The status of {numbered_runs(revived)} changes from failed to done.")
-    if len(stale := numbers[study.runs.is_failed & has_news & ~is_stated]):
+    stale = numbers[study.runs.is_failed & has_news & ~is_stated]
+    if len(stale):
         warn(
             f"The status of {numbered_runs(stale)} stays failed, though there are new results. "
             "If they are good, give the status 'done'."

@@ -37,7 +37,8 @@ def six_digits(values: Floats) -> Floats:
 
 def _last_places(values: Floats) -> Floats:
     """The power of ten to which each value was rounded, by decimals or by significant digits."""
-    if not (given := np.abs(values) > 1e-290).any():
+    given = np.abs(values) > 1e-290
+    if not given.any():
         return np.full(len(values), -np.inf)
     leading = np.floor(np.log10(np.abs(values[given])))
     digits = np.full(len(leading), 17.0)

@@ -129,7 +129,8 @@ def _replaced(own: Inputs, given: Given) -> Inputs:
             f"quantitative: {name!r} is no constant of the design. To fix a quantity for one "
             "batch, use within."
         )
-    if unknown := [*(factors.keys() - own.factor_names), *(scales.keys() - own.quantity_names)]:
+    unknown = [*(factors.keys() - own.factor_names), *(scales.keys() - own.quantity_names)]
+    if unknown:
         raise InputError(
             f"qualitative and quantitative: the design has no {unknown[0]!r} of that kind, and old "
             "runs have no value for it. Add that column to the design's table, and give the table."

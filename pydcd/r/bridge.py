@@ -73,7 +73,8 @@ def oa_design(**arguments: Any) -> Any:
         return _call("DoE.base", "oa.design", in_r)
     except InputError:
         # The catalogue lists full factorials that DoE.base builds from their levels only.
-        if not (levels := _factorial_levels(in_r.pop("ID", None))):
+        levels = _factorial_levels(in_r.pop("ID", None))
+        if not levels:
             raise
     return _call("DoE.base", "oa.design", {"nlevels": levels, "nruns": math.prod(levels), **in_r})
 

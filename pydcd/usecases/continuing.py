@@ -84,12 +84,14 @@ def _is_empty(rules: Any) -> bool:
 def _warn_of_lifted(study: Study, rules: Restrictions) -> None:
     factors = study.inputs.factors
     own = study.inputs.restrictions
-    if lifted := [named_rule(rule, factors) for rule in own.forbidden if not rules.covers(rule)]:
+    lifted = [named_rule(rule, factors) for rule in own.forbidden if not rules.covers(rule)]
+    if lifted:
         warn(
             f"forbid replaces the design's own rules, so {option('forbid', lifted)} no longer "
             "holds, and new runs may have those levels. To keep a rule, give it again."
         )
-    if lost := [factors[j].name for j, _ in own.shares if j not in dict(rules.shares)]:
+    lost = [factors[j].name for j, _ in own.shares if j not in dict(rules.shares)]
+    if lost:
         warn(
             f"shares replaces the design's own, so those of {listing(lost)} no longer hold, and "
             "new runs even the levels out. To keep them, give them again."

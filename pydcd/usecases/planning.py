@@ -62,7 +62,8 @@ class Plan:
             lines.append(
                 f"Run sizes: {block}, {2 * block}, {3 * block} and every multiple of {block}."
             )
-            if (clean := unconfounded_runs(self._coupling, block)) is None:
+            clean = unconfounded_runs(self._coupling, block)
+            if clean is None:
                 lines.append("Expect some confounding of the factors, which more runs lessen.")
             elif clean > block:
                 lines.append(f"Below {clean} runs, expect some factors to be confounded.")
@@ -106,7 +107,8 @@ def resolve_coupling(
     if not wants_best(coupling):
         return parse_coupling(coupling, factors)
     wanted = parse_coupling(2, factors)
-    if runs is not None and runs % (singles := parse_coupling(1, factors)).block:
+    singles = parse_coupling(1, factors)
+    if runs is not None and runs % singles.block:
         return singles  # the check of the run size will explain
     return best_coupling(wanted, runs)
 

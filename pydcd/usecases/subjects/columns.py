@@ -53,7 +53,8 @@ def encoded_factors(
     """The factors in these columns, and D1."""
     factors, codes = [], []
     for number, column in enumerate(columns, 1):
-        if (factor := declared.get(column.name)) is None:
+        factor = declared.get(column.name)
+        if factor is None:
             with perhaps_added(column) if guessed else nullcontext():
                 factor, levels = table.encode(column, None if table.named else f"z{number}")
         else:

@@ -75,7 +75,8 @@ def forbidden_runs(study: Study, d1: Ints) -> Iterator[Failure]:
     forbids = study.inputs.restrictions.forbids
     earlier = {*map(tuple, study.runs.levels[forbids(study.runs.levels)].tolist())}
     rows = np.flatnonzero(forbids(d1)).tolist()
-    if rows := [row for row in rows if tuple(d1[row].tolist()) not in earlier]:
+    rows = [row for row in rows if tuple(d1[row].tolist()) not in earlier]
+    if rows:
         yield Failure("forbidden", (), (), None, tuple(rows), "a combination that cannot be run")
 
 
@@ -105,7 +106,8 @@ class _Comparison:
         pairs = trace_changes(self._made.take(absent), self.rows.take(rows), self._slack[rows])
         for row, run in pairs:
             yield self._changed(int(rows[row]), int(absent[run]))
-        if len(foreign := np.delete(rows, [row for row, _ in pairs])):
+        foreign = np.delete(rows, [row for row, _ in pairs])
+        if len(foreign):
             yield _departure("not in the design, or there too often", foreign)
         missing = np.delete(absent, [run for _, run in pairs])
         for run in missing[:_MOST_LISTED].tolist():
@@ -113,7 +115,8 @@ class _Comparison:
         if len(missing) > _MOST_LISTED:
             yield _departure(f"{counted(len(missing) - _MOST_LISTED, 'more run')} are missing")
         is_numbered = (self._numbers != BLANK) & (self.runs >= 0)
-        if (is_wrong := is_numbered & (self._numbers != self.study.runs.number[self.runs])).any():
+        is_wrong = is_numbered & (self._numbers != self.study.runs.number[self.runs])
+        if is_wrong.any():
             yield _departure("these have the numbers of other runs", np.flatnonzero(is_wrong))
         yield from self._coarse_columns()
 

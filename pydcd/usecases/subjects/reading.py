@@ -75,7 +75,8 @@ def _of_table(table: Table, question: Question) -> Subject:
     says_more = question.qualitative is not None or question.bounds is not None
     if question.like is not None:
         like = saved_study(question.like, "like")
-        if needed := sorted({*like.inputs.names} & {*question.ignore}):
+        needed = sorted({*like.inputs.names} & {*question.ignore})
+        if needed:
             raise InputError(
                 f"ignore: {listing(needed)} belongs to the design. Name added columns only."
             )

@@ -30,11 +30,13 @@ def with_rules_checked(
     for constraint, rule in zip(constraints, rules_of(inputs, constraints), strict=True):
         is_broken = ~rule.holds(subject.d1, values)
         is_broken &= batch >= constraint.first_batch if constraint.first_batch > 1 else True
-        if rows := tuple(np.flatnonzero(is_broken).tolist()):
+        rows = tuple(np.flatnonzero(is_broken).tolist())
+        if rows:
             failures.append(Failure("constraint", (), (), None, rows, f"{rule.name} is broken"))
     guesses = subject.guesses
-    if lost := [str(c) for c in inputs.constraints if c.is_lost and not has_function]:
-        guesses = guesses or Guesses((), False)
+    lost = [str(c) for c in inputs.constraints if c.is_lost and not has_function]
+    if lost:
+        guesses = guesses or Guesses(numeric_factors=(), coupling=False)
         guess = f"{' and '.join(lost)} is not kept with the design, and so not checked"
         guesses = replace(guesses, reading=(*guesses.reading, guess))
     if subject.rows is not None:
@@ -75,6 +77,7 @@ def as_in_region(subject: Subject, values: Floats, question: Question) -> Subjec
 def _misplaced_blanks(inputs: Inputs, levels: Ints, values: Floats) -> Iterator[Failure]:
     applies = inputs.applies(levels)
     for k, text in inputs.when:
-        if rows := tuple(np.flatnonzero(np.isnan(values[:, k]) == applies[:, k]).tolist()):
+        rows = tuple(np.flatnonzero(np.isnan(values[:, k]) == applies[:, k]).tolist())
+        if rows:
             problem = f"it should have a value where {text}, and nowhere else"
             yield Failure("when", (), (), inputs.quantity_names[k], rows, problem)
