@@ -101,7 +101,7 @@ def design(
     when : mapping of str to text, optional
         Quantities that apply at some levels only, as ``{"current": "joint == 'weld'"}``. They are
         NaN elsewhere.
-    criterion : {"maxpro", "maximin", "discrepancy", "correlation", None}
+    criterion : {"maxpro", "maximin", "sliced-maximin", "discrepancy", "correlation", None}
         What to optimise. None gives a random design.
     effort : float
         Scales the number of moves that the search makes.
