@@ -43,57 +43,49 @@ class BeamSearch:
         return self.slices.runs * width * self._step_work
 
     def column(
-        self, max_lag: float, width: int, rng: Rng, earlier: Ints | None = None,
+        self,
+        max_lag: float,
+        width: int,
+        rng: Rng,
+        earlier: Ints | None = None,
         positions: Ints | None = None,
-    ) -> Ints:  # fmt: skip
+    ) -> Ints:
         """A column of D2 that aims at `max_lag`, and at no correlation with `earlier` ones."""
         with uninterrupted():
-            from pydcd.solver.beam_kernel import Beam, Problem, advance
+            from pydcd.solver.beam_kernel import Problem, advance, best_sequence, empty_beam
 
-        classes, runs, rows = self.slices.classes, self.slices.runs, len(self._numbers)
+        runs = self.slices.runs
+        rows = len(self._numbers)
         forced = np.full(runs, -1)
+        column = np.empty(runs, dtype=np.int64)
         if positions is not None:
-            forced[positions] = classes[: self._fixed]
-        free = classes[self._fixed :]
-        # Round after round of all the rows, so that those admitted so far are a fair sample.
-        copies, shuffled = np.bincount(free, minlength=rows), group(free, rng)
-        rank = np.arange(len(free)) - np.repeat(np.cumsum(copies) - copies, copies)
-        queue = free[shuffled][
-            np.argsort((rank + rng.random(len(free))) / np.repeat(copies, copies))
-        ]
-        admitted = len(free) if rows <= _CANDIDATES else _CANDIDATES
-        left = np.bincount(queue[:admitted], minlength=rows)
-        features = self._features(earlier)
+            forced[positions] = self.slices.classes[: self._fixed]
+            column[: self._fixed] = positions
+        free_rows = self.slices.classes[self._fixed :]
+        runs_by_row = group(free_rows, rng)
+        queue = _in_rounds(free_rows[runs_by_row], rng)
+        admitted = len(queue) if rows <= _CANDIDATES else _CANDIDATES
         problem = Problem(
-            self._numbers, self._sizes, features, rng.integers(2**62 // runs, size=rows), forced,
-            queue[admitted:], math.floor(max_lag * runs + LAG_TOLERANCE),
-            _TUNED_LAG / max(max_lag, _TUNED_LAG) / runs, _NOISE, _MEMORY,
-        )  # fmt: skip
-        beam = Beam(
-            misses=np.zeros((2, len(self._sizes), width), dtype=np.int32),
-            left=np.tile(left.astype(np.int32)[:, None], (2, 1, width)),
-            sums=np.zeros((2, features.shape[1], width), dtype=np.float32),
-            keys=np.zeros((2, width), dtype=np.int64),
-            costs=np.zeros(width, dtype=np.float32),
-            parents=np.zeros((runs, width), dtype=np.int32),
-            choices=np.zeros((runs, width), dtype=np.int32),
-            active=np.argsort(left == 0, kind="stable"),
-            is_active=left > 0,
-            counts=np.array([np.count_nonzero(left), 0]),
-            gains=np.zeros((len(self._sizes), width), dtype=np.float32),
-            base=np.zeros(width, dtype=np.float32),
-            scores=np.zeros(width, dtype=np.float32),
+            slices=self._numbers,
+            sizes=self._sizes,
+            features=self._features(earlier),
+            keys=rng.integers(2**62 // runs, size=rows),
+            forced=forced,
+            waiting=queue[admitted:],
+            bound=math.floor(max_lag * runs + LAG_TOLERANCE),
+            unit=_TUNED_LAG / max(max_lag, _TUNED_LAG) / runs,
+            noise=_NOISE,
+            memory=_MEMORY,
         )
+        beam = empty_beam(problem, np.bincount(queue[:admitted], minlength=rows), width)
         stream = rng.integers(2**63, size=1, dtype=np.uint64)
         step = max(1, int(_WORK_PER_CALL / (width * self._step_work)))
         for start in range(0, runs, step):
             advance(problem, beam, stream, start, min(start + step, runs))
-        sequence, best = np.empty(runs, dtype=np.int64), 0
-        for position in range(runs - 1, -1, -1):
-            sequence[position], best = beam.choices[position, best], beam.parents[position, best]
-        column, open_ = np.empty(runs, dtype=np.int64), np.flatnonzero(forced < 0)
-        column[: self._fixed] = positions if positions is not None else ()
-        column[self._fixed + shuffled] = open_[group(sequence[open_])]
+        # Each row's runs take the positions that the sequence gives to that row.
+        free_positions = np.flatnonzero(forced < 0)
+        by_row = group(best_sequence(beam)[free_positions])
+        column[self._fixed + runs_by_row] = free_positions[by_row]
         return column
 
     def _features(self, earlier: Ints | None) -> NDArray[np.float32]:
@@ -106,15 +98,23 @@ class BeamSearch:
         return np.ascontiguousarray(features * math.sqrt(weight), dtype=np.float32)
 
 
+def _in_rounds(sorted_rows: Ints, rng: Rng) -> Ints:
+    """The rows in a random order that spreads each one's copies, so that any start is fair."""
+    copies = np.bincount(sorted_rows)
+    first_copy = np.cumsum(copies) - copies
+    copy_number = np.arange(len(sorted_rows)) - first_copy[sorted_rows]
+    turns = (copy_number + rng.random(len(sorted_rows))) / copies[sorted_rows]
+    return sorted_rows[np.argsort(turns)]
+
+
 def exact_order(rows: Ints, coupling: Coupling, budget: float, rng: Rng) -> Answer:
     """Search ever more widely for a sequence of these balanced rows. A failure proves nothing."""
     slices, runs, cost = Slices(rows, coupling), len(rows), 0.0
     search = BeamSearch(slices)
     for width in _EXACT_WIDTHS:
         # A wide beam spends most of its time keeping itself sorted.
-        if (
-            price := (search.work(width) + runs * width**2 * 8) / _WORK_AT_FULL_BUDGET
-        ) > budget - cost:
+        price = (search.work(width) + runs * width**2 * 8) / _WORK_AT_FULL_BUDGET
+        if price > budget - cost:
             break
         cost += price
         column = search.column(1 - 1 / runs, width, rng)
