@@ -11,6 +11,7 @@ MAX_PAIR_TERMS = 10**10
 _MAX_CODES = 20_000_000  # memory for each run's level combination in each set
 STORED_RUNS = 1_200  # past this, recomputing a run's pairs is cheaper than keeping them all
 _SMALL_CELLS = 200  # up to here, two short searches beat one long one
+_MOST_SET_VISITS = 6e8  # a nearly coupled move visits every coupled set
 
 
 def size_objection(coupling: Coupling, runs: int, columns: int, exact: bool) -> str | None:
@@ -31,15 +32,15 @@ def total_moves(
 ) -> float:
     """1,500 moves a cell; more for small designs, and fewer where moves become dear."""
     cells = runs * columns
-    wanted = max(
-        1_500 * cells, min(8_000 * cells, 1_000_000 if exact else 300_000)
-    )  # free swaps settle sooner
+    small_limit = 1_000_000 if exact else 300_000  # free swaps settle sooner
+    wanted = max(1_500 * cells, min(8_000 * cells, small_limit))
     if runs <= STORED_RUNS:
         affordable = 4e9 / (runs + 100)
     else:
-        affordable = (
-            5e10 * math.sqrt(min(runs / 10_000, 1)) / (runs * (columns + len(coupling.levels) + 3))
-        )
+        work = 5e10 * math.sqrt(min(runs / 10_000, 1))
+        affordable = work / (runs * (columns + len(coupling.levels) + 3))
+    if not exact and coupling.sets:
+        affordable = min(affordable, _MOST_SET_VISITS / len(coupling.sets))
     return effort * min(wanted, affordable)
 
 

@@ -18,6 +18,7 @@ _MOVES_PER_CELL = 1_500
 _FEWEST_MOVES = 300_000  # unless there are so few cells that 5,000 moves each are fewer
 _UNSCORED_SHARE = 0.15  # of the moves, if only the lag and the spacing are to be met
 _MOST_WORK = 1.2e11  # about a minute
+_MOST_SET_VISITS = 1.2e8  # a value visits every coupled set for each value that it passes
 # The first and last weights, in last temperatures. Light ones at first let runs cross the region.
 _LAG_WEIGHTS = (3.0, 30_000.0)
 _SPACING_WEIGHTS = (0.3, 10.0)
@@ -43,6 +44,8 @@ def value_search(
     cells = problem.movable * columns
     wanted = max(_MOVES_PER_CELL * cells, min(5_000 * cells, _FEWEST_MOVES))
     moves = min(wanted, _MOST_WORK / work_per_move(problem))
+    if problem.coupling.sets:
+        moves = min(moves, _MOST_SET_VISITS / len(problem.coupling.sets))
     # The lag needs some moves, however little is spent on the criterion.
     moves *= _UNSCORED_SHARE if criterion is None else max(effort, _UNSCORED_SHARE / 3)
     count = 1 if criterion is None else math.ceil(math.sqrt(effort))
