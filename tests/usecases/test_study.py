@@ -103,6 +103,7 @@ def test_results_stay_beside_their_runs_through_any_chain_of_steps(seed, tmp_pat
                 assert pydcd.verify(tmp_path / f"s.{suffix}").ok
         elif step == "move":
             design = pydcd.run_order(pydcd.optimize(design, **QUICK))
+    assert design.lag <= 3  # failed and deleted runs leave gaps that nothing mends
     table = design.study().set_index("run")
     assert table["batch"].to_dict() == batches
     assert set(table.index[table["status"] == "failed"]) == failed
