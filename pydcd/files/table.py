@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pydcd.common.arguments import is_number
 from pydcd.common.errors import InputError, warn
 from pydcd.common.limits import check_cells
 from pydcd.common.types import Bools, Floats, Ints
@@ -154,9 +155,25 @@ class Table:
         """The levels and values of known inputs, with a row for each run."""
         d1 = np.array([self.levels(factor, argument) for factor in inputs.factors], dtype=np.int64)
         d1 = d1.reshape(-1, self.runs).T
+        self.check_constants(inputs)
         columns = [self.column(name, argument) for name in inputs.quantity_names]
         values = map(self.values, columns, inputs.applies(d1).T)
         return d1, np.column_stack(list(values))
+
+    def check_constants(self, inputs: Inputs) -> None:
+        """Refuse a constant's column, if there is one, that holds another value."""
+        for constant in inputs.constants:
+            if not self.has(constant.name):
+                continue
+            column = self.column(constant.name, self.source)
+            is_same = constant.factor.levels_of(column.cells.tolist()) == 0
+            if is_number(constant.value):  # it may be rounded to six digits
+                is_same |= np.isclose(column.numbers, float(constant.value), rtol=5.1e-6, atol=0)
+            if not is_same.all():
+                raise InputError(
+                    f"{self.locate(int(is_same.argmin()), column)}: it is not the constant "
+                    f"{brief(constant.value)}. Mend the cell, or make the column a quantity."
+                )
 
     def values(self, column: Column, applies: Bools | None = None) -> Floats:
         """A column as finite numbers, and blanks where its quantity does not apply."""

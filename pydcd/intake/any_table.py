@@ -115,7 +115,8 @@ def probabilities_of(inputs: Inputs, values: Floats) -> Floats:
         if quantity.scale.is_discrete and len(rows):
             first, last = tied_ranks(values[rows, k])
             turns = invert(np.argsort(values[rows, k], kind="stable")) - first
-            found[rows, k] += ((turns + 0.5) / (last - first + 1) - 0.5) / quantity.scale.count
+            offsets = (turns + 0.5) / (last - first + 1) - 0.5
+            found[rows, k] += offsets * quantity.scale.widths(values[rows, k])
     return found
 
 

@@ -57,7 +57,7 @@ def identify(study: Study, table: Table, own: Bookkeeping) -> Ints:
 
 
 def _require_inputs(study: Study, table: Table) -> None:
-    if absent := [name for name in study.inputs.names if not table.has(name)]:
+    if absent := [name for name in study.inputs.varied_names if not table.has(name)]:
         raise InputError(
             f"{table.source}: rows are matched by {Headings.of(study).run!r}, or else by all the "
             f"inputs, and there is no column {listing(map(repr, absent))}. Give every row its "
@@ -67,6 +67,7 @@ def _require_inputs(study: Study, table: Table) -> None:
 
 def _rows(study: Study, table: Table, expected: Points) -> Points:
     """The table's inputs. Those that it leaves out are as expected."""
+    table.check_constants(study.inputs)
     levels = expected.levels.copy()
     values = expected.values.copy()
     for j, factor in enumerate(study.inputs.factors):

@@ -90,7 +90,7 @@ def intact_rows(table: Table) -> Ints:
 def as_in_table(study: Study, table: Table, rows: Ints, own: Bookkeeping) -> Source:
     """The study in the order of these rows, with the table's results and statuses."""
     numbers = study.runs.number[rows]
-    inputs = [table.column(name, table.source) for name in study.inputs.names]
+    inputs = [table.column(name, table.source) for name in study.inputs.names if table.has(name)]
     given = read_results(table, [*own, *inputs])
     status = study.runs.status.copy()
     if study.is_tracked:
@@ -124,7 +124,8 @@ def _results(
         if len(replaced := study.runs.number[rows[is_news & is_filled(earlier)]]):
             warn(
                 f"{table.source}: {name} is not what was recorded for {numbered_runs(replaced)}, "
-                "and the table is believed. Check that whole rows were sorted together."
+                "and the table is believed. Unless you changed it on purpose, check that whole "
+                "rows were sorted together."
             )
         column[rows[is_news]] = cells[is_news]
         results[name] = column
