@@ -112,11 +112,11 @@ def slhd_table() -> None:
     for criterion in ("sliced-maximin", "maximin"):
         pydcd.design([2, 2], 2, 8, criterion=criterion)
     heading(
-        "against maximinSLHD; coupling",
-        "sliced-maximin",
+        "case; our coupling",
+        "sliced-maximin: measure",
         "whole φp",
         "time",
-        "maximin",
+        "maximin: measure",
         "whole φp",
         "time",
     )
