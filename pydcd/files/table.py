@@ -67,9 +67,10 @@ class Table:
 
     def column(self, name: str, argument: str) -> Column:
         """The column that an argument names."""
-        for spelling in (name, unicodedata.normalize("NFC", name)) if isinstance(name, str) else ():
-            if spelling in self._by_name:
-                return self._by_name[spelling]
+        if isinstance(name, str):
+            for spelling in (name, unicodedata.normalize("NFC", name)):
+                if spelling in self._by_name:
+                    return self._by_name[spelling]
         raise InputError(
             f"{argument}: {self.source} has no column {brief(name)}. "
             f"Choose from {listing(map(repr, self.names), 20)}."
@@ -97,7 +98,8 @@ class Table:
 
     def warn_of_guesses(self, more: Iterable[str] = ()) -> None:
         """Say what the reader assumed, and `more`."""
-        if guesses := [*self.guesses, *more]:
+        guesses = [*self.guesses, *more]
+        if guesses:
             warn(f"{self.source}: {'; '.join(guesses)}.")
 
     def place(self, row: int) -> str:
@@ -132,9 +134,8 @@ class Table:
         if column.levels is None and all(isinstance(x, float) and x.is_integer() for x in labels):
             labels = [int(label) for label in labels]
         factor = make_factor(name or column.name, labels, self.source)
-        return replace(factor, ordered=column.ordered), np.array(
-            [code[cell] for cell in cells], dtype=np.int64
-        )
+        codes = np.array([code[cell] for cell in cells], dtype=np.int64)
+        return replace(factor, ordered=column.ordered), codes
 
     def levels(self, factor: Factor, argument: str) -> Ints:
         """The column of a known factor, as its level codes."""
@@ -178,16 +179,21 @@ class Table:
     def values(self, column: Column, applies: Bools | None = None) -> Floats:
         """A column as finite numbers, and blanks where its quantity does not apply."""
         applies = np.ones(self.runs, dtype=bool) if applies is None else applies
-        for run in np.flatnonzero(~applies & np.isfinite(column.numbers))[:1]:
+        is_finite = np.isfinite(column.numbers)
+        is_stray = is_finite & ~applies
+        if is_stray.any():
+            run = int(is_stray.argmax())
             raise InputError(
                 f"{self.locate(run, column)}: it has a value, and does not apply at these levels. "
                 "Clear the cell, or mend the levels."
             )
         self._refuse_holes(column, applies)
-        if not (finite := np.isfinite(column.numbers) | ~applies).all():
-            run = int(finite.argmin())
+        is_lacking = applies & ~is_finite
+        if is_lacking.any():
+            run = int(is_lacking.argmax())
+            cell = column.cells.item(run)
             raise InputError(
-                f"{self.locate(run, column)}: {brief(column.cells[run : run + 1].tolist()[0])} is "
+                f"{self.locate(run, column)}: {brief(cell)} is "
                 "not a finite number. Write plain numbers, with one decimal mark throughout "
                 "and no thousands separators."
             )
@@ -198,7 +204,8 @@ class Table:
             raise InputError(
                 f"{self.source}: column {column.name!r} is not a plain vector. Leave it out."
             )
-        if (holes := column.holes & is_needed).any():
+        holes = column.holes & is_needed
+        if holes.any():
             place = self.locate(int(holes.argmax()), column)
             raise InputError(f"{place}: the cell is empty. Fill it in, or leave the column out.")
 
@@ -209,8 +216,8 @@ def table_from_grid(grid: Grid) -> Table:
     return Table(
         grid.source,
         found.columns,
-        found.named,
-        found.lines,
+        named=found.named,
+        lines=found.lines,
         guesses=found.guesses,
         has_short_header=found.has_short_header,
     )
@@ -239,7 +246,7 @@ def table_from_frame(frame: "pd.DataFrame", argument: str) -> Table:
             cells = np.where(series.isna(), np.array(None), series.to_numpy(dtype=object))
         ordered = levels is not None and bool(series.cat.ordered)
         columns.append(Column.of(str(name) if named else unnamed(position), cells, levels, ordered))
-    return Table(argument, tuple(columns), named)
+    return Table(argument, tuple(columns), named=named)
 
 
 def table_from_array(array: Any, argument: str) -> Table:
