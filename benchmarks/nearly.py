@@ -19,7 +19,7 @@ from pydcd.common.types import Floats, Ints, Rng
 from pydcd.core.model import study_of
 from pydcd.spacefilling import measures
 
-REQUESTS, COMPARED, EMULATED, SEEDS = 160, 56, 64, 5
+REQUESTS, COMPARED, EMULATED, PAIRED, SEEDS = 160, 56, 64, 160, 5
 KINDS = ["", "1 or 2", "1 or 2", "3", "4 or 5", "4 or 5", "6 to 8", "6 to 8", "6 to 8"]
 Request = tuple[list[int], int, int]
 
@@ -123,10 +123,38 @@ def emulators(rng: Rng) -> None:
         row([kind, chosen.sum(), *map(geometric_mean, ratios[chosen].T)])
 
 
+def paired_errors(case: Case, seed: int) -> list[float]:
+    """The emulator's error from our design, from ours without the pair, and from MaxProQQ's."""
+    request = case.levels, case.quantities, case.runs
+    designs = [pydcd.design(*request, exact=False, coupling=size, seed=seed) for size in (2, 1)]
+    runs = [(design.d1, study_of(design).unit_points()) for design in designs]
+    runs.append((designs[0].d1, peers.maxpro_qq(designs[0].d1, case.quantities, seed)))
+    return [prediction_error(case, *parts) for parts in runs]
+
+
+def two_factors(_: Rng) -> None:
+    """Print whether coupling the pair costs accuracy: 2 to 5 levels each, and 20 to 100 runs."""
+    rng = np.random.default_rng(2026)
+    cases: list[Case] = []
+    while len(cases) < PAIRED:
+        simulator = list(INPUTS)[len(cases) % len(INPUTS)]
+        levels = tuple(rng.integers(2, 6, size=2).tolist())
+        runs = int(rng.integers(20, 101))
+        if runs % math.prod(levels):
+            cases.append(Case(simulator, levels, runs))
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        ours, *others = np.log(list(pool.map(paired_errors, cases, range(1, PAIRED + 1)))).T
+    heading("two factors, against", "cases", "emulator error", "95% interval from", "to")
+    for name, theirs in zip(("ours with `coupling=1`", "MaxProQQ"), others, strict=True):
+        logs = ours - theirs
+        margin = 1.96 * logs.std(ddof=1) / math.sqrt(PAIRED)
+        row([name, PAIRED, *np.exp(logs.mean() + np.array([0, -margin, margin])).tolist()])
+
+
 def main() -> None:
     """Print the tables named in the arguments, or all."""
     pydcd.design([2, 2, 2], 2, 9, exact=False)
-    for number, table in enumerate((lags, criteria, emulators)):
+    for number, table in enumerate((lags, criteria, emulators, two_factors)):
         if table is not lags and not peers.has_r_package("MaxPro"):
             print("Skipped MaxProQQ: it needs R, rpy2 and the R package MaxPro.")
         elif table.__name__ in sys.argv or not sys.argv[1:]:
