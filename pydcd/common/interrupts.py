@@ -4,6 +4,7 @@ That is a native call, a first import, and the starting and joining of threads.
 """
 
 import _signal  # type: ignore[import-not-found]  # `signal` wraps it, at 20 times the cost
+import inspect
 import signal
 import threading
 from collections.abc import Callable, Iterator
@@ -24,11 +25,12 @@ class _Holder:
         found = zip(_SIGNALS, map(_signal.getsignal, _SIGNALS), strict=True)
         self.handlers: dict[int, _Handler] = {n: h for n, h in found if callable(h)}
         self.is_holding = False
-        self._held: dict[int, FrameType | None] = {}
+        # Without their frames, which would keep native objects alive beyond the block.
+        self._held: list[int] = []
 
     def __call__(self, number: int, frame: FrameType | None) -> None:
         if self.is_holding:
-            self._held[number] = frame
+            self._held.append(number)
         else:
             self.handlers[number](number, frame)
 
@@ -36,10 +38,10 @@ class _Holder:
         """Call the handler of each signal that was held, even if an earlier one raises."""
         if not self._held:
             return
+        held, self._held = self._held, []
         with ExitStack() as calls:
-            while self._held:
-                number, frame = self._held.popitem()
-                calls.callback(self.handlers[number], number, frame)
+            for number in reversed(dict.fromkeys(held)):
+                calls.callback(self.handlers[number], number, inspect.currentframe())
 
 
 @contextmanager
