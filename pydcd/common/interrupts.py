@@ -72,5 +72,8 @@ def off_main_thread(function: Callable[[], _Result]) -> _Result:
     On the main thread python-sat answers Ctrl-C by jumping out of its C++ code, which corrupts
     the heap and leaves the signal blocked.
     """
-    with uninterrupted(), ThreadPoolExecutor(1) as thread:
-        return thread.submit(function).result()
+    with uninterrupted():
+        with ThreadPoolExecutor(1) as executor:
+            result = executor.submit(function).result()
+        del executor  # freeing a thread runs callbacks, in which an exception would be lost
+    return result

@@ -95,12 +95,12 @@ def _on_threads(
         made.put(moves)
 
     # The threads are joined whatever happens, since a fork would inherit their locks.
-    with uninterrupted() as deliver_interrupt, ThreadPoolExecutor(threads) as executor:
+    with uninterrupted() as deliver_interrupt:
+        executor = ThreadPoolExecutor(threads)
         try:
-            pending = {
-                executor.submit(restarts.anneal, task, outcome, checkpoint)
-                for task, outcome in zip(restarts.tasks, outcomes, strict=True)
-            }
+            pending = set()
+            for task, outcome in zip(restarts.tasks, outcomes, strict=True):
+                pending.add(executor.submit(restarts.anneal, task, outcome, checkpoint))
             while pending:
                 finished, pending = wait(pending, timeout=_POLL_SECONDS)
                 deliver_interrupt()
@@ -110,3 +110,4 @@ def _on_threads(
         finally:
             stop.set()
             executor.shutdown(cancel_futures=True)
+            del executor  # freeing a thread runs callbacks, in which an exception would be lost
