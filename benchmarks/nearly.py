@@ -47,9 +47,16 @@ def lags(rng: Rng) -> None:
         coverage = len(slices.distinct) / min(design.runs, slices.coupling.full_factorial)
         found[KINDS[len(request[0])]].append((design.lag, *spreads, coverage, seconds))
     heading(
-        "factors", "requests", "median lag", "largest", "level counts differ by",
-        "pair counts", "least coverage", "median seconds", "most",
-    )  # fmt: skip
+        "factors",
+        "requests",
+        "median lag",
+        "largest",
+        "level counts differ by",
+        "pair counts",
+        "least coverage",
+        "median seconds",
+        "most",
+    )
     for kind, results in found.items():
         lag, levels, pairs, coverage, times = zip(*results, strict=True)
         balance = max(levels), max(pairs), min(coverage)
@@ -70,9 +77,15 @@ def criteria(rng: Rng) -> None:
         for kind in ("all", f"{size}, {'up to 3' if len(levels) <= 3 else '4 to 8'} factors"):
             found[kind].append((ratio, own["max_correlation"], ours / theirs, other["lag"]))
     heading(
-        "requests", "number", "criterion ratio", "largest", "our largest correlation",
-        "time ratio", "largest", "MaxProQQ's median lag",
-    )  # fmt: skip
+        "requests",
+        "number",
+        "criterion ratio",
+        "largest",
+        "our largest correlation",
+        "time ratio",
+        "largest",
+        "MaxProQQ's median lag",
+    )
     for kind, results in sorted(found.items()):
         ratios, correlations, times, lag = zip(*results, strict=True)
         summary = geometric_mean(ratios), max(ratios), max(correlations), geometric_mean(times)

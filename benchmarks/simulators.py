@@ -16,9 +16,16 @@ def _scaled(unit: Floats, *bounds: tuple[float, float]) -> list[Floats]:
 def borehole(unit: Floats) -> Floats:
     """Water flow through a borehole."""
     radius, lower_head, length, upper_head, conductivity, reach, upper, lower = _scaled(
-        unit, (0.05, 0.15), (700, 820), (1120, 1680), (990, 1110), (9855, 12045),
-        (100, 50000), (63070, 115600), (63.1, 116),
-    )  # fmt: skip
+        unit,
+        (0.05, 0.15),
+        (700, 820),
+        (1120, 1680),
+        (990, 1110),
+        (9855, 12045),
+        (100, 50000),
+        (63070, 115600),
+        (63.1, 116),
+    )
     log_ratio = np.log(reach / radius)
     resistance = 1 + 2 * length * upper / (log_ratio * radius**2 * conductivity) + upper / lower
     return 2 * np.pi * upper * (upper_head - lower_head) / (log_ratio * resistance)
@@ -36,9 +43,15 @@ def circuit(unit: Floats) -> Floats:
 def piston(unit: Floats) -> Floats:
     """Cycle time of a piston."""
     spring, mass, pressure, area, volume, ambient, gas = _scaled(
-        unit, (1000, 5000), (30, 60), (90000, 110000), (0.005, 0.02), (0.002, 0.01),
-        (290, 296), (340, 360),
-    )  # fmt: skip
+        unit,
+        (1000, 5000),
+        (30, 60),
+        (90000, 110000),
+        (0.005, 0.02),
+        (0.002, 0.01),
+        (290, 296),
+        (340, 360),
+    )
     force = pressure * area + 19.62 * mass - spring * volume / area
     work = pressure * volume * ambient / gas
     final = area / (2 * spring) * (np.sqrt(force**2 + 4 * spring * work) - force)
@@ -48,9 +61,18 @@ def piston(unit: Floats) -> Floats:
 def wing(unit: Floats) -> Floats:
     """Weight of a light aircraft's wing."""
     aspect, thickness, load, area, gross, fuel, sweep, pressure, taper, paint = _scaled(
-        unit, (6, 10), (0.08, 0.18), (2.5, 6), (150, 200), (1700, 2500), (220, 300),
-        (-10, 10), (16, 45), (0.5, 1), (0.025, 0.08),
-    )  # fmt: skip
+        unit,
+        (6, 10),
+        (0.08, 0.18),
+        (2.5, 6),
+        (150, 200),
+        (1700, 2500),
+        (220, 300),
+        (-10, 10),
+        (16, 45),
+        (0.5, 1),
+        (0.025, 0.08),
+    )
     cosine = np.cos(np.radians(sweep))
     shape = (aspect / cosine**2) ** 0.6 * taper**0.04 * (100 * thickness / cosine) ** -0.3
     size = area**0.758 * fuel**0.0035 * pressure**0.006 * (load * gross) ** 0.49

@@ -41,7 +41,7 @@ def is_subspace(rows: Ints, coupling: Coupling) -> bool:
     span = np.zeros_like(rows[:1])
     while (outside := ~np.isin(codes, coupling.codes(span, everything))).any():
         prime = prime_factors(coupling.levels[0])[0]
-        span = _span(span, rows[outside.argmax()], coupling.levels, False, prime)
+        span = _span(span, rows[outside.argmax()], coupling.levels, over_field=False, prime=prime)
         if len(span) > len(rows):
             return False
     return len(span) == len(rows)

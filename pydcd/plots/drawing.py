@@ -67,7 +67,7 @@ def slices(design: Design, quantities: Names = None, *, by: Names = None) -> "Fi
     counts = [factor.levels for factor in scene.factors]
     columns = counts[1] if len(counts) == 2 else min(counts[0], max(4, math.isqrt(counts[0]) + 1))
     rows = math.ceil(scene.window / columns)
-    figure, panels = _grid(scene, rows, columns, True, True)
+    figure, panels = _grid(scene, rows, columns, sharex=True, sharey=True)
     for ax, levels in zip(panels.flat, np.ndindex(*counts), strict=False):
         _panel(ax, scene, *scene.axes, size=30, only=levels)
         titles = (f"{f.name} = {f.labels[j]}" for f, j in zip(scene.factors, levels, strict=True))
@@ -84,7 +84,7 @@ def pairs(design: Design, quantities: Names = None, *, by: Names = None) -> "Fig
     scene = Scene.of(design, quantities, by, _MOST_PAIRED)
     if (count := len(scene.axes) - 1) == 1:
         return projection(design, quantities, by=by)
-    figure, panels = _grid(scene, count, count, "col", "row")
+    figure, panels = _grid(scene, count, count, sharex="col", sharey="row")
     for (row, column), ax in np.ndenumerate(panels):
         if column > row:
             ax.set_axis_off()

@@ -220,7 +220,7 @@ def _constrained(request: Request, coupling: Coupling, runs: int) -> Study:
 
 def _exact_rows(request: Request, coupling: Coupling, runs: int) -> Sampler:
     quantities = len(request.inputs.quantities)
-    if request.options.criterion is None or size_objection(coupling, runs, quantities, True):
+    if request.options.criterion is None or size_objection(coupling, runs, quantities, exact=True):
         return most_combinations(coupling, runs)
     with uninterrupted():
         from pydcd.spacefilling.choice import choose_rows

@@ -70,7 +70,7 @@ def optimize(
         study = _with_functions(study, constraints)
     if criterion is None:
         raise InputError('criterion: there is nothing to optimise. Give one, such as "maxpro".')
-    options = parse_options(criterion, effort, False, seed, workers)
+    options = parse_options(criterion, effort, jitter=False, seed=seed, workers=workers)
     chosen = options.criterion_for(
         study.coupling, design.runs, len(study.inputs.quantities), design.exact
     )

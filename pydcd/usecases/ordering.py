@@ -28,7 +28,9 @@ def run_order(design: Design) -> Design:
     True
     """
     study = study_of(design)
-    if objection := size_objection(study.coupling, design.runs, len(study.inputs.quantities), True):
+    if objection := size_objection(
+        study.coupling, design.runs, len(study.inputs.quantities), exact=True
+    ):
         raise InputError(
             f"design: it is too large to order ({objection}). Shuffle its rows instead."
         )

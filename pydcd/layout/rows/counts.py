@@ -92,26 +92,37 @@ def _weighted_sets(coupling: Coupling) -> dict[FactorSet, float]:
 
 
 def _tables(
-    sets: Sequence[FactorSet], weights: Sequence[float], proportions: Proportions,
-    rows: Ints, runs: int, rng: Rng,
-) -> "Tables":  # fmt: skip
+    sets: Sequence[FactorSet],
+    weights: Sequence[float],
+    proportions: Proportions,
+    rows: Ints,
+    runs: int,
+    rng: Rng,
+) -> "Tables":
     with uninterrupted():
         from pydcd.layout.rows.counts_kernel import Tables
 
     excess, strides = [], []
     for members in sets:
         shape = [proportions.levels[j] for j in members]
-        if (cells := math.prod(shape)) <= _CELLS_PER_RUN * runs or len(members) == 1:
-            steps, targets = _strides(shape), proportions.of(members).ravel() * runs
+        cells = math.prod(shape)
+        if cells <= _CELLS_PER_RUN * runs or len(members) == 1:
+            steps = _strides(shape)
+            targets = proportions.of(members).ravel() * runs
         else:
             cells = _CELLS_PER_RUN * runs + 1
-            steps, targets = rng.integers(1, cells, size=len(shape)), np.zeros(cells)
+            steps = rng.integers(1, cells, size=len(shape))
+            targets = np.zeros(cells)
         excess.append(np.bincount(rows[:, members] @ steps % cells, minlength=cells) - targets)
         strides.append(steps)
     return Tables(
-        np.concatenate(excess), _starts(excess), np.array(weights),
-        _starts(sets), np.concatenate(sets), np.concatenate(strides),
-    )  # fmt: skip
+        excess=np.concatenate(excess),
+        first_cell=_starts(excess),
+        weights=np.array(weights),
+        first_member=_starts(sets),
+        members=np.concatenate(sets),
+        strides=np.concatenate(strides),
+    )
 
 
 def _groups(sets: Sequence[FactorSet], proportions: Proportions) -> "Groups":
@@ -122,7 +133,8 @@ def _groups(sets: Sequence[FactorSet], proportions: Proportions) -> "Groups":
     for number, (group, joint) in enumerate(
         zip(proportions.groups, proportions.joint, strict=True)
     ):
-        of_factor[list(group)], strides[list(group)] = number, _strides(joint.shape)
+        of_factor[list(group)] = number
+        strides[list(group)] = _strides(joint.shape)
         # A lone factor's level counts are right from the start, and swaps keep them so.
         allowed.append(np.flatnonzero(joint.ravel() * (len(group) > 1)))
     touched: list[list[int]] = [[] for _ in allowed]
@@ -130,9 +142,14 @@ def _groups(sets: Sequence[FactorSet], proportions: Proportions) -> "Groups":
         for number in {of_factor[j] for j in members}:
             touched[number].append(table)
     return Groups(
-        of_factor, _starts(touched), np.concatenate(touched), _starts(allowed),
-        np.concatenate(allowed), strides, np.array(proportions.levels),
-    )  # fmt: skip
+        of_factor=of_factor,
+        first_table=_starts(touched),
+        tables=np.concatenate(touched),
+        first_allowed=_starts(allowed),
+        allowed=np.concatenate(allowed),
+        strides=strides,
+        levels=np.array(proportions.levels),
+    )
 
 
 def _anneal(tables: "Tables", groups: "Groups", rows: Ints, heats: Floats, rng: Rng) -> None:

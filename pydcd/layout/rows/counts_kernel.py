@@ -64,9 +64,16 @@ def _replace(tables: Tables, touched: Ints, old: Ints, new: Ints, log: Ints) -> 
 
 @entry
 def rearrange(
-    tables: Tables, groups: Groups, rows: Ints, trial: Ints, log: Ints, stream: Stream,
-    heat: float, moves: int, attainable: float,
-) -> float:  # fmt: skip
+    tables: Tables,
+    groups: Groups,
+    rows: Ints,
+    trial: Ints,
+    log: Ints,
+    stream: Stream,
+    heat: float,
+    moves: int,
+    attainable: float,
+) -> float:
     """Swap two runs' levels of one group, or give a run others, until the cost has fallen by
     `attainable` or the moves are made. Returns the fall.
     """

@@ -43,7 +43,7 @@ def candidates(coupling: Coupling, runs: int) -> tuple[Sampler, ...]:
         for size in [size for size in extension.sizes if size < runs][-2:]:
             found += [
                 _stack(extension, coupling, runs, size),
-                _stack(extension, coupling, runs, size, True),
+                _stack(extension, coupling, runs, size, vary=True),
             ]
     if coupling.loose_pairs:
         found += _repeated_searches(coupling, runs)

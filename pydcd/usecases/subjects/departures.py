@@ -60,12 +60,11 @@ def of_table_like(table: Table, like: Study, question: Question) -> Subject:
         order = np.append(comparison.runs[judged], np.flatnonzero(like.runs.is_failed))
         subject = of_study(like.take(order), question, judged)
     own = [named.column(name, "like") for name in inputs.names if named.has(name)]
+    reading = [*table.guesses, *(subject.guesses.reading if subject.guesses else ())]
     return replace(
         subject,
         ignored=[column.name for column in named.columns if column not in own],
-        guesses=Guesses(
-            (), False, [*table.guesses, *(subject.guesses.reading if subject.guesses else ())]
-        ),
+        guesses=Guesses(numeric_factors=(), coupling=False, reading=reading),
         departures=[*departures, *subject.departures],
     )
 

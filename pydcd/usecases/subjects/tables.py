@@ -102,7 +102,7 @@ def of_own_table(table: Table, question: Question) -> Subject:
         columns,
         claimed_coupling(question.coupling, factors, own),
         ignored=[name for name in table.names if name not in judged],
-        guesses=Guesses((), False, guesses),
+        guesses=Guesses(numeric_factors=(), coupling=False, reading=guesses),
         departures=list(forbidden_runs(own, codes)) if is_as_made else (),
     )
     if is_as_made:  # without batches, only the constraints that always held can be checked
@@ -139,38 +139,49 @@ def of_plain_table(table: Table, question: Question) -> Subject:
             f"{table.source}: found no quantity among {listing(map(repr, table.names))}. "
             "A design has at least one; name its columns in bounds."
         )
-    guessed = chosen if qualitative is None else []
-    factors, codes = encoded_factors(table, chosen, declared, qualitative is None)
-    scales, columns = parse_bounds(bounds, [column.name for column in measured]), []
+    factors, codes = encoded_factors(table, chosen, declared, guessed=qualitative is None)
+    scales = parse_bounds(bounds, [column.name for column in measured])
+    columns = []
     values = []
     for column in measured:
         with perhaps_added(column):
             values.append(column_values(table, column, column.name in question.conditional))
         columns.append(strata_of(column.name, values[-1], scales.get(column.name)))
-
-    def keeping(more: list[Column]) -> str:
-        return option("qualitative", [c.name for c in table.columns if c in (*more, *chosen)])
-
-    first = table.columns.index(measured[0])
-    named = list(zip(guessed, factors, strict=False))
-    guesses = Guesses(
-        [factor.name for column, factor in named if column.is_numeric],
-        question.coupling is None,
-        [*table.guesses, *omissions(table, [*chosen, *measured], keeping)],
-        [f.name for c, f in named if table.columns.index(c) > first or holds_dates(c)],
-    )
-    ignored = [column.name for column in rest if column not in measured]
+    by_factor = {factor.name: column for factor, column in zip(factors, chosen, strict=True)}
     subject = Subject(
         codes,
         factors,
         columns,
         claimed_coupling(question.coupling, factors, None),
-        question.max_lag,
-        ignored,
-        guesses,
+        max_lag=question.max_lag,
+        ignored=[column.name for column in rest if column not in measured],
+        guesses=_guesses(table, question, by_factor, measured),
         is_plain=True,
     )
     return as_in_region(subject, np.column_stack(values), question)
+
+
+def _guesses(
+    table: Table, question: Question, by_factor: dict[str, Column], quantities: list[Column]
+) -> Guesses:
+    """What was assumed in giving a plain table's columns these roles."""
+    factors = list(by_factor.values())
+
+    def option_to_keep(more: list[Column]) -> str:
+        return option("qualitative", [c.name for c in table.columns if c in (*more, *factors)])
+
+    guessed = by_factor if question.qualitative is None else {}
+    first_quantity = table.columns.index(quantities[0])
+    return Guesses(
+        numeric_factors=[name for name, column in guessed.items() if column.is_numeric],
+        coupling=question.coupling is None,
+        reading=[*table.guesses, *omissions(table, [*factors, *quantities], option_to_keep)],
+        late_factors=[
+            name
+            for name, column in guessed.items()
+            if table.columns.index(column) > first_quantity or holds_dates(column)
+        ],
+    )
 
 
 def _without_constants(table: Table, question: Question) -> Table:
