@@ -92,7 +92,8 @@ class Rule:
         assert self.inputs is not None
         factors = zip(self.inputs.factors, levels.T, strict=True)
         views = [View(factor.name, codes, factor) for factor, codes in factors]
-        return frame_of(with_constants([*views, *map(View, self.inputs.quantity_names, values.T)], self.inputs))
+        views += map(View, self.inputs.quantity_names, values.T)
+        return frame_of(with_constants(views, self.inputs))
 
 
 def rules_of(
