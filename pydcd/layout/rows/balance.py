@@ -77,7 +77,8 @@ def with_more_combinations(rows: Ints, coupling: Coupling) -> Ints:
     """The sequence relabelled, stretch by stretch, to cover more combinations at no imbalance."""
     if count_distinct(rows) == min(len(rows), coupling.full_factorial):
         return rows
-    return _Relabelling(rows, coupling).anneal(_SEARCH_STEPS // 6, np.random.default_rng(1), False)
+    rng = np.random.default_rng(1)
+    return _Relabelling(rows, coupling).anneal(_SEARCH_STEPS // 6, rng, unbalance=False)
 
 
 def by_differences(coupling: Coupling, runs: int) -> Ints:
@@ -107,7 +108,8 @@ class _Relabelling:
             from scipy.optimize import linear_sum_assignment
 
         self.assign = linear_sum_assignment
-        self.rows, self.levels = rows.copy(), np.array(coupling.levels)
+        self.rows = rows.copy()
+        self.levels = np.array(coupling.levels)
         self.stretches = [_stretch(coupling, j) for j in range(len(self.levels))]
         self.mean_levels = float(self.levels.mean())
         self.offsets = np.cumsum(self.levels) - self.levels
@@ -123,7 +125,8 @@ class _Relabelling:
 
     def anneal(self, steps: int, rng: Rng, unbalance: bool = True) -> Ints:
         """The best rows seen, by balance and then, unless it may `unbalance`, by coverage."""
-        best, score = self.rows.copy(), (self.excess, self.repeats)
+        best = self.rows.copy()
+        score = self.excess, self.repeats
         cycle = max(steps // 4, min(steps, 20 * sum(len(best) // n for n in self.stretches)))
         changed: set[int] = set()
         for step in range(steps):
@@ -133,7 +136,8 @@ class _Relabelling:
             self._step(factor, heat, unbalance, rng)
             changed.add(factor)
             if (self.excess, self.repeats) < score:
-                best[:, [*changed]], score = self.rows[:, [*changed]], (self.excess, self.repeats)
+                best[:, [*changed]] = self.rows[:, [*changed]]
+                score = self.excess, self.repeats
                 changed.clear()
             if unbalance and self.excess < 0.5:
                 break
@@ -148,33 +152,47 @@ class _Relabelling:
         return float(least.sum()) / 2
 
     def _step(self, factor: int, heat: float, unbalance: bool, rng: Rng) -> None:
-        s, length = int(self.levels[factor]), self.stretches[factor]
+        """Relabel the factor in one random stretch, in the best way but for some noise."""
+        levels = int(self.levels[factor])
+        length = self.stretches[factor]
         start = int(rng.integers(len(self.rows) // length)) * length
-        runs, own = (
-            slice(start, start + length),
-            slice(self.offsets[factor], self.offsets[factor] + s),
-        )
-        marks = self.marks[runs]
-        here = marks[:, own].T @ marks
-        here[:, own] = 0
-        elsewhere = self.pair_counts[own] - here
-        pair_cost: Floats = 2 * s * (here * self.weights) @ elsewhere.T
-        noise = rng.gumbel(size=(s, s)) * (heat + 0.01)
+        runs = slice(start, start + length)
+        own = slice(self.offsets[factor], self.offsets[factor] + levels)
+
+        # How often each of its levels meets each level of the other factors.
+        inside = self.marks[runs, own].T @ self.marks[runs]
+        inside[:, own] = 0
+        outside = self.pair_counts[own] - inside
+
+        pair_cost: Floats = 2 * levels * (inside * self.weights) @ outside.T  # [old, new]
+        noise = rng.gumbel(size=(levels, levels)) * (heat + 0.01)
         if unbalance:
-            old, new = self.assign(pair_cost + noise * s * self.mean_levels)
-        else:
-            np.subtract.at(self.row_counts, self.hashes[runs], 1)
-            steps = np.arange(s) - self.rows[runs, factor, None]
-            moved = (self.hashes[runs, None] + steps * self.salts[factor]) % _HASH_SIZE
-            repeat_cost = marks[:, own].T @ self.row_counts[moved]
-            old, new = self.assign(pair_cost * 1e6 + repeat_cost + noise / 4)
-            self.repeats += float(repeat_cost[old, new].sum() - repeat_cost.trace())
-            self.hashes[runs] = moved[np.arange(length), new[self.rows[runs, factor]]]
-            np.add.at(self.row_counts, self.hashes[runs], 1)
+            old, new = self.assign(pair_cost + noise * levels * self.mean_levels)
+        else:  # balance outweighs all else, and repeats break its ties
+            old, new = self._with_fewest_repeats(factor, runs, pair_cost * 1e6, noise / 4)
         if (new == old).all():
             return
+
         self.excess += float(pair_cost[old, new].sum() - pair_cost.trace())
-        self.rows[runs, factor] = column = new[self.rows[runs, factor]]
-        marks[:, own] = np.eye(s)[column]
-        elsewhere[new] += here
-        self.pair_counts[own], self.pair_counts[:, own] = elsewhere, elsewhere.T
+        column = new[self.rows[runs, factor]]
+        self.rows[runs, factor] = column
+        self.marks[runs, own] = np.eye(levels)[column]
+        outside[new] += inside
+        self.pair_counts[own] = outside
+        self.pair_counts[:, own] = outside.T
+
+    def _with_fewest_repeats(
+        self, factor: int, runs: slice, pair_cost: Floats, noise: Floats
+    ) -> tuple[Ints, Ints]:
+        """The old and new labels when repeated rows cost too. Updates the counts of rows."""
+        column = self.rows[runs, factor]
+        levels = int(self.levels[factor])
+        np.subtract.at(self.row_counts, self.hashes[runs], 1)
+        shifts = np.arange(levels) - column[:, None]
+        hashes = (self.hashes[runs, None] + shifts * self.salts[factor]) % _HASH_SIZE  # [run, new]
+        repeat_cost = np.eye(levels)[column].T @ self.row_counts[hashes]
+        old, new = self.assign(pair_cost + repeat_cost + noise)
+        self.repeats += float(repeat_cost[old, new].sum() - repeat_cost.trace())
+        self.hashes[runs] = hashes[np.arange(len(column)), new[column]]
+        np.add.at(self.row_counts, self.hashes[runs], 1)
+        return old, new
