@@ -47,7 +47,10 @@ class Yardsticks:
         chance = f"random order gives about {self.chance:.1f}"
         if self.new_design is None:
             return chance
-        return f"a new design of this size aims at {self.new_design:.1f} or less, and {chance}"
+        return (
+            f"one batch of this size without constraints aims at {self.new_design:.1f} or less, "
+            f"and {chance}"
+        )
 
 
 def _new_design(d1: Ints, coupling: Coupling) -> float | None:
