@@ -34,6 +34,11 @@ class _Holder:
         else:
             self.handlers[number](number, frame)
 
+    def restore(self) -> None:
+        """Put the user's handlers back."""
+        for number, handler in self.handlers.items():
+            _signal.signal(number, handler)
+
     def deliver(self) -> None:
         """Call the handler of each signal that was held, even if an earlier one raises."""
         if not self._held:
@@ -58,10 +63,11 @@ def uninterrupted() -> Iterator[Callable[[], None]]:
         yield holder.deliver
     finally:
         try:
-            for number, handler in holder.handlers.items():
-                _signal.signal(number, handler)
+            holder.restore()
+        except BaseException:  # a restored handler raised before the others were back
+            holder.restore()
+            raise
         finally:
-            # A restored handler may raise before the others are back. The holder then forwards.
             holder.is_holding = False
             holder.deliver()
 

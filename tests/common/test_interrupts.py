@@ -3,6 +3,7 @@
 import signal
 import sys
 import threading
+from types import SimpleNamespace
 
 import pytest
 from conftest import ROOT, run
@@ -53,6 +54,28 @@ def test_every_handler_waits_and_is_called_even_if_another_raises():
         after = list(map(signal.signal, numbers, before))
     assert steps == ["finished", *numbers]
     assert after == [time_out, time_out]
+
+
+def test_an_interrupt_between_two_restorations_leaves_no_handler_replaced(monkeypatch):
+    def time_out(number, frame):
+        raise TimeoutError
+
+    def set_and_interrupt_once(number, handler):
+        signal.signal(number, handler)
+        if handler is signal.default_int_handler and not sent:
+            sent.append(number)
+            signal.raise_signal(number)
+
+    sent = []
+    stand_in = SimpleNamespace(signal=set_and_interrupt_once, getsignal=signal.getsignal)
+    monkeypatch.setattr("pydcd.common.interrupts._signal", stand_in)
+    before = signal.signal(signal.SIGUSR1, time_out)
+    try:
+        with pytest.raises(KeyboardInterrupt), uninterrupted():
+            pass
+    finally:
+        after = signal.signal(signal.SIGUSR1, before)
+    assert after is time_out
 
 
 @pytest.mark.filterwarnings("ignore:The search was interrupted")
