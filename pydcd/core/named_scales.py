@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pydcd.common.errors import InputError
+from pydcd.common.errors import InputError, warn
 from pydcd.common.wording import by_language, listing
 from pydcd.core.labelled import keyed, names_of
 
@@ -34,6 +34,12 @@ def unnamed_scale(entry: Any) -> Any:
     if ends in (["low", "high"], ["high", "low"]):
         return items if ends[0] == "low" else items[::-1]
     if not is_mapping and _are_tags(names, ends, items):
+        return items
+    if not is_mapping and _is_pair_of_own_words(names, ends):
+        warn(
+            f"the two numbers named {listing(map(repr, names))} are taken for a lower and an upper "
+            "bound. If they are, name them low and high."
+        )
         return items
     table = by_language(python="read_inputs", r="dcd_read_inputs()", shell="--inputs")
     raise InputError(
@@ -72,6 +78,17 @@ def _end(name: str) -> str | None:
     return "low" if is_low else "high"
 
 
+def _names_a_parameter(names: list[str]) -> bool:
+    return any(_PARAMETER.fullmatch(word) for name in names for word in _words(name)[:1])
+
+
+def _is_pair_of_own_words(names: list[str], ends: list[str | None]) -> bool:
+    """Whether nothing speaks against two names, such as "cold" and "hot", being bounds."""
+    if len(names) != 2 or not all(map(_words, names)) or _names_a_parameter(names):
+        return False
+    return ends[0] != "high" and ends[1] != "low"
+
+
 def _are_tags(names: list[str], ends: list[str | None], items: list[Any]) -> bool:
     """Whether the entries mean the same without their names."""
     if all(map(_PERCENTAGE.fullmatch, names)) or len(set(names)) == 1:
@@ -79,7 +96,7 @@ def _are_tags(names: list[str], ends: list[str | None], items: list[Any]) -> boo
     if all(map(_NUMBER.fullmatch, names)):
         counting = [str(number) for number in range(1, len(names) + 1)]
         return names == [str(item) for item in items] or (names == counting and len(names) == 2)
-    if any(_PARAMETER.fullmatch(word) for name in names for word in _words(name)[:1]):
+    if _names_a_parameter(names):
         return False
     if len(names) == 2:
         return ("" in names or names == ["a", "b"]) and ends[0] != "high" and ends[1] != "low"

@@ -104,3 +104,9 @@ def test_a_pair_is_not_joined_against_its_indexes():
     assert pydcd.verify((d1, d2)).ok
     with pytest.raises(InputError, match="different orders"):
         pydcd.verify((d1.sort_values("z"), d2))
+
+
+def test_a_pair_with_names_of_its_own_is_a_range_with_a_warning():
+    with pytest.warns(UserWarning, match="'cold'.*'hot'.*lower and an upper"):
+        design = pydcd.design([2], {"t": pd.Series({"cold": 10, "hot": 50})}, 4, criterion=None)
+    assert sorted(design.to_frame()["t"]) == [15, 25, 35, 45]
