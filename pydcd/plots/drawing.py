@@ -202,39 +202,18 @@ def _behind(
     def in_panel(codes: Ints) -> Any:
         return slice(None) if only is None else np.equal(codes.T, only).all(axis=1)
 
+    def mark(x: Floats | Ints, y: Floats | Ints, **style: Any) -> None:
+        if len(x):
+            ax.scatter(_placed(across, x), _placed(up, y), **style)
+
+    shading = {"linewidths": 0, "zorder": 1, "rasterized": True}  # thousands would swell a PDF
     points = np.isin(scene.point_pieces, scene.run_pieces[in_panel(scene.codes)])
-    if points.any():
-        ax.scatter(
-            _placed(across, across.region[points]),
-            _placed(up, up.region[points]),
-            s=size / 3,
-            color=REGION_COLOUR,
-            linewidths=0,
-            rasterized=True,  # thousands of points would swell a PDF
-            zorder=1,
-        )
+    mark(across.region[points], up.region[points], s=size / 3, color=REGION_COLOUR, **shading)
     avoided = in_panel(scene.avoided_codes)
-    if len(across.avoided[avoided]):
-        ax.scatter(
-            _placed(across, across.avoided[avoided]),
-            _placed(up, up.avoided[avoided]),
-            s=size,
-            color=AVOIDED_COLOUR,
-            linewidths=0,
-            rasterized=True,
-            zorder=1,
-        )
+    mark(across.avoided[avoided], up.avoided[avoided], s=size, color=AVOIDED_COLOUR, **shading)
+    crosses = {"marker": "x", "linewidths": 1.2, "zorder": 2}
     failed = in_panel(scene.failed_codes)
-    if len(across.failed[failed]):
-        ax.scatter(
-            _placed(across, across.failed[failed]),
-            _placed(up, up.failed[failed]),
-            s=size,
-            color=FAILED_COLOUR,
-            marker="x",
-            linewidths=1.2,
-            zorder=2,
-        )
+    mark(across.failed[failed], up.failed[failed], s=size, color=FAILED_COLOUR, **crosses)
 
 
 def _placed(axis: Axis, positions: Floats | Ints) -> Floats | Ints:
