@@ -50,6 +50,16 @@ def inner(function: _Function) -> _Function:
     return cast(_Function, numba.njit(**_INNER_OPTIONS)(function))
 
 
+def step(function: _Function) -> _Function:
+    """As `inner`, for a function with one caller: it is compiled only there, which is quicker."""
+    return cast(_Function, numba.njit(inline="always", **_INNER_OPTIONS)(function))
+
+
+def shared(function: _Function) -> _Function:
+    """As `inner`, but not copied into each caller, since a long loop is slow to compile."""
+    return cast(_Function, numba.njit(**_if_known(no_cpython_wrapper=True), **_OPTIONS)(function))
+
+
 def overridable(function: _Function) -> _Function:
     """As `inner`, but a method of the same name on its first argument, a named tuple, wins."""
 

@@ -81,7 +81,11 @@ def test_a_guided_batch_fills_the_inputs_that_matter_and_leaves_the_rest_alone(f
         fitted.fit(design.to_frame().to_numpy(float), np.zeros(design.runs))
         return np.mean(fitted.predict(grid, return_std=True)[1] ** 2)
 
-    assert variance(guided) < 0.8 * variance(pydcd.augment(first, 20, **QUICK))
+    def mean_variance(**options):  # that of one blind batch varies much with its seed
+        batches = [pydcd.augment(first, 20, effort=0.2, seed=seed, **options) for seed in range(8)]
+        return np.mean([variance(batch) for batch in batches])
+
+    assert mean_variance(guided_by="y") < 0.8 * mean_variance()
 
 
 @pytest.mark.filterwarnings("ignore:Unlike other runs")

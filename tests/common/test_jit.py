@@ -61,3 +61,23 @@ def test_a_damaged_cache_is_passed_over(answer, tmp_path):
     (index,) = tmp_path.rglob("*.nbi")
     index.write_bytes(b"")
     assert answer() == 42
+
+
+STUDY = """
+import pydcd
+from pydcd.common import jit
+
+for factors, quantities in [([2, 3], 4), ([], 3), ([2], 1)]:
+    for constraints in (None, "x1 < 0.8"):
+        size = factors, quantities, 13
+        design = pydcd.design(*size, exact=False, constraints=constraints, effort=0.1, seed=1)
+        for count in (5, 1):
+            design = pydcd.augment(design, count, effort=0.1, seed=1)
+        pydcd.optimize(design, effort=0.1, seed=1)
+print(max(len(kernel.signatures) for kernel in jit._entries))
+"""
+
+
+def test_a_study_compiles_each_kernel_once():
+    """An array in another memory order would make numba compile for ten seconds more."""
+    assert run(sys.executable, "-W", "ignore", "-c", STUDY).split() == ["1"]

@@ -31,6 +31,19 @@ def problem(monkeypatch):
     return posed[0]
 
 
+@pytest.mark.parametrize("criterion", ["maximin", "discrepancy"])
+def test_stored_terms_of_other_criteria_do_not_drift(problem, criterion):
+    def begin(problem):
+        return ValueAnnealer(problem, criterion, np.random.default_rng(1), lambda _: None, 2)
+
+    annealer = begin(problem)
+    before = annealer.value
+    annealer.walk(50_000, annealer.heats[1], np.ones(3))
+    afresh = begin(type(problem)(**vars(problem) | {"start": annealer.points}))
+    assert annealer.value == pytest.approx(afresh.value, rel=1e-6)
+    assert annealer.value < 0.9 * before
+
+
 @pytest.mark.parametrize("stored_runs", [0, 100])
 def test_every_move_keeps_the_books(problem, monkeypatch, stored_runs):
     monkeypatch.setattr(terms, "STORED_RUNS", stored_runs)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pydcd.common.jit import Stream, entry, inner, random_bits
+from pydcd.common.jit import Stream, entry, inner, random_bits, step
 from pydcd.common.types import Ints
 
 Singles = NDArray[np.float32]
@@ -98,7 +98,7 @@ def _cost(miss: np.int32, unit: np.float32, bound: np.int32) -> np.float32:
     return square * square * square + (_OVER_BOUND * square if abs(miss) > bound else np.float32(0))
 
 
-@inner
+@step
 def _price_slices(problem: RowsToOrder, beam: Beam, now: int) -> None:
     """What each beginning costs after a step that feeds no slice, and what feeding one changes.
 
@@ -131,7 +131,7 @@ def _add(scores: Singles, gains: Singles) -> None:
         scores[w] += gains[w]
 
 
-@inner
+@step
 def _offer(problem: RowsToOrder, beam: Beam, position: int, row: int, noise: float) -> None:
     """Score one row after every beginning, and insert the best among the next beam."""
     now = position & 1
@@ -168,7 +168,7 @@ def _offer(problem: RowsToOrder, beam: Beam, position: int, row: int, noise: flo
             _insert(beam, position, w, row, beam.keys[now, w] + problem.keys[row])
 
 
-@inner
+@step
 def _insert(beam: Beam, position: int, parent: int, row: int, key: int) -> None:
     """Put a step in the sorted next beam, in place of the same state or else of the worst."""
     costs = beam.costs
@@ -194,7 +194,7 @@ def _insert(beam: Beam, position: int, parent: int, row: int, key: int) -> None:
     choices[place] = row
 
 
-@inner
+@step
 def _take(problem: RowsToOrder, beam: Beam, position: int) -> None:
     """Make the chosen steps."""
     now = position & 1
@@ -219,7 +219,7 @@ def _take(problem: RowsToOrder, beam: Beam, position: int) -> None:
         _admit(beam, 1 - now, problem.waiting[beam.counts[_ADMITTED]])
 
 
-@inner
+@step
 def _inherit_misses(problem: RowsToOrder, beam: Beam, position: int) -> None:
     """Give each beginning its parent's misses a step later, and settle what all now agree on."""
     now = position & 1
@@ -245,7 +245,7 @@ def _inherit_misses(problem: RowsToOrder, beam: Beam, position: int) -> None:
     beam.counts[_DISPUTED] = kept
 
 
-@inner
+@step
 def _dispute(beam: Beam, side: int, number: int) -> None:
     """Give each beginning its own copy of a slice's agreed miss."""
     misses = beam.misses[side, number]
@@ -256,7 +256,7 @@ def _dispute(beam: Beam, side: int, number: int) -> None:
     beam.counts[_DISPUTED] += 1
 
 
-@inner
+@step
 def _inherit_rows(beam: Beam, position: int) -> None:
     """Give each beginning the copies that its parent had left, and drop rows that are used up."""
     now = position & 1
@@ -275,7 +275,7 @@ def _inherit_rows(beam: Beam, position: int) -> None:
     beam.counts[_ACTIVE] = kept
 
 
-@inner
+@step
 def _admit(beam: Beam, side: int, row: int) -> None:
     """Give every beginning one more copy of a waiting row."""
     left = beam.left[side, row]

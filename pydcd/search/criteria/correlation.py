@@ -91,12 +91,12 @@ class Correlation(Terms):
     def largest_fall(self, sums: float) -> float:
         return math.inf
 
-    def relocation_change(self, a: int, b: int, is_swap: bool) -> float:
+    def relocation_change(self, a: int, b: int, column: int) -> float:
         change = 0.0
-        for column in range(self.x.shape[0]):
-            for other in range(column + 1, self.x.shape[0]):
-                step = _relocation_step(self, a, b, column, other)
-                change += step * (2.0 * self.pairs[column, other] + step)
+        for k in range(self.x.shape[0]):
+            for other in range(k + 1, self.x.shape[0]):
+                step = _relocation_step(self, a, b, k, other)
+                change += step * (2.0 * self.pairs[k, other] + step)
         return change
 
     def commit_relocation(self, a: int, b: int) -> None:

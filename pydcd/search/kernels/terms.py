@@ -11,7 +11,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from pydcd.common.jit import ZERO, entry, inner, overridable
+from pydcd.common.jit import ZERO, entry, inner, overridable, shared
 from pydcd.common.types import Floats, Ints
 from pydcd.core.coupling import Coupling
 from pydcd.search.budget import STORED_RUNS
@@ -61,7 +61,7 @@ class Terms(_Arrays):
         return cls(
             stored=runs <= STORED_RUNS,
             has_blanks=bool(np.isnan(points).any()),
-            grid=cls.make_grid(points),
+            grid=np.ascontiguousarray(cls.make_grid(points)),
             gaps=tie_gaps(points) * runs,
             is_fixed=np.zeros(runs, dtype=bool),
             x=np.zeros((columns, runs)),
@@ -159,12 +159,18 @@ def largest_fall(terms: Terms, sums: float) -> float:
     return sums
 
 
+@shared
+def refill(terms: Terms, run: int, row: int) -> None:
+    """The one compiled copy of `fill_row`."""
+    fill_row(terms, run, row)
+
+
 @inner
 def fetch_row(terms: Terms, run: int, scratch: int) -> int:
     """The row of `pairs` that holds a run's pairs, filled first if pairs are not stored."""
     if terms.stored:
         return run
-    fill_row(terms, run, scratch)
+    refill(terms, run, scratch)
     return scratch
 
 
@@ -216,25 +222,33 @@ def distance(terms: Terms, a: float, b: float) -> float:
 
 
 @overridable
-def relocation_change(terms: Terms, a: int, b: int, is_swap: bool) -> float:
-    """What moving runs a and b, which may be one, to their points in `moved_x` would add."""
+def relocation_change(terms: Terms, a: int, b: int, column: int) -> float:
+    """What moving runs a and b, which may be one, to their points in `moved_x` would add.
+
+    `column` is the only one that changes, if it has no blank, and else negative.
+    """
     change = 0.0
-    changes_own_pair = b != a and not is_swap
+    changes_own_pair = b != a and column < 0  # two runs that move in one column swap
     if changes_own_pair:
         change += term(terms, terms.pairs[fetch_row(terms, a, ZERO), b])
-    _exchange(terms, a, b)
     for i in range(1 + (b != a)):
         run = b if i else a
         row = len(terms.pairs) - 1 - i
-        fill_row(terms, run, row)
         pairs = terms.pairs[row]
+        if terms.stored and column >= 0:
+            before = terms.pairs[run]
+            for j in range(len(pairs)):
+                pairs[j] = moved(terms, before[j], column, run, j)
+        else:
+            _exchange(terms, a, b)
+            refill(terms, run, row)
+            _exchange(terms, a, b)
         total = 0.0
         for j in range(len(pairs)):
             total += term(terms, pairs[j])
         terms.new_sums[i] = total
         change += total - terms.sums[run]
-        change += own_term(terms, terms.x, run) - own_term(terms, terms.moved_x, run)
-    _exchange(terms, a, b)
+        change += own_term(terms, terms.moved_x, run) - own_term(terms, terms.x, run)
     if changes_own_pair:  # which is in both sums
         change -= term(terms, terms.pairs[len(terms.pairs) - 1, b])
     return change
@@ -275,7 +289,7 @@ def recompute(terms: Terms, start: int, stop: int) -> float:
     total = 0.0
     for run in range(start, stop):
         row = run if terms.stored else 0
-        fill_row(terms, run, row)
+        refill(terms, run, row)
         pairs, row_sum = terms.pairs[row], 0.0
         for j in range(len(pairs) if terms.is_fixed[run] else 0):
             pairs[j] = dropped(terms, pairs[j]) if terms.is_fixed[j] else pairs[j]

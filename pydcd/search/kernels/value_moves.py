@@ -7,10 +7,10 @@ A move in a column that no constraint binds is always allowed, and is only descr
 import math
 from typing import NamedTuple
 
-from pydcd.common.jit import Stream, below, entry, inner, random_bits
+from pydcd.common.jit import Stream, below, entry, inner, random_bits, step
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.regions.sampling import EDGE
-from pydcd.search.values.problem import Points
+from pydcd.search.values.problem import LAYERS, PROBABILITY, UNIT, VALUE
 
 # A run shifts one value, glides along the region or jumps. Two runs swap one value, as neighbours
 # in it or as runs with the same levels, or swap all the values that constraints bind.
@@ -18,8 +18,8 @@ SHIFT, GLIDE, JUMP, NEAR_SWAP, CLASS_SWAP, WHOLE_SWAP = range(6)
 SEVERAL = -1  # as a move's column
 UNCHECKED = -1  # as its row
 _MARGIN = 0.02  # of a stratum: keeps a value inside it through rounding
-_LONGEST_SHIFT = 60  # strata
-_LONGEST_GLIDE = 20
+_LONGEST_SHIFT = 60.0  # strata
+_LONGEST_GLIDE = 20.0
 
 
 class DrawRules(NamedTuple):
@@ -47,9 +47,9 @@ class Round(NamedTuple):
     runs: Ints  # [move, 2]
     columns: Ints  # [move]
     rows: Ints  # [move]: the first of its rows below
-    amounts: Floats  # [move]: an unchecked shift's step, or else its place within the stratum
+    amounts: Floats  # [move]: a shift's step, or else its place within the stratum
     row_runs: Ints  # [row]
-    points: Points  # [row, column]
+    cells: Floats  # [row, column, layer]
     is_changed: Bools  # [row, column]
     costs: Floats  # [row]: beyond those that the kernel knows; infinite outside the region
 
@@ -57,7 +57,7 @@ class Round(NamedTuple):
 @entry
 def draw(
     rules: DrawRules,
-    now: Points,
+    cells: Floats,
     order: Ints,
     ranks: Ints,
     crowding: Floats,
@@ -65,12 +65,11 @@ def draw(
     stream: Stream,
     size: int,
 ) -> tuple[int, int]:
-    """Draw `size` moves, and count those that are possible and their rows.
+    """Draw `size` moves from these cells, and count those that are possible and their rows.
 
     `order` sorts the movable runs by each column, and `ranks` is room for its inverse.
     """
-    movable = len(order)
-    for place in range(movable):
+    for place in range(len(order)):
         for column in range(order.shape[1]):
             ranks[order[place, column], column] = place
     moves = rows = 0
@@ -79,78 +78,122 @@ def draw(
         choice = (turn * len(rules.mix) + below(stream, len(rules.mix))) // size
         kind = rules.mix[choice, 0]
         column = rules.mix[choice, 1]
-        a = b = below(stream, movable)
-        for _ in range(rules.contenders - 1):
-            rival = below(stream, movable)
-            a = b = rival if crowding[rival] > crowding[a] else a
-        if kind == CLASS_SWAP:
-            b = rules.by_class[rules.class_start[a] + below(stream, rules.class_size[a])]
-        elif kind == WHOLE_SWAP:
-            b = below(stream, movable)
-        elif kind == NEAR_SWAP:  # far swaps seldom keep the lag
-            distance = 1 + below(stream, 1 + below(stream, rules.reach))
-            place = ranks[a, column] + distance * (2 * below(stream, 2) - 1)
-            b = order[min(max(place, 0), movable - 1), column]
-        if kind >= NEAR_SWAP and a == b:
-            continue
+        a = _choose_run(rules, crowding, stream)
+        b = _choose_partner(rules, order, ranks, kind, column, a, stream)
         is_single = kind in (SHIFT, NEAR_SWAP, CLASS_SWAP)
-        if is_single and math.isnan(now.values[a, column] + now.probabilities[b, column]):
+        is_blank = math.isnan(cells[a, column, PROBABILITY] + cells[b, column, PROBABILITY])
+        if (kind >= NEAR_SWAP and a == b) or (is_single and is_blank):
             continue
         drawn.runs[moves, 0] = a
         drawn.runs[moves, 1] = b
         drawn.columns[moves] = column if is_single else SEVERAL
+        drawn.amounts[moves] = _draw_shift(rules, a, column, stream) if kind == SHIFT else 0.0
         drawn.rows[moves] = UNCHECKED
-
-        # Steps are shares of the distance between two points of the run's region.
-        sample = rules.samples[rules.regions[a]]
-        start = end = 0
-        length = 0.0
-        if kind < NEAR_SWAP:
-            start = below(stream, len(sample))
-            end = below(stream, len(sample))
-            longest = min(_LONGEST_SHIFT if kind == SHIFT else _LONGEST_GLIDE, rules.strata[column])
-            length = 0.5 * math.exp(_uniform(stream) * math.log(2 * longest)) / rules.strata[column]
-        if kind == SHIFT and rules.is_free[column]:
-            step = (sample[end, column] - sample[start, column]) * length
-            # A discrete value needs a whole step to change.
-            drawn.amounts[moves] = step + rules.steps[column] * (below(stream, 3) - 1)
-        elif kind == SHIFT:
-            drawn.amounts[moves] = _MARGIN + (1 - 2 * _MARGIN) * _uniform(stream)
-
         if rules.is_checked[kind, column]:
             drawn.rows[moves] = rows
-            columns = (column, column + 1) if is_single else (0, order.shape[1])
             for i in range(1 + (b != a)):
-                run = b if i else a
-                drawn.row_runs[rows] = run
-                drawn.costs[rows] = 0.0
-                for k in range(order.shape[1]):
-                    drawn.is_changed[rows, k] = False
-                    drawn.points.probabilities[rows, k] = now.probabilities[run, k]
-                    drawn.points.values[rows, k] = now.values[run, k]
-                    drawn.points.unit[rows, k] = now.unit[run, k]
-                for k in range(columns[0], columns[1]):
-                    new = old = now.probabilities[run, k]
-                    other = a + b - run
-                    if kind == SHIFT:
-                        new = shifted(rules, k, old, drawn.amounts[moves])
-                    elif kind == GLIDE and rules.is_free[k]:
-                        new += (sample[end, k] - sample[start, k]) * length
-                    elif kind == JUMP and rules.is_free[k]:
-                        new = sample[end, k]
-                    elif is_single or rules.is_bound[k]:
-                        new = now.probabilities[other, k]
-                    if a == b and new != old and is_outside(new):
-                        drawn.costs[rows] = math.inf
-                    elif abs(new - old) > 0:  # which a blank never is
-                        drawn.is_changed[rows, k] = True
-                        drawn.points.probabilities[rows, k] = new
-                        value = find_value(rules, k, new) if a == b else now.values[other, k]
-                        drawn.points.values[rows, k] = value
-                        drawn.points.unit[rows, k] = new if a == b else now.unit[other, k]
-                rows += 1
+                _copy_run(cells, b if i else a, drawn, rows + i)
+            if a == b:
+                _move_row(rules, drawn, rows, kind, column, drawn.amounts[moves], stream)
+            else:
+                _swap_rows(rules, drawn, rows, drawn.columns[moves])
+            rows += 1 + (b != a)
         moves += 1
     return moves, rows
+
+
+@step
+def _choose_run(rules: DrawRules, crowding: Floats, stream: Stream) -> int:
+    run = below(stream, len(rules.by_class))
+    for _ in range(rules.contenders - 1):
+        rival = below(stream, len(rules.by_class))
+        run = rival if crowding[rival] > crowding[run] else run
+    return run
+
+
+@step
+def _choose_partner(
+    rules: DrawRules, order: Ints, ranks: Ints, kind: int, column: int, run: int, stream: Stream
+) -> int:
+    """The run to swap with, or the run itself if the move is no swap."""
+    if kind == CLASS_SWAP:
+        place = rules.class_start[run] + below(stream, rules.class_size[run])
+        return rules.by_class[place]
+    if kind == WHOLE_SWAP:
+        return below(stream, len(order))
+    if kind == NEAR_SWAP:  # far swaps seldom keep the lag
+        distance = 1 + below(stream, 1 + below(stream, rules.reach))
+        place = ranks[run, column] + distance * (2 * below(stream, 2) - 1)
+        if 0 <= place < len(order):
+            return order[place, column]
+    return run
+
+
+@step
+def _draw_shift(rules: DrawRules, run: int, column: int, stream: Stream) -> float:
+    """A free value's step, or else a place within the stratum."""
+    if not rules.is_free[column]:
+        return _MARGIN + (1 - 2 * _MARGIN) * _uniform(stream)
+    sample = rules.samples[rules.regions[run]]
+    span = sample[below(stream, len(sample)), column] - sample[below(stream, len(sample)), column]
+    # A discrete value needs a whole step to change.
+    whole_step = rules.steps[column] * (below(stream, 3) - 1)
+    return float(span * _draw_share(rules.strata[column], _LONGEST_SHIFT, stream) + whole_step)
+
+
+@inner
+def _draw_share(strata: int, longest: float, stream: Stream) -> float:
+    """A step, as a share of the distance between two points of the region."""
+    return 0.5 * math.exp(_uniform(stream) * math.log(2 * min(longest, strata))) / strata
+
+
+@step
+def _copy_run(cells: Floats, run: int, drawn: Round, row: int) -> None:
+    drawn.row_runs[row] = run
+    drawn.costs[row] = 0.0
+    for column in range(cells.shape[1]):
+        drawn.is_changed[row, column] = False
+        for layer in range(LAYERS):
+            drawn.cells[row, column, layer] = cells[run, column, layer]
+
+
+@step
+def _move_row(
+    rules: DrawRules, drawn: Round, row: int, kind: int, column: int, amount: float, stream: Stream
+) -> None:
+    """Shift one value of a row, or let all its free values glide or jump."""
+    sample = rules.samples[rules.regions[drawn.row_runs[row]]]
+    start = below(stream, len(sample))
+    end = below(stream, len(sample))
+    share = _draw_share(rules.strata[column], _LONGEST_GLIDE, stream) if kind == GLIDE else 0.0
+    for k in range(sample.shape[1]):
+        new = old = drawn.cells[row, k, PROBABILITY]
+        if kind == SHIFT and k == column:
+            new = shifted(rules, k, old, amount)
+        elif kind == GLIDE and rules.is_free[k]:
+            new += (sample[end, k] - sample[start, k]) * share
+        elif kind == JUMP and rules.is_free[k]:
+            new = sample[end, k]
+        if new != old and is_outside(new):
+            drawn.costs[row] = math.inf
+        elif abs(new - old) > 0:  # which a blank never is
+            drawn.is_changed[row, k] = True
+            drawn.cells[row, k, PROBABILITY] = drawn.cells[row, k, UNIT] = new
+            drawn.cells[row, k, VALUE] = find_value(rules, k, new)
+
+
+@step
+def _swap_rows(rules: DrawRules, drawn: Round, row: int, column: int) -> None:
+    """Let a row and the next swap one value, or all that constraints bind."""
+    cells = drawn.cells
+    for k in range(cells.shape[1]):
+        is_chosen = rules.is_bound[k] if column == SEVERAL else k == column
+        if is_chosen and abs(cells[row, k, PROBABILITY] - cells[row + 1, k, PROBABILITY]) > 0:
+            drawn.is_changed[row, k] = drawn.is_changed[row + 1, k] = True
+            for layer in range(LAYERS):
+                held = cells[row, k, layer]
+                cells[row, k, layer] = cells[row + 1, k, layer]
+                cells[row + 1, k, layer] = held
 
 
 @inner

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pydcd.combinatorics.solver.beam import number_slices
-from pydcd.common.jit import inner
+from pydcd.common.jit import inner, step
 from pydcd.common.rows import group, invert
 from pydcd.common.types import Floats, Ints
 from pydcd.core.slices import LAG_TOLERANCE, Slices
@@ -26,7 +26,6 @@ class Ranking(NamedTuple):
     """The kept runs, sorted by each column. Runs that have no value there take no part."""
 
     local: Floats  # [column, run]: the probability within its own region
-    probabilities: Floats  # [column, run]
     stretch: Floats  # [column]: gives its probabilities the spread that they have in a box
     order: Ints  # [column, position]: a run
     position: Ints  # [column, run]
@@ -77,7 +76,6 @@ def make_ranking(problem: Problem, probabilities: Floats) -> Ranking:
             even_ranks[k, inside] = np.arange(len(inside))
     return Ranking(
         local=local,
-        probabilities=np.array(probabilities[:kept].T, order="C"),
         stretch=stretch,
         order=order,
         position=np.argsort(order, axis=1),
@@ -96,7 +94,7 @@ def make_ranking(problem: Problem, probabilities: Floats) -> Ranking:
     )
 
 
-@inner
+@step
 def _find_local_probability(ranking: Ranking, column: int, run: int, probability: float) -> float:
     """As `Regions.local_probabilities`, for one value."""
     knots = ranking.knots[ranking.regions[run], column]
@@ -112,27 +110,27 @@ def _find_local_probability(ranking: Ranking, column: int, run: int, probability
     return (low + min(max(between, 0.0), 1.0)) / (KNOTS - 1) + ORDER_WEIGHT * probability
 
 
-@inner
-def relocate(ranking: Ranking, column: int, run: int, probability: float) -> float:
-    """Move one value, and return what that adds to the cost."""
-    local = ranking.local[column]
-    order = ranking.order[column]
-    cost = -_spacing_cost(ranking, column, run)
-    target = _find_local_probability(ranking, column, run, probability)
-    step = (probability - ranking.probabilities[column, run]) * ranking.stretch[column]
-    ranking.probabilities[column, run] = probability
+@step
+def relocate(ranking: Ranking, column: int, run: int, old: float, new: float) -> float:
+    """Move one value between two probabilities, and return what that adds to the cost."""
+    local = ranking.local
+    order = ranking.order
+    sums = ranking.sums
+    shift = (new - old) * ranking.stretch[column]
+    off_centre = 0.0
     for k in range(ranking.slices.shape[1]):
         own = ranking.slices[run, k]
-        cost += ranking.weights[CENTRING] * step * (2.0 * ranking.sums[column, own] + step)
-        ranking.sums[column, own] += step
-    local[run] = target
-    position = ranking.position[column, run]
-    while position + 1 < ranking.counts[column] and local[order[position + 1]] < target:
-        cost += _exchange_neighbours(ranking, column, position, order[position + 1])
-        position += 1
-    while position > 0 and local[order[position - 1]] > target:
-        position -= 1
-        cost += _exchange_neighbours(ranking, column, position, order[position])
+        off_centre += shift * (2.0 * sums[column, own] + shift)
+        sums[column, own] += shift
+    cost = ranking.weights[CENTRING] * off_centre - _spacing_cost(ranking, column, run)
+    target = _find_local_probability(ranking, column, run, new)
+    way = 1 if target > local[column, run] else -1
+    local[column, run] = target
+    ahead = ranking.position[column, run] + way
+    count = ranking.counts[column]
+    while 0 <= ahead < count and (target - local[column, order[column, ahead]]) * way > 0:
+        cost += _exchange_neighbours(ranking, column, ahead - (way > 0), order[column, ahead])
+        ahead += way
     return cost + _spacing_cost(ranking, column, run)
 
 
@@ -148,18 +146,22 @@ def is_lagging(ranking: Ranking, column: int, run: int) -> bool:
     return worst > ranking.aims[column]
 
 
-@inner
+@step
 def trade(ranking: Ranking, column: int, a: int, b: int) -> None:
     """Let two runs with the same levels swap their values, which costs nothing."""
-    for table in (ranking.position[column], ranking.even_ranks[column]):
-        table[a], table[b] = table[b], table[a]
-    for numbers in (ranking.local[column], ranking.probabilities[column]):
-        numbers[a], numbers[b] = numbers[b], numbers[a]
-    in_slice = ranking.in_slice[column]
-    for k in range(in_slice.shape[1]):
-        in_slice[a, k], in_slice[b, k] = in_slice[b, k], in_slice[a, k]
-    ranking.order[column, ranking.position[column, a]] = a
-    ranking.order[column, ranking.position[column, b]] = b
+    position = ranking.position
+    even_ranks = ranking.even_ranks
+    local = ranking.local
+    in_slice = ranking.in_slice
+    position[column, a], position[column, b] = position[column, b], position[column, a]
+    even_ranks[column, a], even_ranks[column, b] = even_ranks[column, b], even_ranks[column, a]
+    local[column, a], local[column, b] = local[column, b], local[column, a]
+    for k in range(in_slice.shape[2]):
+        held = in_slice[column, a, k]
+        in_slice[column, a, k] = in_slice[column, b, k]
+        in_slice[column, b, k] = held
+    ranking.order[column, position[column, a]] = a
+    ranking.order[column, position[column, b]] = b
 
 
 @inner

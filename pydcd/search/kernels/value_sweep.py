@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from pydcd.common.jit import Stream, entry, inner, random_bits
+from pydcd.common.jit import Stream, entry, inner, random_bits, step
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.search.kernels.terms import (
     STALE_FALL,
@@ -24,10 +24,10 @@ from pydcd.search.kernels.value_moves import (
     shifted,
 )
 from pydcd.search.kernels.value_penalties import LAG, Ranking, is_lagging, relocate, trade
-from pydcd.search.values.problem import Points
+from pydcd.search.values.problem import LAYERS, PROBABILITY, UNIT, VALUE
 
 _REPEAT_COST = 100.0  # in the lag's weights
-_UNSCREENED = 0.1  # the share of swaps that are priced in full, as they may better the centring
+_UNSCREENED = 0.15  # the share of swaps that are priced in full, as they may better the centring
 _NEIGHBOURS = 8  # on each side of a value, by which a swap is screened if terms are not stored
 _FAR_FALL = 0.1  # the share of two runs' terms that all other pairs may then give back
 
@@ -35,8 +35,8 @@ _FAR_FALL = 0.1  # the share of two runs' terms that all other pairs may then gi
 class ValueState(NamedTuple):
     """The runs as they now are."""
 
-    points: Points
-    tried: Points  # the same with the move that is being tried
+    cells: Floats  # [run, column, layer]
+    tried: Floats  # the same with the move that is being tried
     classes: Ints  # [run]: equal for equal levels
     can_repeat: bool
     is_full: Bools  # [column]: whether it has no blank
@@ -73,7 +73,8 @@ def accept(
             limit -= proposed.costs[proposed.rows[move] + 1] if a != b else 0.0
 
         # Most swaps fail by the criterion alone, which is the quickest to tell.
-        is_swap = a != b and column != SEVERAL and state.is_full[column]
+        full_column = column if column != SEVERAL and state.is_full[column] else SEVERAL
+        is_swap = a != b and full_column != SEVERAL
         if is_swap and weight > 0 and random_bits(stream) > _UNSCREENED * 2**32:
             is_worse = weight * _screen_swap(ranking, terms, column, a, b) > limit * total
             if is_worse and not (is_lagging(ranking, column, a) or is_lagging(ranking, column, b)):
@@ -81,7 +82,7 @@ def accept(
         if not _stage(state, rules, terms, proposed, move, columns):
             continue
 
-        change = 0.0
+        # The second turn takes a rejected move back, so that `_reorder` is compiled only once.
         is_taken = False
         for is_undone in (False, True):
             cost = _reorder(state, ranking, a, b, columns, is_undone)
@@ -89,23 +90,32 @@ def accept(
                 break
             if state.can_repeat:
                 cost += _REPEAT_COST * ranking.weights[LAG] * _count_added_repeats(state, a, b)
-            if weight > 0:
-                # The dear part is skipped if even the largest fall could not pay for the move.
-                fall = largest_fall(terms, terms.sums[a] + (terms.sums[b] if b != a else 0.0))
-                if fall >= total or cost + weight * math.log1p(-fall / total) < limit:
-                    change = relocation_change(terms, a, b, is_swap)
-                    cost += weight * math.log1p(max(change / total, STALE_FALL / 2 - 1))
-            is_taken = cost < limit
+            is_taken, total = _settle(terms, a, b, full_column, total, weight, limit - cost)
             if is_taken:
                 break
-        if is_taken and weight > 0:
-            commit_relocation(terms, a, b)
-            total += change
         _unstage(state, terms, a, b, columns, is_taken)
     return total
 
 
-@inner
+@step
+def _settle(
+    terms: Terms, a: int, b: int, full_column: int, total: float, weight: float, limit: float
+) -> tuple[bool, float]:
+    """Commit a staged move if the criterion costs less than `limit`, and give the total then."""
+    if weight == 0:
+        return limit > 0, total
+    # The dear part is skipped if even the largest fall could not pay for the move.
+    fall = largest_fall(terms, terms.sums[a] + (terms.sums[b] if b != a else 0.0))
+    if fall < total and weight * math.log1p(-fall / total) >= limit:
+        return False, total
+    change = relocation_change(terms, a, b, full_column)
+    if not weight * math.log1p(max(change / total, STALE_FALL / 2 - 1)) < limit:
+        return False, total
+    commit_relocation(terms, a, b)
+    return True, total + change
+
+
+@step
 def _screen_swap(ranking: Ranking, terms: Terms, column: int, a: int, b: int) -> float:
     """What a swap adds to the criterion: exactly if terms are stored, and else a low estimate."""
     if terms.stored:
@@ -122,7 +132,7 @@ def _screen_swap(ranking: Ranking, terms: Terms, column: int, a: int, b: int) ->
     return change
 
 
-@inner
+@step
 def _is_allowed(state: ValueState, proposed: Round, move: int, columns: tuple[int, int]) -> bool:
     """Whether a checked move is inside the region, and what was checked still stands."""
     first = proposed.rows[move]
@@ -138,7 +148,7 @@ def _is_allowed(state: ValueState, proposed: Round, move: int, columns: tuple[in
     return True
 
 
-@inner
+@step
 def _stage(
     state: ValueState,
     rules: DrawRules,
@@ -151,69 +161,69 @@ def _stage(
     a = proposed.runs[move, 0]
     b = proposed.runs[move, 1]
     is_checked = proposed.rows[move] != UNCHECKED
-    given = proposed.points if is_checked else state.points
+    given = proposed.cells if is_checked else state.cells
+    tried = state.tried
     for i in range(1 + (b != a)):
         run = b if i else a
         row = proposed.rows[move] + i if is_checked else a + b - run
         for column in range(columns[0], columns[1]):
-            if is_checked and not proposed.is_changed[row, column]:
-                continue
-            probability = given.probabilities[row, column]
-            value = given.values[row, column]
-            unit = given.unit[row, column]
             if a == b and not is_checked:
-                probability = unit = shifted(rules, column, probability, proposed.amounts[move])
-                value = find_value(rules, column, probability)
-                if is_outside(probability):
+                new = shifted(rules, column, given[a, column, PROBABILITY], proposed.amounts[move])
+                if is_outside(new):
                     return False
-            state.tried.probabilities[run, column] = probability
-            state.tried.values[run, column] = value
-            state.tried.unit[run, column] = unit
-            terms.moved_x[column, run] = (unit - state.centre[column]) * state.stretch[column]
+                tried[a, column, PROBABILITY] = tried[a, column, UNIT] = new
+                tried[a, column, VALUE] = find_value(rules, column, new)
+            elif not is_checked or proposed.is_changed[row, column]:
+                for layer in range(LAYERS):
+                    tried[run, column, layer] = given[row, column, layer]
+            else:
+                continue
+            offset = tried[run, column, UNIT] - state.centre[column]
+            terms.moved_x[column, run] = offset * state.stretch[column]
     return True
 
 
-@inner
+@step
 def _unstage(
     state: ValueState, terms: Terms, a: int, b: int, columns: tuple[int, int], is_taken: bool
 ) -> None:
     """Make the tried points the present ones, or else the other way round."""
-    source, target = (state.tried, state.points) if is_taken else (state.points, state.tried)
+    source, target = (state.tried, state.cells) if is_taken else (state.cells, state.tried)
     for i in range(1 + (b != a)):
         run = b if i else a
         for column in range(columns[0], columns[1]):
-            if abs(source.probabilities[run, column] - target.probabilities[run, column]) > 0:
+            if abs(source[run, column, PROBABILITY] - target[run, column, PROBABILITY]) > 0:
                 state.has_moved[run, state.groups[column]] |= is_taken
             x = terms.moved_x[column, run] if is_taken else terms.x[column, run]
             terms.x[column, run] = terms.moved_x[column, run] = x
-            target.probabilities[run, column] = source.probabilities[run, column]
-            target.values[run, column] = source.values[run, column]
-            target.unit[run, column] = source.unit[run, column]
+            for layer in range(LAYERS):
+                target[run, column, layer] = source[run, column, layer]
 
 
-@inner
+@step
 def _reorder(
     state: ValueState, ranking: Ranking, a: int, b: int, columns: tuple[int, int], is_undone: bool
 ) -> float:
     """Apply the tried move to the ranking, or take it back. Returns the cost."""
-    old = state.points.probabilities
-    new = state.tried.probabilities
+    before, after = (state.tried, state.cells) if is_undone else (state.cells, state.tried)
     have_same_levels = a != b and state.classes[a] == state.classes[b]
     cost = 0.0
     for column in range(columns[0], columns[1]):
-        is_trade = new[a, column] == old[b, column] and new[b, column] == old[a, column]
+        is_trade = after[a, column, PROBABILITY] == before[b, column, PROBABILITY]
+        is_trade &= after[b, column, PROBABILITY] == before[a, column, PROBABILITY]
         if have_same_levels and is_trade:
             trade(ranking, column, a, b)
             continue
         for i in range(1 + (b != a)):
             run = b if i else a
-            if abs(new[run, column] - old[run, column]) > 0:
-                probability = old[run, column] if is_undone else new[run, column]
-                cost += relocate(ranking, column, run, probability)
+            old = before[run, column, PROBABILITY]
+            new = after[run, column, PROBABILITY]
+            if abs(new - old) > 0:
+                cost += relocate(ranking, column, run, old, new)
     return cost
 
 
-@inner
+@step
 def _count_added_repeats(state: ValueState, a: int, b: int) -> int:
     added = 0
     for i in range(1 + (b != a)):
@@ -221,15 +231,16 @@ def _count_added_repeats(state: ValueState, a: int, b: int) -> int:
         for other in range(len(state.classes)):
             is_counted = other == run or (i > 0 and other == a)
             if state.classes[other] == state.classes[run] and not is_counted:
-                added += _are_equal(state.tried.values, run, other)
-                added -= _are_equal(state.points.values, run, other)
+                added += _are_equal(state.tried, run, other)
+                added -= _are_equal(state.cells, run, other)
     return added
 
 
 @inner
-def _are_equal(values: Floats, run: int, other: int) -> int:
-    for column in range(values.shape[1]):
+def _are_equal(cells: Floats, run: int, other: int) -> int:
+    for column in range(cells.shape[1]):
+        value = cells[run, column, VALUE]
         # A value that is still to be filled in is a new one.
-        if abs(values[run, column] - values[other, column]) > 0 or values[run, column] == math.inf:
+        if abs(value - cells[other, column, VALUE]) > 0 or value == math.inf:
             return 0
     return 1

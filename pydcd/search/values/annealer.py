@@ -17,7 +17,7 @@ from pydcd.search.values.proposals import Proposer
 _MOVES_PER_CELL = 4
 _SMALLEST_ROUND = 4_000
 _CHECKED_PER_RUN = 6
-_FEWEST_CHECKED = 256
+_FEWEST_CHECKED = 400
 _WORK_PER_ROUND = 1e8  # some hundredths of a second, so that Ctrl-C is prompt
 _LEAST_GAP = 1e-9  # keeps the criterion finite where two values meet by chance
 
@@ -26,7 +26,7 @@ class ValueAnnealer:
     """Points with their running criterion. Every move keeps the constraints."""
 
     criterion_weight = 1.0
-    checks_all = False  # whether every move is laid out in rows, and not only those that need it
+    is_priced = False  # whether Python adds a cost to each move, so that all are laid out in rows
 
     def __init__(
         self,
@@ -39,7 +39,7 @@ class ValueAnnealer:
         self._problem = problem
         self._checkpoint = checkpoint
         self._stream = rng.integers(2**63, size=1, dtype=np.uint64)
-        points = problem.start.take(slice(None))
+        points = problem.start
         runs = len(problem.levels)
         self._terms = load_criterion(criterion or "maxpro").empty(
             problem.levels, problem.coupling, points.unit.T
@@ -56,14 +56,14 @@ class ValueAnnealer:
         groups = problem.regions.groups.copy()
         has_moved = np.zeros((runs, columns), dtype=bool)
         is_full = np.asarray(~np.isnan(points.values).any(axis=0))
-        tried = points.take(slice(None))
+        cells = np.ascontiguousarray(np.stack(points, axis=2))
         self._state = ValueState(
-            points, tried, classes, can_repeat, is_full, groups, has_moved, centre, stretch
+            cells, cells.copy(), classes, can_repeat, is_full, groups, has_moved, centre, stretch
         )
         size = max(_MOVES_PER_CELL * problem.cells, _SMALLEST_ROUND)
         size = min(size, int(_WORK_PER_ROUND / work_per_move(problem))) + 1
         contenders = contenders if self._terms.has_crowded_runs else 1
-        self._proposer = Proposer(problem, rng, size, contenders, self.checks_all)
+        self._proposer = Proposer(problem, rng, size, contenders, self.is_priced)
         checked = max(_CHECKED_PER_RUN * problem.movable, _FEWEST_CHECKED)
         self._round_size = int(min(size, checked / max(self._proposer.checked_share, 1e-9)))
         self._ranking = make_ranking(problem, points.probabilities)
@@ -75,7 +75,7 @@ class ValueAnnealer:
     @property
     def points(self) -> Points:
         """A copy of the present points."""
-        points = self._state.points.take(slice(None))
+        points = Points.view(self._state.cells).take(slice(None))
         self._proposer.fill_in_values(points)
         return points
 
@@ -110,7 +110,7 @@ class ValueAnnealer:
             self._checkpoint(count)
 
     def _propose(self, size: int) -> Round:
-        return self._proposer.propose(self._state.points, size, self._terms.sums, self._stream)
+        return self._proposer.propose(self._state.cells, size, self._terms.sums, self._stream)
 
     def _accept(self, proposed: Round, heat: float) -> None:
         is_scored = self._is_scored and self._total > 0

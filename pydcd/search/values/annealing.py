@@ -15,20 +15,22 @@ from pydcd.search.values.problem import Points, Problem
 _STAGES = 40
 _POLISHING_STAGES = 2
 _FEW_MOVES_PER_CELL = 70
-_SMALL_BATCH = 60  # runs
-_LAST_HEAT_SHARE = 0.7  # of that for ranks, since values can settle more finely
+_SMALL_BATCH = 120  # runs
+# The first and last temperature, over those for ranks.
+_HEAT_SHARES = (1.2, 1.6)
+_HURRIED_HEAT_SHARES = (1.0, 0.7)
 _MOVES_PER_CELL = 1_200
-_FEWEST_MOVES = 300_000  # unless there are so few cells that 5,000 moves each are fewer
+_FEWEST_MOVES = 450_000  # unless there are so few cells that 5,000 moves each are fewer
 _UNSCORED_SHARE = 0.15  # of the moves, if only the lag and the spacing are to be met
 _UNBOUND_FACTOR = 1.7  # more moves, where none has to be checked and so all are cheap
 _MOST_WORK = 8e10  # about twenty seconds
 _MOST_BOUND_WORK = 1.2e11  # values that a constraint binds start from chance, and need longer
 _MOST_SET_VISITS = 1.2e8  # a value visits every coupled set for each value that it passes
 # The first and last weights, in last temperatures. Light ones at first let runs cross the region.
-_LAG_WEIGHTS = (3.0, 30_000.0)
+_LAG_WEIGHTS = (10.0, 30_000.0)
 _SPACING_WEIGHTS = (0.3, 10.0)
-_CENTRING_WEIGHTS = (30.0, 1_000.0)
-_HELD_LAG_WEIGHT = 300.0  # the first, where there are too few moves to mend a lag that was let go
+_CENTRING_WEIGHTS = (100.0, 1_000.0)
+_HELD_LAG_WEIGHT = 200.0  # the first without constraints, where the start's lag is already good
 _STRICT_WEIGHT = 1e8
 
 
@@ -46,7 +48,7 @@ class ValueSearch(Search[Points]):
         problem = self.problem
         rng = np.random.default_rng(self.seed)
         per_cell = self.moves / problem.cells
-        warmth, contenders = _choose_temper(problem, per_cell)
+        shares, contenders = _choose_temper(problem, per_cell)
         annealer = ValueAnnealer(problem, self.criterion, rng, checkpoint, contenders)
 
         def note() -> None:
@@ -59,7 +61,7 @@ class ValueSearch(Search[Points]):
 
         note()
         first, last = annealer.heats
-        heats = warmth * np.geomspace(first, _LAST_HEAT_SHARE * last, _STAGES)
+        heats = np.geomspace(shares[0] * first, shares[1] * last, _STAGES)
         heats[-_POLISHING_STAGES:] = 0
         for heat, weights in zip(heats.tolist(), last * _weights(problem), strict=True):
             annealer.walk(self.moves / _STAGES, heat, weights)
@@ -83,19 +85,20 @@ def value_search(
     return Restarts(ValueSearch(problem, criterion).split(moves, count, rng))
 
 
-def _choose_temper(problem: Problem, moves_per_cell: float) -> tuple[float, int]:
-    """What temperatures are multiplied by, and of how many runs a move takes the most crowded."""
+def _choose_temper(problem: Problem, moves_per_cell: float) -> tuple[Floats, int]:
+    """The two ends' shares of the heat, and of how many runs a move takes the most crowded."""
     warmth = cooling(problem.movable, moves_per_cell)
     if problem.is_large and moves_per_cell < _FEW_MOVES_PER_CELL:
-        return warmth, 4
-    # Values start further from their best than ranks do, so large batches are cooled less.
-    return warmth * min(max(problem.movable / _SMALL_BATCH, 1), 2), 2
+        return warmth * np.array(_HURRIED_HEAT_SHARES), 4
+    if problem.regions.is_bound.any():  # few free values settle best from a cooler start
+        warmth *= min(max(problem.movable / _SMALL_BATCH, 0.5), 1)
+    return warmth * np.array(_HEAT_SHARES), 2
 
 
 def _weights(problem: Problem) -> Floats:
     """For each stage, the weights of the lag, the spacing and the centring."""
     ends = np.array([_LAG_WEIGHTS, _SPACING_WEIGHTS, _CENTRING_WEIGHTS])
-    if problem.is_large and not problem.regions.is_bound.any():
+    if not problem.regions.is_bound.any():
         ends[LAG, 0] = _HELD_LAG_WEIGHT
     weights = np.geomspace(ends[:, 0], ends[:, 1], _STAGES)
     if problem.movable < problem.kept:  # making up for the old runs' means would cost too much

@@ -11,7 +11,7 @@ from pydcd.search.kernels.value_moves import Round
 from pydcd.search.restarts import Checkpoint, Outcome, Restarts
 from pydcd.search.values.annealer import ValueAnnealer
 from pydcd.search.values.annealing import ValueSearch
-from pydcd.search.values.problem import Points, Problem
+from pydcd.search.values.problem import UNIT, Points, Problem
 
 _STAGES = 20
 _MOVES_PER_CELL = 100
@@ -42,7 +42,7 @@ class _GuidedAnnealer(ValueAnnealer):
     """Each move is priced as if it were the only one of its round."""
 
     criterion_weight = 0.02  # keeps runs apart in the inputs that do not seem to matter
-    checks_all = True
+    is_priced = True
 
     def __init__(self, search: _GuidedSearch, checkpoint: Checkpoint) -> None:
         rng = np.random.default_rng(search.seed)
@@ -59,8 +59,8 @@ class _GuidedAnnealer(ValueAnnealer):
         moves = np.column_stack([proposed.rows, last_rows])
         rows = np.unique(moves[np.isfinite(proposed.costs[moves]).all(axis=1)])
         runs = proposed.row_runs[rows]
-        now = levels[:movable], self._state.points.unit[:movable]
-        tried = levels[runs], proposed.points.unit[rows]
+        now = levels[:movable], self._state.cells[:movable, :, UNIT]
+        tried = levels[runs], proposed.cells[rows, :, UNIT]
         by_result = [appraiser.changes(now, tried, runs) for appraiser in self._appraisers]
         variances, changes = zip(*by_result, strict=True)
         self.variance = float(np.exp(np.mean(np.log(variances))))

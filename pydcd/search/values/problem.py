@@ -12,6 +12,8 @@ from pydcd.search.budget import STORED_RUNS
 
 # What a quantity's values may do: nothing, change runs, also move within their strata, or anything.
 FIXED, SWAPPED, IN_STRATA, FREE = range(4)
+LAYERS = 3  # of a cell, in which kernels hold one quantity of one run
+PROBABILITY, VALUE, UNIT = range(LAYERS)
 
 
 class Points(NamedTuple):
@@ -20,6 +22,11 @@ class Points(NamedTuple):
     probabilities: Floats
     values: Floats
     unit: Floats
+
+    @classmethod
+    def view(cls, cells: Floats) -> "Points":
+        """The layers of these cells, without a copy."""
+        return cls(cells[:, :, PROBABILITY], cells[:, :, VALUE], cells[:, :, UNIT])
 
     def take(self, rows: Ints | slice) -> "Points":
         """A copy of some runs."""

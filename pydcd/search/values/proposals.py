@@ -22,7 +22,7 @@ from pydcd.search.kernels.value_moves import (
     draw,
 )
 from pydcd.search.ranks.move_rules import group_equal_rows, swap_reach
-from pydcd.search.values.problem import FIXED, FREE, IN_STRATA, Points, Problem
+from pydcd.search.values.problem import FIXED, FREE, IN_STRATA, LAYERS, PROBABILITY, Points, Problem
 
 _SOLUTIONS = 12  # ways to solve each set of equalities, so that any quantity can give way
 _SMALL = 60  # runs; with more, moves that cross the whole design are dear and seldom accepted
@@ -33,14 +33,14 @@ class Proposer:
     """Draws moves, gives new probabilities their values, and marks what leaves the region."""
 
     def __init__(
-        self, problem: Problem, rng: Rng, most_moves: int, contenders: int, checks_all: bool
+        self, problem: Problem, rng: Rng, most_moves: int, contenders: int, is_priced: bool
     ) -> None:
         self._problem = problem
         self._rng = rng
         self._regions = problem.regions
         region_numbers = problem.regions.find_region_numbers(problem.levels)
         self._systems = self._find_equality_systems(region_numbers)
-        self.rules = _make_rules(problem, region_numbers, contenders, checks_all)
+        self.rules = _make_rules(problem, region_numbers, contenders, is_priced)
         self._curved = np.flatnonzero(self.rules.lines[:, 1] == 0).tolist()
         columns = len(problem.limits.freedom)
         rows = 2 * most_moves if self.checked_share else 0
@@ -51,7 +51,7 @@ class Proposer:
             rows=np.zeros(most_moves, dtype=np.int64),
             amounts=np.zeros(most_moves),
             row_runs=np.zeros(rows, dtype=np.int64),
-            points=Points(*np.zeros((3, rows, columns))),
+            cells=np.zeros((rows, columns, LAYERS)),
             is_changed=np.zeros((rows, columns), dtype=bool),
             costs=np.zeros(rows),
         )
@@ -61,26 +61,28 @@ class Proposer:
         """The share of the moves that must be checked."""
         return float(self.rules.is_checked[tuple(self.rules.mix.T)].mean())
 
-    def propose(self, now: Points, size: int, crowding: Floats, stream: Stream) -> Round:
-        """About this many moves from the present points, more often of the crowded runs."""
-        order = np.argsort(now.probabilities[: self._problem.movable], axis=0)
+    def propose(self, cells: Floats, size: int, crowding: Floats, stream: Stream) -> Round:
+        """About this many moves from the present cells, more often of the crowded runs."""
+        order = cells[: self._problem.movable, :, PROBABILITY].argsort(axis=0)
         drawn = self._round
-        moves, rows = draw(self.rules, now, order, self._ranks, crowding, drawn, stream, size)
+        moves, rows = draw(self.rules, cells, order, self._ranks, crowding, drawn, stream, size)
         proposed = Round(
             drawn.runs[:moves],
             drawn.columns[:moves],
             drawn.rows[:moves],
             drawn.amounts[:moves],
             drawn.row_runs[:rows],
-            Points(*(array[:rows] for array in drawn.points)),
+            drawn.cells[:rows],
             drawn.is_changed[:rows],
             drawn.costs[:rows],
         )
         if rows:
-            self.fill_in_values(proposed.points)
-            self._solve(proposed, now)
+            points = Points.view(proposed.cells)
+            self.fill_in_values(points)
+            if self._systems:
+                self._solve_equalities(proposed, Points.view(cells))
             levels = self._problem.levels.take(proposed.row_runs, axis=0)
-            proposed.costs[~self._regions.holds(levels, proposed.points.values)] = np.inf
+            proposed.costs[~self._regions.holds(levels, points.values)] = np.inf
         return proposed
 
     def fill_in_values(self, points: Points) -> None:
@@ -93,8 +95,8 @@ class Proposer:
                 if scale.is_stepped:
                     points.unit[rows, k] = scale.unit(points.values[rows, k])
 
-    def _solve(self, proposed: Round, now: Points) -> None:
-        points = proposed.points
+    def _solve_equalities(self, proposed: Round, now: Points) -> None:
+        points = Points.view(proposed.cells)
         for is_bound, solutions in self._systems:
             rows = np.flatnonzero(is_bound[proposed.row_runs])
             solution = solutions[self._rng.integers(len(solutions))]
@@ -107,10 +109,9 @@ class Proposer:
                 scale = self._regions.scales[k]
                 unit = scale.unit(values[:, k]) if scale.is_stepped else probabilities[:, k]
                 points.unit[rows, k] = unit
-        if self._systems:
-            before = now.probabilities[proposed.row_runs]
-            proposed.is_changed[:] = np.abs(points.probabilities - before) > 0
-            proposed.columns[proposed.rows != UNCHECKED] = SEVERAL
+        before = now.probabilities[proposed.row_runs]
+        proposed.is_changed[:] = np.abs(points.probabilities - before) > 0
+        proposed.columns[proposed.rows != UNCHECKED] = SEVERAL
 
     def _find_equality_systems(self, region_numbers: Ints) -> list[tuple[Bools, list[Solution]]]:
         """Each different set of equalities: the runs that it binds, and ways to solve it."""
@@ -125,27 +126,27 @@ class Proposer:
 
 
 def _make_rules(
-    problem: Problem, region_numbers: Ints, contenders: int, checks_all: bool
+    problem: Problem, region_numbers: Ints, contenders: int, is_priced: bool
 ) -> DrawRules:
     regions = problem.regions
     by_class, class_start, class_size = group_equal_rows(problem.levels[: problem.movable])
-    is_checked = np.tile(regions.is_bound | checks_all, (WHOLE_SWAP + 1, 1))
+    is_checked = np.tile(regions.is_bound | is_priced, (WHOLE_SWAP + 1, 1))
     is_checked[SHIFT] |= [scale.is_stepped for scale in regions.scales]
     is_checked[[GLIDE, JUMP, WHOLE_SWAP]] = True
     return DrawRules(
-        mix=_mix_moves(problem, class_size.max() > 1, is_priced=checks_all),
+        mix=_mix_moves(problem, class_size.max() > 1, is_priced),
         is_checked=is_checked,
         is_free=problem.limits.freedom == FREE,
         is_bound=regions.is_bound,
         strata=(~np.isnan(problem.start.values[: problem.kept])).sum(axis=0).clip(1),
         steps=1 / np.array([scale.count for scale in regions.scales], dtype=float),
         lines=np.array([_find_line(scale) for scale in regions.scales]),
-        samples=regions.sampled_probabilities,
+        samples=np.ascontiguousarray(regions.sampled_probabilities),
         regions=region_numbers,
         by_class=by_class,
         class_start=class_start,
         class_size=class_size,
-        reach=2 * swap_reach(problem.coupling, problem.movable),
+        reach=min(2 * swap_reach(problem.coupling, problem.movable), problem.movable),
         contenders=contenders,
     )
 
