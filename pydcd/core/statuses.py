@@ -2,6 +2,10 @@
 
 import re
 
+import numpy as np
+
+from pydcd.common.types import Ints
+
 STATUSES = ("planned", "done", "failed")
 PLANNED, DONE, FAILED = range(len(STATUSES))
 # A table may also say this. The run is then planned, whatever numbers it has so far.
@@ -24,3 +28,8 @@ _DRESSING = re.compile(r"^\w+(state|status)\.| by \d+$|[\s_+-]")
 def find_status(word: object) -> int | None:
     """The status that a word stands for in any letter case, or None."""
     return _STATUS_BY_WORD.get(_DRESSING.sub("", str(word).strip().lower()))
+
+
+def to_kept_statuses(stated: Ints | int) -> Ints:
+    """What a study keeps for the statuses that a table states."""
+    return np.where(stated == UNFINISHED, PLANNED, stated)

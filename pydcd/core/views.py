@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pydcd.common.limits import LARGEST_EXACT_INTEGER
-from pydcd.common.types import Ints
+from pydcd.common.types import Bools, Ints
 from pydcd.core.factors import Factor
 from pydcd.core.inputs import Inputs
-from pydcd.core.statuses import DONE, FAILED, PLANNED, STATUSES, find_status
+from pydcd.core.statuses import DONE, FAILED, PLANNED, STATUSES, UNFINISHED, find_status
 from pydcd.core.study import Study
 
 
@@ -125,6 +125,14 @@ def with_own_failures(study: Study) -> Study:
             status = np.where((np.array(words) == "done") & (status == PLANNED), DONE, status)
         study = study.with_status(status)
     return study
+
+
+def is_said_not_done(study: Study) -> Bools:
+    """Where a status column of the user's own denies that a run is done."""
+    found = np.zeros(len(study), dtype=bool)
+    for words in _own_statuses(study).values():
+        found |= [find_status(word) in (FAILED, UNFINISHED) for word in words]
+    return found
 
 
 def _own_statuses(study: Study) -> dict[str, list[str]]:

@@ -127,6 +127,11 @@ class Regions:
         return np.array([bool(kinds - {None}) for kinds in self._constraints_by_quantity])
 
     @cached_property
+    def has_equalities(self) -> bool:
+        """Whether any region has a linear equality."""
+        return any(region.equalities for region in self.distinct)
+
+    @cached_property
     def groups(self) -> Ints:
         """A number for each quantity, which those share that rules tie together."""
         groups = np.arange(len(self.scales))

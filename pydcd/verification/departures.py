@@ -8,7 +8,7 @@ import numpy as np
 from pydcd.common.errors import InputError
 from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import counted, first_position, listing
-from pydcd.core.statuses import PLANNED, UNFINISHED
+from pydcd.core.statuses import to_kept_statuses
 from pydcd.core.study import Study
 from pydcd.io.roles import assign_roles, find_study_bookkeeping
 from pydcd.io.runs.cells import BLANK, read_numbers, read_statuses
@@ -61,7 +61,7 @@ def code_table_like(table: Table, like: Study, arguments: VerifyArguments) -> Co
 def _with_statuses(study: Study, positions: Ints, stated: Ints) -> Study:
     status = study.runs.status.copy()
     is_stated = (positions >= 0) & (stated != BLANK)
-    status[positions[is_stated]] = np.where(stated == UNFINISHED, PLANNED, stated)[is_stated]
+    status[positions[is_stated]] = to_kept_statuses(stated[is_stated])
     return study.with_status(status)
 
 

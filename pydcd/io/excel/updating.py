@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from pydcd.common.errors import InputError
 from pydcd.common.types import Ints
-from pydcd.core.statuses import PLANNED, STATUSES, UNFINISHED, find_status
+from pydcd.core.statuses import STATUSES, find_status, to_kept_statuses
 from pydcd.core.study import Study
 from pydcd.core.views import Headings, shown_runs, table_views, with_tracking
 from pydcd.io.excel.cells import Cell
@@ -56,7 +56,7 @@ def update_workbook(table: Table, numbers: Ints, before: Study, after: Study) ->
 def _read_status(cell: object) -> str | None:
     """Our word for a typed status. The cell is rewritten only if that is out of date."""
     status = find_status(cell)
-    return None if status is None else STATUSES[PLANNED if status == UNFINISHED else status]
+    return None if status is None else STATUSES[int(to_kept_statuses(status))]
 
 
 def _find_heading(table: Table, name: str, own: Headings, results: Collection[str]) -> str:

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pydcd.common.errors import InputError, warn
-from pydcd.common.types import Bools, Ints, Objects
+from pydcd.common.types import Ints, Objects
 from pydcd.common.wording import first_position, numbered_runs
 from pydcd.core.runs import gaps, is_filled
-from pydcd.core.statuses import DONE, FAILED, PLANNED, UNFINISHED, find_status
+from pydcd.core.statuses import DONE, FAILED, PLANNED, UNFINISHED, to_kept_statuses
 from pydcd.core.study import Study
-from pydcd.core.views import with_tracking
+from pydcd.core.views import is_said_not_done, with_tracking
 from pydcd.io.roles import Bookkeeping, assign_roles, find_study_bookkeeping
 from pydcd.io.runs.cells import BLANK, are_same, read_results, read_statuses
 from pydcd.io.runs.comparison import Comparison, read_points
@@ -100,7 +100,7 @@ def update_from_table(
         is_new = cells != study.runs.results.get(name, gaps(len(study)))
         if name not in tags:
             reported[name] = np.where(is_new | (status != study.runs.status), cells, gaps(1))
-    is_unfinished = (stated == UNFINISHED) | _says_unfinished(study, results)
+    is_unfinished = (stated == UNFINISHED) | is_said_not_done(study.with_runs(results=results))
     study = with_outcomes(study, results, status, reported, is_unfinished)
     return OpenedStudy(_reorder(study, rows, table), numbers, table)
 
@@ -112,22 +112,13 @@ def _update_statuses(
     if not study.is_tracked:  # a run whose cells were all cleared is to be run again
         has_entry = replace(study.runs, results=results).has_entry
         return np.where((saved == DONE) & ~has_entry, PLANNED, saved)
-    stated = np.where(stated == UNFINISHED, PLANNED, stated)
+    stated = to_kept_statuses(stated)
     # A table that does not carry this record may be older than a failure in it.
     is_news = (stated != BLANK) & ((table.study is not None) | (stated != PLANNED))
     status = np.where(is_news, stated, saved)
     if len(revived := study.runs.number[study.runs.is_failed & (status != FAILED)]):
         warn(f"{table.source}: the status of {numbered_runs(revived)} is no longer failed.")
     return status
-
-
-def _says_unfinished(study: Study, results: Mapping[str, Objects]) -> Bools:
-    """Where a plain design's column of statuses, which is a result, denies that a run is done."""
-    found = np.zeros(len(study), dtype=bool)
-    for name, cells in results.items():
-        if name.lower() == "status" and not study.is_tracked:
-            found |= [find_status(cell) in (FAILED, UNFINISHED) for cell in cells]
-    return found
 
 
 def _update_results(

@@ -20,17 +20,17 @@ _SMALL_BATCH = 120  # runs
 _HEAT_SHARES = (1.2, 1.6)
 _HURRIED_HEAT_SHARES = (1.0, 0.7)
 _MOVES_PER_CELL = 1_200
-_FEWEST_MOVES = 450_000  # unless there are so few cells that 5,000 moves each are fewer
+_FEWEST_MOVES = 600_000  # unless there are so few cells that 5,000 moves each are fewer
 _UNSCORED_SHARE = 0.15  # of the moves, if only the lag and the spacing are to be met
 _UNBOUND_FACTOR = 1.7  # more moves, where none has to be checked and so all are cheap
 _MOST_WORK = 8e10  # about twenty seconds
 _MOST_BOUND_WORK = 1.2e11  # values that a constraint binds start from chance, and need longer
 _MOST_SET_VISITS = 1.2e8  # a value visits every coupled set for each value that it passes
-# The first and last weights, in last temperatures. Light ones at first let runs cross the region.
-_LAG_WEIGHTS = (10.0, 30_000.0)
+# The first and last weights, in last temperatures. What is let go while hot is dear to mend later.
+_LAG_WEIGHTS = (200.0, 30_000.0)
 _SPACING_WEIGHTS = (0.3, 10.0)
 _CENTRING_WEIGHTS = (100.0, 1_000.0)
-_HELD_LAG_WEIGHT = 200.0  # the first without constraints, where the start's lag is already good
+_LARGE_BOUND_FACTOR = 5.0  # on the first, where few moves must bring chance values into order
 _STRICT_WEIGHT = 1e8
 
 
@@ -90,7 +90,8 @@ def _choose_temper(problem: Problem, moves_per_cell: float) -> tuple[Floats, int
     warmth = cooling(problem.movable, moves_per_cell)
     if problem.is_large and moves_per_cell < _FEW_MOVES_PER_CELL:
         return warmth * np.array(_HURRIED_HEAT_SHARES), 4
-    if problem.regions.is_bound.any():  # few free values settle best from a cooler start
+    # A few free values settle best from a cooler start, unless an equality hampers them.
+    if problem.regions.is_bound.any() and not problem.regions.has_equalities:
         warmth *= min(max(problem.movable / _SMALL_BATCH, 0.5), 1)
     return warmth * np.array(_HEAT_SHARES), 2
 
@@ -98,8 +99,8 @@ def _choose_temper(problem: Problem, moves_per_cell: float) -> tuple[Floats, int
 def _weights(problem: Problem) -> Floats:
     """For each stage, the weights of the lag, the spacing and the centring."""
     ends = np.array([_LAG_WEIGHTS, _SPACING_WEIGHTS, _CENTRING_WEIGHTS])
-    if not problem.regions.is_bound.any():
-        ends[LAG, 0] = _HELD_LAG_WEIGHT
+    if problem.is_large and problem.regions.is_bound.any():
+        ends[[LAG, CENTRING], 0] *= _LARGE_BOUND_FACTOR
     weights = np.geomspace(ends[:, 0], ends[:, 1], _STAGES)
     if problem.movable < problem.kept:  # making up for the old runs' means would cost too much
         weights[:, CENTRING] = 0

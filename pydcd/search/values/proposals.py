@@ -176,7 +176,7 @@ def _mix_moves(problem: Problem, has_classes: bool, is_priced: bool) -> Ints:
     weights[CLASS_SWAP] = can_swap * np.where(goes_far, 7, 1.5) * has_classes
     weights[WHOLE_SWAP] = (can_swap & problem.regions.is_bound) * 0.1 * far
     # An emulator's variance draws runs far from their start, and an equality undoes most swaps.
-    if is_priced or any(region.equalities for region in problem.regions.distinct):
+    if is_priced or problem.regions.has_equalities:
         weights[[SHIFT, GLIDE, JUMP]] *= np.array([[2], [4], [5]])
     weights[:, problem.is_large & problem.regions.is_bound] *= 2  # and they need the most
     counts = np.ceil(_MIX_ENTRIES * weights / weights.sum()).astype(np.int64)
