@@ -10,7 +10,8 @@
 #'   `p`, `q` and `m` for EzGP; `ind_qual` for LVGP; `p_nom` for MaxPro.
 #' @param scale `"unit"` for quantities in the unit cube, or `"user"` for their own units, which
 #'   MaxPro does not take.
-#' @return A numeric matrix with a row for each run.
+#' @return A numeric matrix with a row for each run. Those of a study include its planned and
+#'   failed runs, so take the done ones first.
 #' @section Blanks:
 #' A quantity is `NA` at the levels where `when` says that it does not apply, and none of these
 #' packages takes `NA`. Put one constant in its place, in the design's matrix and in that of

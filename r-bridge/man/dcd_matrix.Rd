@@ -25,7 +25,8 @@ frame with the design's columns, found by name. An unknown level is an error, an
 outside its range a warning.}
 }
 \value{
-A numeric matrix with a row for each run.
+A numeric matrix with a row for each run. Those of a study include its planned and
+failed runs, so take the done ones first.
 }
 \description{
 Quantities come first, and then the factors with levels from 1.

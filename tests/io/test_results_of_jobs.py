@@ -282,3 +282,33 @@ def test_the_command_expands_a_wildcard_and_adds_all_or_nothing(design, shell, t
     assert shell("results study.json job-[12].csv --failed-if 'code != 0'")[0] == 0
     assert statuses(pydcd.load("study.json"), 3) == "done failed planned"
     assert "no file matches" in shell("results study.json out-*.csv")[2]
+
+
+@pytest.mark.parametrize("is_crash_first", [False, True])
+def test_a_crash_that_leaves_text_for_its_number_is_named_once(design, tmp_path, is_crash_first):
+    rows = ["1,Segmentation fault,139", "2,9.5,0", "3,100.5,0"]
+    files = write_jobs(tmp_path, [f"run,y,code\n{row}\n" for row in rows])
+    if is_crash_first:
+        design = add_results(design, files[0], failed_if="code != 0")
+    design, said = added(design, files, failed_if="code != 0")
+    assert "y is kept as text for failed run 1, such as 'Segmentation fault'" in said
+    done = design.study().query("status == 'done'")
+    assert pd.to_numeric(done["y"]).tolist() == [9.5, 100.5]
+    assert added(design, files, failed_if="code != 0")[1] == ""
+
+
+def test_an_old_file_that_undoes_a_repeated_run_is_not_silent(design):
+    crash = [{"run": 1, "code": 139}]
+    design = add_results(design, crash, failed_if="code != 0")
+    design, _ = added(design, [{"run": 1, "y": 50, "status": "done"}])
+    _, said = added(design, crash, failed_if="code != 0")
+    assert said == "The status of run 1 changes from done to failed."
+
+
+@pytest.mark.parametrize("left", ["", "run,y\n"])
+def test_a_killed_jobs_file_is_refused_with_a_way_out_that_works(design, tmp_path, left):
+    write_jobs(tmp_path, ["run,y\n1,9.5\n", left])
+    with pytest.raises(InputError, match=r"(?s)No result was added.*job-2.*run and status"):
+        add_results(design, tmp_path)
+    (tmp_path / "job-2.csv").write_text("run,status\n2,killed\n")
+    assert statuses(add_results(design, tmp_path), 3) == "done failed planned"

@@ -59,6 +59,9 @@ def _merge_statuses(study: Study, given: Ints, has_news: Bools) -> Ints:
     revived = numbers[study.runs.is_failed & (status == DONE)]
     if len(revived):
         warn(f"The status of {numbered_runs(revived)} changes from failed to done.")
+    undone = numbers[(study.runs.status == DONE) & (status == FAILED)]
+    if len(undone):
+        warn(f"The status of {numbered_runs(undone)} changes from done to failed.")
     stale = numbers[study.runs.is_failed & has_news & ~is_stated]
     if len(stale):
         warn(

@@ -46,13 +46,17 @@ def read_each(names: Iterable[str], read: Callable[[str], _Read]) -> tuple[list[
     return found, [_join_names(named, *cause, most=len(named)) for cause, named in errors.items()]
 
 
-def refuse_problems(problems: Sequence[str]) -> None:
+def refuse_problems(problems: Sequence[str], others_were_read: bool) -> None:
     """One error for all that is wrong."""
-    if len(problems) == 1:
+    if len(problems) == 1 and not others_were_read:
         raise InputError(problems[0])
     if problems:
         lines = "".join(f"\n  {problem}" for problem in problems)
-        raise InputError(f"No result was added, because of {len(problems):,} problems:{lines}")
+        raise InputError(
+            f"No result was added, because of {counted(len(problems), 'problem')}:{lines}\n"
+            "Mend or remove those files, and add the rest. If a job was killed, let its file say "
+            "so in the columns run and status."
+        )
 
 
 def _resolve(path: str | os.PathLike[str]) -> str:

@@ -51,7 +51,7 @@ def gather_news(
         results[name] = _combine(study, name, columns, problems)
     outcomes = [(delivery, _name_outcomes(delivery.statuses)) for delivery in deliveries]
     _combine(study, "the status", outcomes, problems)
-    refuse_problems(problems)
+    refuse_problems(problems, others_were_read=bool(deliveries))
 
     news = News(np.zeros(len(study), bool), results, np.full(len(study), BLANK), gaps(len(study)))
     for delivery in deliveries:

@@ -7,7 +7,7 @@ import numpy as np
 
 from pydcd.common.errors import warn
 from pydcd.common.types import Bools, Ints, Objects
-from pydcd.common.wording import brief, listing, numbered_runs, option
+from pydcd.common.wording import brief, by_language, listing, numbered_runs, option
 from pydcd.core.runs import are_numbers, gaps, is_filled
 from pydcd.core.statuses import DONE, FAILED, PLANNED, find_status
 from pydcd.core.study import Study
@@ -51,6 +51,8 @@ def with_outcomes(
         is_new = cells != study.runs.results.get(name, gaps(len(study)))
         if name.lower() != "status" or study.is_tracked:
             _warn_of_text(updated, name, is_new & ~updated.runs.is_failed)
+            if not _mixes_text_and_numbers(study.runs.results.get(name, gaps(0))):
+                _warn_of_text_in_failures(updated, name)
     return updated
 
 
@@ -98,6 +100,27 @@ def _warn_of_similar_name(name: str, results: Mapping[str, Objects]) -> None:
         warn(
             f"The result {name!r} differs from {first!r} only in letter case, and gets a column of "
             "its own. If they are one result, spell them alike."
+        )
+
+
+def _mixes_text_and_numbers(cells: Objects) -> bool:
+    return bool(are_numbers(cells).any()) and any(isinstance(cell, str) for cell in cells)
+
+
+def _warn_of_text_in_failures(study: Study, name: str) -> None:
+    """A crash's message in place of its number makes the whole column text, in R too."""
+    cells = study.runs.results[name]
+    rows = [row for row in np.flatnonzero(study.runs.is_failed) if isinstance(cells[row], str)]
+    if rows and are_numbers(cells).any():
+        convert = by_language(
+            python="pandas.to_numeric",
+            r="as.numeric",
+            shell="pandas.to_numeric or R's as.numeric",
+        )
+        warn(
+            f"{name} is kept as text for failed {numbered_runs(study.runs.number[rows])}, such as "
+            f"{brief(cells[rows[0]])}, so tables do not hold that column as numbers. Before you "
+            f"analyse it, take the done runs and convert it with {convert}."
         )
 
 
