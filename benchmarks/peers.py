@@ -77,24 +77,6 @@ def maxpro_from_candidates(d1: Ints, points: Floats, levels: Sequence[int], runs
     return found
 
 
-def maxpro_run_order(d1: Ints, points: Floats) -> Floats:
-    """MaxProRunOrder: the runs, quantities first."""
-    code = """function(design, runs, factors) {
-        MaxPro::MaxProRunOrder(matrix(design, runs), p_nom = factors)$Design[, -1]
-    }"""
-    return np.array(_r(code, np.hstack([points, d1]).T.ravel().tolist(), *d1.shape))
-
-
-def sfdesign(criterion: str, runs: int, quantities: int, seed: int) -> Floats:
-    """SFDesign's maxproLHD, or its maximinLHD with power 15."""
-    code = """function(criterion, n, p, seed) {
-        set.seed(seed)
-        if (criterion == "maxpro") return(SFDesign::maxproLHD(n, p)$design)
-        SFDesign::maximinLHD(n, p, power = 15)$design
-    }"""
-    return np.array(_r(code, criterion, runs, quantities, seed))
-
-
 def scipy_optimised(runs: int, quantities: int, seed: int) -> Floats:
     """SciPy's Latin hypercube, optimised for centred discrepancy."""
     sampler = qmc.LatinHypercube(quantities, scramble=False, optimization="random-cd", seed=seed)
