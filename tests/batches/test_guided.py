@@ -82,7 +82,7 @@ def test_a_guided_batch_fills_the_inputs_that_matter_and_leaves_the_rest_alone(f
         return np.mean(fitted.predict(grid, return_std=True)[1] ** 2)
 
     def mean_variance(**options):  # that of one blind batch varies much with its seed
-        batches = [pydcd.augment(first, 20, effort=0.2, seed=seed, **options) for seed in range(8)]
+        batches = [pydcd.augment(first, 20, seed=seed, **options) for seed in range(16)]
         return np.mean([variance(batch) for batch in batches])
 
     assert mean_variance(guided_by="y") < 0.8 * mean_variance()
