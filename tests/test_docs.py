@@ -8,7 +8,9 @@ from itertools import pairwise
 from pathlib import Path
 
 import pytest
-from conftest import ROOT, need_r, run
+from conftest import ROOT, need_r, needs_posix, run
+
+import pydcd
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 VIGNETTES = sorted(
@@ -69,6 +71,20 @@ def test_examples_print_what_the_page_shows(page, language, tmp_path, request):
         printed = run(*RUNNERS[language], "example", cwd=tmp_path, env=environment)
     for output in shown:
         assert output in printed
+
+
+@needs_posix("Bash")
+def test_the_job_loop_runs_a_second_batch_too(tmp_path):
+    first = next(text for _, text in fenced(ROOT / "docs/studies.md") if "mkdir jobs" in text)
+    augment = "pydcd augment array.json -n 4 --seed 1 -o array.json -f --new-runs array.csv\n"
+    second = first[first.index("for N in") :].replace("seq 8", "seq 9 12")
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    run("bash", "-ec", first + augment + second, cwd=tmp_path, env={**os.environ, "PATH": path})
+    study = pydcd.load(tmp_path / "array.json").study()
+    assert study["batch"].tolist() == [1] * 8 + [2] * 4
+    assert study["status"].tolist() == ["failed" if x > 45 else "done" for x in study["load"]]
+    done = study.query("status == 'done'")
+    assert done["stress"].tolist() == pytest.approx((2 * done["load"]).tolist(), rel=1e-5)
 
 
 def new_user(folder):

@@ -1,10 +1,12 @@
 """Commands that pydcd prints reach the program unchanged, through this system's own shell."""
 
 import json
+import re
 import subprocess
 import sys
 
 import pytest
+from conftest import ROOT
 
 from pydcd.common.quoting import join_words
 
@@ -21,3 +23,10 @@ def test_a_word_survives_the_shell(word, tmp_path):
 
 def test_usual_words_get_the_quotes_that_every_shell_has():
     assert join_words(["--when", "t: joint == 'weld'"]) == "--when \"t: joint == 'weld'\""
+
+
+def test_no_command_in_a_message_or_the_manual_leans_on_single_quotes():
+    files = [*ROOT.glob("pydcd/**/*.py"), *ROOT.glob("r-bridge/R/*.R"), *ROOT.glob("docs/*.md")]
+    quoted_word = re.compile(r"(pip (un)?install|pydcd \w+ -)[^\"`\n]* '|`'[^`]*\[\w+\]'`")
+    lines = [line for file in files for line in file.read_text("utf-8").splitlines()]
+    assert [line for line in lines if quoted_word.search(line)] == []

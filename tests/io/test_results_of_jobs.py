@@ -312,3 +312,10 @@ def test_a_killed_jobs_file_is_refused_with_a_way_out_that_works(design, tmp_pat
         add_results(design, tmp_path)
     (tmp_path / "job-2.csv").write_text("run,status\n2,killed\n")
     assert statuses(add_results(design, tmp_path), 3) == "done failed planned"
+
+
+def test_files_that_disagree_are_not_blamed_on_a_killed_job(design, tmp_path):
+    write_jobs(tmp_path, ["run,y\n1,9.5\n", "run,y\n1,7.5\n"])
+    with pytest.raises(InputError, match="disagree about run 1") as refusal:
+        add_results(design, tmp_path)
+    assert "killed" not in str(refusal.value).replace(str(tmp_path), "")

@@ -132,7 +132,7 @@ def test_what_is_missing_is_named_with_its_remedy(r, tmp_path):
     attempt = "import pydcd\ntry: pydcd.r.oa_design()\nexcept ImportError as error: print(error)"
     assert "apt-get install" in run(sys.executable, "-c", attempt, env={"PATH": str(tmp_path)})
     without_rpy2 = "import sys; sys.modules['rpy2'] = None\n"
-    assert "pip install 'rpy2" in run(sys.executable, "-c", without_rpy2 + attempt, env=os.environ)
+    assert "pip install rpy2" in run(sys.executable, "-c", without_rpy2 + attempt, env=os.environ)
 
 
 def test_maxpro_itself_scores_discrete_values_alike(r):

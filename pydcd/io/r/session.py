@@ -115,7 +115,7 @@ def _start() -> Any:
                 "on PATH or set R_HOME."
             )
         if importlib.util.find_spec("rpy2") is None:
-            raise ImportError(f"pydcd.r needs rpy2. Run: python -m pip install '{suitable_rpy2()}'")
+            raise ImportError(f"pydcd.r needs rpy2. Run: python -m pip install {suitable_rpy2()}")
     try:
         with uninterrupted(), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about signal handlers, off the main thread
@@ -124,7 +124,7 @@ def _start() -> Any:
         raise ImportError(
             f"rpy2 does not work with this R ({str(error).strip()[:120]}). Run: "
             "python -m pip uninstall -y rpy2 rpy2-rinterface rpy2-robjects && "
-            f"python -m pip install --no-cache-dir '{suitable_rpy2()}'"
+            f"python -m pip install --no-cache-dir {suitable_rpy2()}"
         ) from None
     return robjects
 

@@ -46,16 +46,17 @@ def read_each(names: Iterable[str], read: Callable[[str], _Read]) -> tuple[list[
     return found, [_join_names(named, *cause, most=len(named)) for cause, named in errors.items()]
 
 
-def refuse_problems(problems: Sequence[str], others_were_read: bool) -> None:
-    """One error for all that is wrong."""
-    if len(problems) == 1 and not others_were_read:
+def refuse_problems(unread: Sequence[str], conflicts: Sequence[str], any_was_read: bool) -> None:
+    """One error for all files that could not be read, and all that disagree."""
+    problems = [*unread, *conflicts]
+    if len(problems) == 1 and not any_was_read:
         raise InputError(problems[0])
     if problems:
         lines = "".join(f"\n  {problem}" for problem in problems)
+        on_killed_jobs = " If a job was killed, let its file say so in the columns run and status."
         raise InputError(
             f"No result was added, because of {counted(len(problems), 'problem')}:{lines}\n"
-            "Mend or remove those files, and add the rest. If a job was killed, let its file say "
-            "so in the columns run and status."
+            f"Mend or remove those files, and add the rest.{on_killed_jobs if unread else ''}"
         )
 
 

@@ -42,16 +42,17 @@ def gather_news(
 ) -> News:
     """Read all the tables, or refuse. One that `may_be_bare` need hold nothing but its runs."""
     index = RunIndex(study)
-    deliveries, problems = read_each(
+    deliveries, unread = read_each(
         names, lambda name: _read_delivery(index, open_table(name), may_be_bare)
     )
     results = {}
+    conflicts: list[str] = []
     for name in dict.fromkeys(name for delivery in deliveries for name in delivery.results):
         columns = [(d, d.results[name]) for d in deliveries if name in d.results]
-        results[name] = _combine(study, name, columns, problems)
+        results[name] = _combine(study, name, columns, conflicts)
     outcomes = [(delivery, _name_outcomes(delivery.statuses)) for delivery in deliveries]
-    _combine(study, "the status", outcomes, problems)
-    refuse_problems(problems, others_were_read=bool(deliveries))
+    _combine(study, "the status", outcomes, conflicts)
+    refuse_problems(unread, conflicts, any_was_read=bool(deliveries))
 
     news = News(np.zeros(len(study), bool), results, np.full(len(study), BLANK), gaps(len(study)))
     for delivery in deliveries:
@@ -94,9 +95,9 @@ def _name_outcomes(statuses: Ints) -> Objects:
 
 
 def _combine(
-    study: Study, name: str, columns: Sequence[tuple[Delivery, Objects]], problems: list[str]
+    study: Study, name: str, columns: Sequence[tuple[Delivery, Objects]], conflicts: list[str]
 ) -> Objects:
-    """One column from the tables' own. Adds to `problems` each run on which two of them differ."""
+    """One column from the tables' own. Adds to `conflicts` each run on which two differ."""
     combined = gaps(len(study))
     sources = gaps(len(study))
     for delivery, column in columns:
@@ -107,7 +108,7 @@ def _combine(
         is_first = ~is_filled(earlier)
         differs = ~is_first & ~are_same(earlier, cells) & ~are_same(cells, earlier)
         for position, cell in zip(positions[differs], cells[differs], strict=True):
-            problems.append(
+            conflicts.append(
                 f"{sources[position]} and {delivery.source} disagree about run "
                 f"{study.runs.number[position]}: {name} is {brief(combined[position])} in one and "
                 f"{brief(cell)} in the other. Remove the one that is out of date."
