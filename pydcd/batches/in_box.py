@@ -69,8 +69,7 @@ def anneal_ranks(
     if criterion is None and not space.can_repeat:
         return study
     with uninterrupted():
-        from pydcd.search.ranks.annealing import Task, without_repeats
-        from pydcd.search.ranks.restarts import rank_search
+        from pydcd.search.ranks.annealing import Task, rank_search, without_repeats
 
     rng = options.generator(SEARCH)
     ranks = study.runs.ranks

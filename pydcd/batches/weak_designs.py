@@ -8,7 +8,7 @@ from pydcd.combinatorics.orders import NearSampler, group_size, share_partition
 from pydcd.combinatorics.rows import WEAK_ASSOCIATION, Proportions, association, unconfounded_runs
 from pydcd.common.errors import warn
 from pydcd.common.limits import MAX_CELLS
-from pydcd.common.rows import count_distinct
+from pydcd.common.rows import run_classes
 from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import listing, option
 from pydcd.core.quantities import possible_points
@@ -34,11 +34,9 @@ def count_repeated_runs(study: Study) -> int:
     always = np.delete([scale.can_tie for scale in study.inputs.scales], study.inputs.conditional)
     if study.promises_latin and not always.all():
         return 0
-    codes = [np.unique(values, return_inverse=True)[1] for values in study.value_matrix().T]
-    rows = np.column_stack([study.runs.levels, *codes])
-    old = rows[~study.is_movable]  # what has been run twice is past warning of
-    distinct_old = count_distinct(old) if len(old) else 0
-    return int(study.is_movable.sum()) - (count_distinct(rows) - distinct_old)
+    classes = run_classes(study.runs.levels, study.value_matrix())
+    is_movable = study.is_movable  # what has been run twice is past warning of
+    return int(is_movable.sum()) - len(np.setdiff1d(classes[is_movable], classes[~is_movable]))
 
 
 def _points(study: Study) -> Floats:

@@ -15,9 +15,8 @@ from pydcd.core.factors import check_distinct_names
 from pydcd.core.quantities import blaming
 from pydcd.core.scales import IntegerRange, LogRange, Range, Values
 from pydcd.io.inputs.steps import in_steps
-from pydcd.io.text.numerals import is_numeral
+from pydcd.io.text.numerals import is_numeral, is_whole_label
 
-_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
 _WHEN = re.compile(r"\s*(?:`(.+?)`\s*|([^:=]+))(?::|(?<![!<>])=(?!=))(.*)", re.DOTALL)
 _RANGES: dict[str, Any] = {
     "": Range,
@@ -79,11 +78,11 @@ def _parse_factors(entries: Sequence[str] | None) -> dict[str, Any]:
     for position, entry in enumerate(entries or (), 1):
         name, named, levels = entry.partition("=")
         if not named:
-            if not _WHOLE.fullmatch(entry):
+            if not is_whole_label(entry):
                 raise InputError(f"-q: {entry!r} has no name or no levels. Write NAME=LABEL,LABEL.")
             name, levels = f"z{position}", entry
         labels: list[Any] = parse_list(levels)
-        if all(map(_WHOLE.fullmatch, labels)):
+        if all(map(is_whole_label, labels)):
             labels = [int(label) for label in labels]
         is_count = len(labels) == 1 and isinstance(labels[0], int)
         if len(labels) == 1 and not is_count:
@@ -168,7 +167,7 @@ def parse_coupling(options: Namespace) -> dict[str, Any]:
 
 def _parse_quantities(entries: Sequence[str]) -> dict[str, Any] | int:
     """Each -x as a name with its scale, or the one count."""
-    if len(entries) == 1 and _WHOLE.fullmatch(entries[0]):
+    if len(entries) == 1 and is_whole_label(entries[0]):
         return int(entries[0])
     found = []
     for entry in entries:

@@ -119,6 +119,12 @@ def below(stream: Stream, bound: int) -> int:
     return (random_bits(stream) * bound) >> 32
 
 
+@inner
+def uniform(stream: Stream) -> float:
+    """A random number between 0 and 1, and never either."""
+    return (random_bits(stream) + 0.5) / 2**32
+
+
 @cache
 def _digest(folder: Path) -> str:
     paths = [Path(__file__), *sorted(folder.rglob("*.py"))]

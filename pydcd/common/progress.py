@@ -1,6 +1,6 @@
 """How far a public call has come, as one fraction that never goes back.
 
-Use cases divide the work with `stage`, long loops report with `counting`, and work of unknown
+Methods divide the work with `stage`, long loops report with `counting`, and work of unknown
 length calls `pulse`. All do nothing outside `reporting`, or on another thread.
 """
 

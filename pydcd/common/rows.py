@@ -20,6 +20,12 @@ def row_classes(rows: Ints) -> Ints:
     return _renumber(codes, span)
 
 
+def run_classes(levels: Ints, values: Floats) -> Ints:
+    """The same for runs, which share a class if all their levels, values and blanks are equal."""
+    ranks = [np.unique(column, return_inverse=True)[1] for column in values.T]
+    return row_classes(np.column_stack([levels, *ranks]))
+
+
 def count_distinct(rows: Ints) -> int:
     """The number of different rows."""
     return int(row_classes(rows).max()) + 1

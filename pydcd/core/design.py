@@ -2,7 +2,7 @@
 
 import html
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -18,10 +18,12 @@ from pydcd.core.factors import check_distinct_names
 from pydcd.core.frames import as_frame, make_frame
 from pydcd.core.scales import Scale
 from pydcd.core.study import Study
-from pydcd.core.views import View, input_views, table_views, with_constants, with_tracking
+from pydcd.core.views import View, input_views, make_views, table_views, with_tracking
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_MIDDLE = 0.5  # where a constant lies in the unit cube
 
 
 class Design:
@@ -103,12 +105,13 @@ class Design:
         """
         if scale not in ("user", "unit", "levels"):
             raise InputError(f'scale: {brief(scale)} is unknown. Use "user", "unit" or "levels".')
+        kept = self._study.kept
         if scale == "levels":
-            views = list(map(View, self._study.inputs.varied_names, [*self.d1.T, *self.d2.T]))
-            return make_frame(with_constants(views, self._study.inputs, stand_in=0))
+            views = make_views(kept.inputs, self.d1.T, self.d2.T, stand_in=0)
+            return make_frame(View(view.name, view.cells) for view in views)  # without labels
         if scale == "unit":
-            return _unit_frame(self._study, self.d1.T, self._study.kept.unit_points().T)
-        return make_frame(input_views(self._study.kept))
+            return make_frame(make_views(kept.inputs, self.d1.T, kept.unit_points().T, _MIDDLE))
+        return make_frame(input_views(kept))
 
     def encode(
         self, table: "Design | SupportsArray | Mapping[str, Any] | Sequence[Mapping[str, Any]]"
@@ -138,9 +141,9 @@ class Design:
             n: np.where(frame[n].isna(), np.array(None), frame[n].astype(object)).tolist()
             for n in wanted
         }
-        return _unit_frame(self._study, *encode_points(self._study, cells, "table")).set_axis(
-            frame.index
-        )
+        levels, unit = encode_points(self._study, cells, "table")
+        encoded = make_frame(make_views(self._study.inputs, levels, unit, _MIDDLE))
+        return encoded.set_axis(frame.index)
 
     def study(self) -> "pd.DataFrame":
         """Every run, failed ones too: `run`, `batch`, `status`, the inputs, then the results.
@@ -199,26 +202,13 @@ class Design:
 
 
 def get_study(design: Design) -> Study:
-    """The package's way into a design."""
-    return require_design(design)._study
-
-
-def require_design(design: object) -> Design:
-    """Accept a `Design` only."""
+    """The package's way into a design. Anything else is refused."""
     if not isinstance(design, Design):
         raise InputError(
             f"design: got {type(design).__name__}, not a Design. Make one with design, "
             "from_oa or load."
         )
-    return design
-
-
-def _unit_frame(study: Study, levels: Iterable[Ints], unit: Iterable[Floats]) -> "pd.DataFrame":
-    inputs = study.inputs
-    factors = [View(f.name, codes, f) for f, codes in zip(inputs.factors, levels, strict=True)]
-    return make_frame(
-        with_constants([*factors, *map(View, inputs.quantity_names, unit)], inputs, stand_in=0.5)
-    )
+    return design._study
 
 
 def _run_arrays(study: Study) -> Iterator[Ints | Floats]:

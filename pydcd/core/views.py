@@ -1,6 +1,6 @@
 """A study as the columns of a table. Frames, files and R all show these."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -61,18 +61,23 @@ class View:
 
 def input_views(study: Study) -> list[View]:
     """The factors, then the quantities in the user's units."""
-    factors = zip(study.inputs.factors, study.runs.levels.T, strict=True)
-    views = [View(factor.name, levels, factor) for factor, levels in factors]
+    columns = []
     for k, quantity in enumerate(study.inputs.quantities):
         values = study.values(k)
         is_whole = quantity.scale.is_whole and k not in study.inputs.conditional
-        views.append(View(quantity.name, values.astype(np.int64) if is_whole else values))
-    return with_constants(views, study.inputs)
+        columns.append(values.astype(np.int64) if is_whole else values)
+    return make_views(study.inputs, study.runs.levels.T, columns)
 
 
-def with_constants(views: list[View], inputs: Inputs, stand_in: float | None = None) -> list[View]:
+def make_views(
+    inputs: Inputs,
+    levels: Iterable[Ints],
+    values: Iterable[NDArray[Any]],
+    stand_in: float | None = None,
+) -> list[View]:
     """The factors' and quantities' columns, with the constants or a stand-in among them."""
-    views = list(views)
+    views = [*map(View, inputs.factor_names, levels, inputs.factors)]
+    views += map(View, inputs.quantity_names, values)
     for name, value, position in inputs.constants:
         shown = value if stand_in is None else stand_in
         is_number = type(shown) is float or (

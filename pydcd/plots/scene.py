@@ -9,7 +9,7 @@ import numpy as np
 from pydcd.common.errors import InputError
 from pydcd.common.types import Bools, Ints
 from pydcd.common.wording import brief, counted, listing
-from pydcd.core.design import Design, get_study, require_design
+from pydcd.core.design import Design, get_study
 from pydcd.core.factors import Factor, as_list, check_distinct_names
 from pydcd.core.slices import format_lag
 from pydcd.core.study import Study
@@ -113,7 +113,7 @@ class Trace(NamedTuple):
 
 def read_trace(design: Design) -> Trace:
     """The course of the search that gave this design."""
-    record = require_design(design).record
+    record = get_study(design).record.as_dict()
     if not record.get("trace"):
         raise InputError("design: it was not optimised, so it has no trace. Give it a criterion.")
     moves, values = zip(*record["trace"], strict=True)

@@ -61,7 +61,7 @@ def sample_avoided(study: Study) -> AvoidedPoints:
     """Points where runs tend to fail. There are none unless the failures show a pattern."""
     nothing = np.zeros((0, len(study.inputs.quantities)))
     findings = find_failure_patterns(study) if study.runs.is_failed.any() else None
-    if findings is None or not (findings.dead or findings.patterns):
+    if findings is None or not findings.statements:
         return AvoidedPoints(nothing, nothing, study.runs.levels[:0])
     rng = np.random.default_rng(0)
     levels = study.runs.levels[rng.integers(len(study), size=_TRIED_POINTS)]

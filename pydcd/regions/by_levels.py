@@ -11,14 +11,12 @@ from pydcd.common.limits import MAX_NAMED_COMBINATIONS, MAX_REGIONS
 from pydcd.common.progress import pulse
 from pydcd.common.types import Bools, Floats, Ints, Rng
 from pydcd.core.inputs import Inputs
-from pydcd.core.scales import QuantileFunction, Scale, centres
 from pydcd.regions.region import Region
 from pydcd.regions.rules import Part, Rule, Statement, all_hold
 from pydcd.regions.sampling import Sample, sample_region
 
 KNOTS = 129  # of a quantity's distribution within a region
 ORDER_WEIGHT = 1e-6  # of a probability, added to the local one so values outside keep an order
-_TABLE_SIZE = 2_048  # a distribution's function may be slow, or unable to cross to another process
 _LEAST_SAMPLE = 500
 _USUAL_SAMPLE = 4_000
 _ALL_SAMPLES = 80_000
@@ -34,10 +32,7 @@ class Regions:
         """`size` is the most points in a region's sample."""
         self.inputs = inputs
         self.rules = list(rules)
-        self.scales: list[Scale] = [
-            scale.to_table(centres(_TABLE_SIZE)) if isinstance(scale, QuantileFunction) else scale
-            for scale in inputs.scales
-        ]
+        self.scales = [scale.tabulated for scale in inputs.scales]
         functions = [rule for rule in rules if rule.statement is None]
         probed = [rule.probe_factors(self.scales, rng) for rule in functions]
         self._function_factors = sorted(set().union(*probed))

@@ -14,7 +14,7 @@ from pydcd.core.expressions import Condition
 from pydcd.core.frames import make_frame
 from pydcd.core.inputs import Inputs
 from pydcd.core.scales import Scale
-from pydcd.core.views import View, with_constants
+from pydcd.core.views import make_views
 
 _PROBES = 10_000  # random points at which a function shows which factors it uses
 
@@ -80,10 +80,12 @@ class Rule:
         if self.statement is not None:
             return self.statement.holds(levels, values)
         assert self.function is not None
+        assert self.inputs is not None
         if not len(values):
             return np.ones(0, dtype=bool)
+        frame = make_frame(make_views(self.inputs, levels.T, values.T))
         try:
-            answer = np.asarray(self.function(self._frame(levels, values)))
+            answer = np.asarray(self.function(frame))
         except Exception as error:
             raise InputError(
                 f"{self.argument}: {self.name} failed ({type(error).__name__}: {error}). It gets a "
@@ -117,13 +119,6 @@ class Rule:
             if (holds_at(changed) != before).any():
                 found.add(j)
         return found
-
-    def _frame(self, levels: Ints, values: Floats) -> Any:
-        assert self.inputs is not None
-        factors = zip(self.inputs.factors, levels.T, strict=True)
-        views = [View(factor.name, codes, factor) for factor, codes in factors]
-        views += map(View, self.inputs.quantity_names, values.T)
-        return make_frame(with_constants(views, self.inputs))
 
 
 def make_rules(

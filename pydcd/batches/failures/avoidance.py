@@ -5,7 +5,7 @@ from typing import NamedTuple
 from pydcd.batches.failures import find_failure_patterns, notes_on_failures
 from pydcd.common.wording import option
 from pydcd.core.study import Study
-from pydcd.regions import Rule, Statement
+from pydcd.regions import Rule
 
 
 class Avoidance(NamedTuple):
@@ -20,8 +20,7 @@ def find_avoidance(study: Study) -> Avoidance:
     if not study.runs.is_failed.any():
         return Avoidance([], [])
     findings = find_failure_patterns(study)
-    statements: list[Statement] = [*findings.dead, *findings.patterns]
-    rules = [Rule.learnt(statement) for statement in statements]
+    rules = [Rule.learnt(statement) for statement in findings.statements]
     notes = notes_on_failures(findings, study.inputs)
     if rules:
         notes[-1] += f" To place runs there all the same, add {option('avoid_failures', False)}."

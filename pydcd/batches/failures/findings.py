@@ -13,7 +13,7 @@ from pydcd.batches.failures.shape_sampler import ShapeSampler
 from pydcd.batches.failures.shapes import ShapeFamily
 from pydcd.batches.failures.significance import likelihood_ratios, p_value
 from pydcd.common.types import Bools, Floats, Ints, Rng
-from pydcd.core.scales import QuantileFunction, Scale, centres
+from pydcd.core.scales import Scale
 from pydcd.core.study import Study
 
 # Either test suffices. Chance reaches a Bayes factor of 200 at most once in 200 times, so with the
@@ -25,7 +25,6 @@ _MOST_PATTERNS = 3
 _LEAST_FAILED = 2
 _MOST_RISK = 0.15  # well under a half, because new runs are drawn to the empty edge
 _LEAST_RATE = 0.4  # a region is worth its failures if clearly most of its runs work
-_TABLE_SIZE = 2_048
 
 
 class Findings(NamedTuple):
@@ -35,21 +34,22 @@ class Findings(NamedTuple):
     dead: list[FailingLevels]  # levels at which every run failed
     patterns: list[Pattern]
 
+    @property
+    def statements(self) -> list[FailingLevels | Pattern]:
+        """What a new run must meet."""
+        return [*self.dead, *self.patterns]
+
     def allow(self, levels: Ints, values: Floats) -> Bools:
         """Whether each run keeps out of them all."""
         found = np.ones(len(levels), dtype=bool)
-        statements: list[FailingLevels | Pattern] = [*self.dead, *self.patterns]
-        for statement in statements:
+        for statement in self.statements:
             found &= statement.holds(levels, values)
         return found
 
 
 def find_failure_patterns(study: Study) -> Findings:
     """Where runs fail. The answer is repeatable, and always allows some run that worked."""
-    scales = [
-        scale.to_table(centres(_TABLE_SIZE)) if isinstance(scale, QuantileFunction) else scale
-        for scale in study.inputs.scales
-    ]
+    scales = [scale.tabulated for scale in study.inputs.scales]
     outcomes = collect_outcomes(study, scales)
     found = Findings(outcomes, [], [])
     if not _is_mixed(outcomes):

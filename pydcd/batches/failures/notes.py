@@ -36,7 +36,7 @@ def _note_nearly_all_failed(findings: Findings) -> list[str]:
         return []
     subject = "Every run" if is_failed.all() else "Nearly every run"
     note = f"{subject} failed so far ({failed:,} of {len(is_failed):,})"
-    if not findings.dead and not findings.patterns:
+    if not findings.statements:
         note += ", and nothing shows where runs would work"
     return [f"{note}. Check the simulator and the ranges before running more."]
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pydcd.common.jit import Stream, below, entry, inner, random_bits
+from pydcd.common.jit import Stream, below, entry, inner, uniform
 from pydcd.common.types import Floats, Ints
 
 _FOURTH_POWER = 0.3  # makes one large miss dearer than several small ones
@@ -99,7 +99,7 @@ def rearrange(
         change = 0.0
         for k in range(changed):
             change += _replace(tables, touched, b if k else a, trial[k], log[k])
-        if change < -heat * math.log((random_bits(stream) + 0.5) / 2**32):
+        if change < -heat * math.log(uniform(stream)):
             for factor in range(len(a)):
                 b[factor] = trial[1, factor] if changed == 2 else b[factor]
                 a[factor] = trial[0, factor]

@@ -77,6 +77,11 @@ class Scale:
         """The scale that a design keeps, when it has one run at each of these probabilities."""
         return self
 
+    @property
+    def tabulated(self) -> "Scale":
+        """The scale without a user's function, which may be slow or unable to leave its process."""
+        return self
+
     def in_strata(self, probabilities: Floats) -> Floats:
         """The values of a Latin hypercube that has one of these probabilities in each stratum."""
         return self.quantiles(probabilities)

@@ -71,13 +71,13 @@ class QuantileFunction(Scale):
 
     @cached_property
     def is_stepped(self) -> bool:
-        return self._table.is_stepped
+        return self.tabulated.is_stepped
 
     def unit(self, values: Floats) -> Floats:
-        return self._table.unit(values)
+        return self.tabulated.unit(values)
 
     @cached_property
-    def _table(self) -> Quantiles:
+    def tabulated(self) -> Quantiles:
         return self.to_table(centres(_TABLE_SIZE))
 
     def probabilities(self, values: Floats) -> Floats:

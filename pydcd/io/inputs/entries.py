@@ -12,12 +12,11 @@ from pydcd.io.inputs.cells import InputCells
 from pydcd.io.inputs.distributions import Distribution, read_distribution
 from pydcd.io.inputs.kinds import NO, YES, Kind, read_kind
 from pydcd.io.inputs.steps import in_steps
-from pydcd.io.text.numerals import is_numeral
+from pydcd.io.text.numerals import is_numeral, is_whole_label
 
 Entry = list[Label] | Scale | Distribution | Constant
 _BINDING = ("low", "high", "step", "values", "labels", "scale")  # too important to pass over
 _BOOLEANS = {"false": False, "true": True}
-_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 
 def read_entry(cells: InputCells) -> Entry:
@@ -127,7 +126,7 @@ def _read_list(kind: Kind, cells: InputCells) -> Entry:
 
 
 def _to_labels(items: list[str]) -> list[Label]:
-    if all(map(_WHOLE.fullmatch, items)):
+    if all(map(is_whole_label, items)):
         return [int(item) for item in items]
     if all(item.casefold() in _BOOLEANS for item in items):
         return [_BOOLEANS[item.casefold()] for item in items]

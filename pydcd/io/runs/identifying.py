@@ -7,6 +7,7 @@ from itertools import count
 import numpy as np
 
 from pydcd.common.errors import InputError, warn
+from pydcd.common.rows import run_classes
 from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import listing, numbered_runs
 from pydcd.core.statuses import PLANNED
@@ -15,7 +16,7 @@ from pydcd.core.views import Headings
 from pydcd.io.roles import Bookkeeping
 from pydcd.io.runs.cells import BLANK, read_numbers
 from pydcd.io.runs.comparison import Comparison, read_points
-from pydcd.io.runs.matching import Points, classify_runs
+from pydcd.io.runs.matching import Points
 from pydcd.io.runs.rounding import COARSE, MILD, find_extremes, find_slack
 from pydcd.io.table import Table
 
@@ -138,7 +139,7 @@ def _warn_of_equal_runs(comparison: Comparison) -> None:
     by_inputs = comparison.positions[comparison.numbers == BLANK]
     if not len(by_inputs) or not all(scale.can_tie for scale in study.inputs.scales):
         return
-    kinds = classify_runs(comparison.runs)
+    kinds = run_classes(*comparison.runs)
     left_out = np.delete(kinds, comparison.positions)
     if len(guessed := by_inputs[np.isin(kinds[by_inputs], left_out)]):
         warn(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pydcd.common.interrupts import uninterrupted
-from pydcd.common.rows import group, representatives, row_classes
+from pydcd.common.rows import group, representatives, row_classes, run_classes
 from pydcd.common.types import Bools, Floats, Ints
 
 _MOST_RIVALS = 32  # runs that are compared with one row: a row with more is too coarse to place
@@ -45,15 +45,9 @@ def match_rows(runs: Points, rows: Points, slack: Floats) -> Match:
         return Match(np.arange(count), np.zeros(count, dtype=bool))
     if not len(runs.values) or not count:
         return Match(np.full(count, -1), np.zeros(count, dtype=bool))
-    kinds = classify_runs(runs)
+    kinds = run_classes(*runs)
     candidates = _find_candidates(runs.take(representatives(kinds)), rows, slack)
     return _assign_kinds(candidates, kinds)
-
-
-def classify_runs(runs: Points) -> Ints:
-    """A number for each run, which runs share if they are the same in everything."""
-    ranks = [np.unique(column, return_inverse=True)[1] for column in runs.values.T]
-    return row_classes(np.column_stack([runs.levels, *ranks]))
 
 
 def trace_changes(runs: Points, rows: Points, slack: Floats) -> list[tuple[int, int]]:

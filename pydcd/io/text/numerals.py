@@ -24,6 +24,11 @@ def is_numeral(text: str) -> bool:
     return _NUMERAL.fullmatch(text) is not None
 
 
+def is_whole_label(text: str) -> bool:
+    """Whether a label loses nothing as an integer, as "007" would."""
+    return re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) is not None
+
+
 def read_columns(
     names: Sequence[str], columns: Sequence[Sequence[str]], usual_mark: str | None
 ) -> tuple[Column, ...]:

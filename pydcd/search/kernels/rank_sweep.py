@@ -2,7 +2,7 @@
 
 import math
 
-from pydcd.common.jit import ONE, Stream, below, entry, inner, random_bits
+from pydcd.common.jit import ONE, Stream, below, entry, inner, random_bits, uniform
 from pydcd.common.types import Ints
 from pydcd.search.kernels.lag_bounds import LagBounds, centring_change, record_swap
 from pydcd.search.kernels.rank_moves import propose
@@ -70,7 +70,7 @@ def sweep(
         spent += 0.5 * count if count else _WASTED_PROPOSAL
         if count == 0:
             continue
-        limit = -total * (_TIE + heat * math.log((random_bits(stream) + 0.5) / 2**32))
+        limit = -total * (_TIE + heat * math.log(uniform(stream)))
         a, b = move.runs[0], move.runs[1]
         limit -= total * centring_change(bounds, d2, column, a, b)
         added = shift_keys(repeats, d2, move, column, count, ONE)

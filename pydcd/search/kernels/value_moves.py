@@ -7,7 +7,7 @@ A move in a column that no constraint binds is always allowed, and is only descr
 import math
 from typing import NamedTuple
 
-from pydcd.common.jit import Stream, below, entry, inner, random_bits, step
+from pydcd.common.jit import Stream, below, entry, inner, step, uniform
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.regions.sampling import EDGE
 from pydcd.search.values.problem import LAYERS, PROBABILITY, UNIT, VALUE
@@ -133,7 +133,7 @@ def _choose_partner(
 def _draw_shift(rules: DrawRules, run: int, column: int, stream: Stream) -> float:
     """A free value's step, or else a place within the stratum."""
     if not rules.is_free[column]:
-        return _MARGIN + (1 - 2 * _MARGIN) * _uniform(stream)
+        return _MARGIN + (1 - 2 * _MARGIN) * uniform(stream)
     sample = rules.samples[rules.regions[run]]
     span = sample[below(stream, len(sample)), column] - sample[below(stream, len(sample)), column]
     # A discrete value needs a whole step to change.
@@ -144,7 +144,7 @@ def _draw_shift(rules: DrawRules, run: int, column: int, stream: Stream) -> floa
 @inner
 def _draw_share(strata: int, longest: float, stream: Stream) -> float:
     """A step, as a share of the distance between two points of the region."""
-    return 0.5 * math.exp(_uniform(stream) * math.log(2 * min(longest, strata))) / strata
+    return 0.5 * math.exp(uniform(stream) * math.log(2 * min(longest, strata))) / strata
 
 
 @step
@@ -214,8 +214,3 @@ def find_value(rules: DrawRules, column: int, probability: float) -> float:
 def is_outside(probability: float) -> bool:
     """Whether a probability is too near 0 or 1 to have a value."""
     return abs(probability - 0.5) > 0.5 - EDGE
-
-
-@inner
-def _uniform(stream: Stream) -> float:
-    return (random_bits(stream) + 0.5) / 2**32

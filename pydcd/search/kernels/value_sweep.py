@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from pydcd.common.jit import Stream, entry, inner, random_bits, step
+from pydcd.common.jit import Stream, entry, inner, random_bits, step, uniform
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.search.kernels.terms import (
     STALE_FALL,
@@ -67,7 +67,7 @@ def accept(
         columns = (0, len(state.groups)) if column == SEVERAL else (column, column + 1)
         if total < floor or not _is_allowed(state, proposed, move, columns):
             continue
-        limit = -heat * math.log((random_bits(stream) + 0.5) / 2**32)
+        limit = -heat * math.log(uniform(stream))
         if proposed.rows[move] != UNCHECKED:
             limit -= proposed.costs[proposed.rows[move]]
             limit -= proposed.costs[proposed.rows[move] + 1] if a != b else 0.0

@@ -1,17 +1,17 @@
-"""One search: choose the columns' partitions, anneal, and polish."""
+"""One search among ranks (choose the partitions, anneal, polish), and the restarts of several."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pydcd.combinatorics.orders import NearSampler, Sampler
 from pydcd.common.types import Ints, Rng
 from pydcd.core.coupling import Coupling
-from pydcd.search.budget import cooling
+from pydcd.search.budget import cooling, count_restarts, total_moves
 from pydcd.search.criteria import load_criterion
 from pydcd.search.ranks.annealer import RankAnnealer
 from pydcd.search.ranks.space import Space
-from pydcd.search.restarts import Checkpoint, Outcome, Search
+from pydcd.search.restarts import Checkpoint, Outcome, Restarts, Search
 
 _STAGES = 40  # temperatures: more follow the cooling curve more closely, and lengthen the trace
 _POLISH_SHARE = 0.04  # of the moves, taken from annealing for a last greedy descent
@@ -92,6 +92,15 @@ class Task(Search[Ints]):
         if not criterion.has_crowded_runs:
             return first, last, 1
         return first, last, 2 if per_cell > 100 else 4 if per_cell > 10 else 16
+
+
+def rank_search(search: Task, effort: float, rng: Rng) -> Restarts[Ints]:
+    """Searches like this one, which share the moves. All but the first start from new columns."""
+    runs, columns = search.start.shape
+    is_exact = search.sampler.max_lag is None
+    moves = total_moves(search.sampler.coupling, runs, columns, effort, is_exact)
+    first, *others = search.split(moves, count_restarts(runs, columns, effort), rng)
+    return Restarts([first, *(replace(other, redraw=True) for other in others)])
 
 
 def without_repeats(sampler: Sampler | NearSampler, start: Ints, space: Space, rng: Rng) -> Ints:

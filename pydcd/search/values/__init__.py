@@ -1,5 +1,5 @@
 """Annealing the values themselves, for runs in a region and for added runs.
 
-Each round proposes many moves in NumPy and checks them against the constraints in one call. The
-kernel then accepts some, and knows no constraint.
+In each round one kernel draws many moves, Python checks them against the constraints in one call,
+and another kernel accepts some. No kernel knows a constraint.
 """

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pydcd.common.rows import count_distinct, row_classes
+from pydcd.common.rows import row_classes, run_classes
 from pydcd.common.types import Floats, Rng
 from pydcd.search.criteria import load_criterion
 from pydcd.search.kernels.terms import STALE_FALL, compute_total
@@ -89,9 +89,8 @@ class ValueAnnealer:
         """The runs that are the same as another in everything."""
         if not self._state.can_repeat:
             return 0
-        codes = [np.unique(x, return_inverse=True)[1] for x in self.points.values.T]
-        classes = self._state.classes
-        return len(classes) - count_distinct(np.column_stack([classes, *codes]))
+        classes = run_classes(self._problem.levels, self.points.values)
+        return len(classes) - len(np.unique(classes))
 
     @property
     def heats(self) -> tuple[float, float]:
