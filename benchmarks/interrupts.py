@@ -1,4 +1,4 @@
-"""Ctrl-C and time-outs at random moments of `plan`, `design` and `from_oa`.
+"""Ctrl-C and time-outs at random moments of `plan`, `design`, `from_oa` and `augment`.
 
 Any fault ends the script. The arguments are a count, and "interrupts" or "time-outs" for one kind.
 """
@@ -36,12 +36,18 @@ def time_out(number: int, frame: object) -> None:
 def random_call(rng: Rng) -> Callable[[], object]:
     """A call that mostly takes longer than the wait for the signal."""
     levels = rng.integers(2, 7, size=5).tolist()
-    if (kind := rng.integers(4)) == 0:
+    if (kind := rng.integers(6)) == 0:
         return lambda: repr(pydcd.plan(levels))
     if kind == 1:
         return partial(pydcd.design, levels[:3], 3, effort=4, workers=int(rng.integers(1, 3)))
     if kind == 2:
         return partial(pydcd.design, levels, 2, coupling=1)
+    if kind == 3:
+        runs = int(rng.integers(30, 300))
+        return partial(pydcd.design, levels[:2], 3, runs, exact=False, constraints="x1 + x2 <= 1")
+    if kind == 4:
+        first = pydcd.design(levels[:2], 3, 60, exact=False, criterion=None)
+        return partial(pydcd.augment, first, int(rng.integers(10, 200)))
     s = int(rng.integers(4, 10))
     square = [(a, b, (a + b) % s) for a, b in product(range(s), repeat=2)]
     return partial(pydcd.from_oa, rng.permutation(square * int(rng.integers(1, 4))), 2)
@@ -86,6 +92,7 @@ def main() -> None:
     count = int(sys.argv[1]) if sys.argv[1:] else 1000
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     signal.signal(signal.SIGALRM, time_out)
+    pydcd.augment(pydcd.design([2, 2], 2, 8), 5)  # a signal would wait for the compilation
     for kind in sys.argv[2:] or SIGNALS:
         disturb(count, kind)
 

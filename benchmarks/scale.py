@@ -1,10 +1,13 @@
-"""Large designs and large files."""
+"""Large designs, large files, and the wait for compilation."""
 
+import os
 import tempfile
 import time
 from functools import partial
 from pathlib import Path
 from statistics import median
+from typing import Any
+from unittest.mock import patch
 
 from harness import heading, in_new_process, row, timed
 from scipy.stats import qmc
@@ -12,6 +15,11 @@ from scipy.stats import qmc
 import pydcd
 
 REPEATS = 5
+FIRST_CALLS: dict[str, dict[str, Any]] = {
+    "exact": {"runs": 27},
+    "nearly coupled": {"runs": 25, "exact": False},
+    "constrained": {"runs": 25, "exact": False, "constraints": ["x1 + x2 <= 1"]},
+}
 
 
 def build_and_verify(runs: int, seed: int) -> None:
@@ -84,8 +92,21 @@ def refuse_file(path: Path) -> float:
     raise AssertionError("the file was read")
 
 
+def first_call(options: dict[str, Any]) -> float:
+    """Seconds for a small design, with whatever the process must compile or load."""
+    return timed(pydcd.design, [3, 3], 2, seed=1, **options)[1]
+
+
+def print_first_calls() -> None:
+    """Each call in a new process: with an empty cache, and then with what that left there."""
+    heading("first design of a process", "seconds with an empty cache", "afterwards")
+    for name, options in FIRST_CALLS.items():
+        with tempfile.TemporaryDirectory() as cache, patch.dict(os.environ, NUMBA_CACHE_DIR=cache):
+            row([name, *(in_new_process(first_call, options)[0] for _ in range(2))])
+
+
 def main() -> None:
-    """Print the table."""
+    """Print the tables."""
     heading("task", "seconds", "ratios", "peak MiB")
     (small, large, scipy), peak = in_new_process(random_designs)
     ratios = f"{large / small:.3g} of 100,000 runs; {large / scipy:.3g} of SciPy's"
@@ -114,6 +135,7 @@ def main() -> None:
     small, large = times
     ratios = f"{large / small:.3g} of 10,000 rows"
     row(["read and verify a CSV of 100,000 rows; 5 5 5; 10", large, ratios, peak])
+    print_first_calls()
 
 
 if __name__ == "__main__":

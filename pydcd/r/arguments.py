@@ -137,10 +137,8 @@ def _read_value(value: RValue, argument: str, functions: Functions, name: str = 
 def _read_matrix_of_scales(matrix: RValue, argument: str) -> Any:
     """A matrix as its rows, with whatever names it has."""
     count = matrix.attribute("dim").items[0]
-    row_names, column_names = [part.items for part in matrix.attribute("dimnames").items] or [
-        [],
-        [],
-    ]
+    dimnames = [part.items for part in matrix.attribute("dimnames").items]
+    row_names, column_names = dimnames or ([], [])
     cells = _read_entries(matrix, argument)
     rows = [cells[row::count] for row in range(count)]
     if column_names:

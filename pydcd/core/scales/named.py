@@ -58,9 +58,9 @@ def name_distribution(distribution: Any) -> NamedDistribution | None:
     family = getattr(distribution, "dist", distribution)
     if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
         return None
-    if family.name not in _FAMILIES.split() or type(family) is not type(
-        getattr(stats, family.name)
-    ):
+    if family.name not in _FAMILIES.split():
+        return None
+    if type(family) is not type(getattr(stats, family.name)):  # a user's own, under SciPy's name
         return None
     names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
     given = dict(zip(names, getattr(distribution, "args", ()), strict=False))
