@@ -25,7 +25,7 @@ def is_numeral(text: str) -> bool:
 
 
 def is_whole_label(text: str) -> bool:
-    """Whether a label loses nothing as an integer, as "007" would."""
+    """Whether a label loses nothing as an integer. "007" would lose its zeros."""
     return re.fullmatch(r"0|-?[1-9][0-9]{0,17}", text) is not None
 
 
