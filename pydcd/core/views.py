@@ -76,8 +76,8 @@ def make_views(
     stand_in: float | None = None,
 ) -> list[View]:
     """The factors' and quantities' columns, with the constants or a stand-in among them."""
-    views = [*map(View, inputs.factor_names, levels, inputs.factors)]
-    views += map(View, inputs.quantity_names, values)
+    views = [View(f.name, codes, f) for f, codes in zip(inputs.factors, levels, strict=True)]
+    views += [View(name, x) for name, x in zip(inputs.quantity_names, values, strict=True)]
     for name, value, position in inputs.constants:
         shown = value if stand_in is None else stand_in
         is_number = type(shown) is float or (
