@@ -24,6 +24,12 @@ RUNNERS = {
 }
 
 
+def with_our_command():
+    """An environment in which the shell finds this Python's pydcd."""
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    return {**os.environ, "PATH": path}
+
+
 def fenced(path):
     """Each block's language and content."""
     return re.findall(r"^```\{?(\w*).*?\n(.*?)^```", path.read_text("utf-8"), re.M | re.S)
@@ -49,8 +55,7 @@ def examples(page, language):
 )
 def test_examples_print_what_the_page_shows(page, language, tmp_path, request):
     code, shown = examples(page, language)
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    environment = {**os.environ, "PATH": path}
+    environment = with_our_command()
     if "pydcd.r." in code:
         request.getfixturevalue("r")
         need_r("lhs")
@@ -78,8 +83,7 @@ def test_the_job_loop_runs_a_second_batch_too(tmp_path):
     first = next(text for _, text in fenced(ROOT / "docs/studies.md") if "mkdir jobs" in text)
     augment = "pydcd augment array.json -n 4 --seed 1 -o array.json -f --new-runs array.csv\n"
     second = first[first.index("for N in") :].replace("seq 8", "seq 9 12")
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    run("bash", "-ec", first + augment + second, cwd=tmp_path, env={**os.environ, "PATH": path})
+    run("bash", "-ec", first + augment + second, cwd=tmp_path, env=with_our_command())
     study = pydcd.load(tmp_path / "array.json").study()
     assert study["batch"].tolist() == [1] * 8 + [2] * 4
     assert study["status"].tolist() == ["failed" if x > 45 else "done" for x in study["load"]]

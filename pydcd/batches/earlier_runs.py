@@ -112,16 +112,13 @@ def _warn_of_lifted(study: Study, rules: Restrictions) -> None:
 
 def _check_scales(study: Study, source: OpenedStudy) -> None:
     for k, quantity in enumerate(study.inputs.quantities):
-        is_outside = (
-            ~quantity.scale.holds(study.values(k))
-            & ~np.isnan(study.values(k))
-            & ~study.runs.is_failed
-        )
+        values = study.values(k)
+        is_outside = ~quantity.scale.holds(values) & ~np.isnan(values) & ~study.runs.is_failed
         if is_outside.any():
             run = int(is_outside.argmax())
             raise InputError(
                 f"{source.locate_run(study.runs.number[run])}, column {quantity.name!r}: "
-                f"{study.values(k)[run]:.15g} lies outside the quantity's scale "
+                f"{values[run]:.15g} lies outside the quantity's scale "
                 f"({quantity.scale}). Mend the value, or widen the scale in quantitative."
             )
 

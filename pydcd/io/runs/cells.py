@@ -46,10 +46,12 @@ def read_statuses(table: Table, column: Column | None) -> Ints:
     statuses = np.full(table.runs, BLANK)
     if column is None:
         return statuses
-    for row, cell in enumerate(column.cells.tolist()):
+    cells = column.cells.tolist()
+    status_by_word = {cell: find_status(cell) for cell in set(cells)}
+    for row, cell in enumerate(cells):
         if _is_gap(cell) or not str(cell).strip():
             continue
-        status = find_status(cell)
+        status = status_by_word[cell]
         if status is None:
             raise InputError(
                 f"{table.locate(row, column)}: {brief(str(cell).strip().lower())} is not a status. "

@@ -28,7 +28,7 @@ class RunIndex:
 
     def __init__(self, study: Study) -> None:
         self.study = study.with_stored_values()
-        self.points = Points(study.runs.levels, study.value_matrix())
+        self.points = Points(study.runs.levels, self.study.value_matrix())
         self.extremes = find_extremes(self.points.values)
         self._position_by_number = dict(zip(study.runs.number.tolist(), count()))
 
@@ -38,6 +38,8 @@ class RunIndex:
 
     def find_near(self, values: Floats, slack: Floats) -> Ints:
         """The positions of all runs that rows with these values could be, and of some others."""
+        if len(values) >= len(self.study):  # so many rows rule nothing out
+            return np.arange(len(self.study))
         slack = np.nan_to_num(slack)
         windows = []
         for k, (order, ascending) in enumerate(self._sorted_quantities):
