@@ -7,11 +7,11 @@ import numpy as np
 from harness import heading, row, timed
 
 import pydcd
-from pydcd.batches.failures import find_failure_patterns
 from pydcd.common.types import Bools, Floats, Ints, Rng
 from pydcd.core.design import get_study
 from pydcd.core.statuses import FAILED, PLANNED
 from pydcd.core.study import Study
+from pydcd.failures import find_failure_patterns
 
 KINDS = ("slab", "corner", "hole", "product", "one level's part")
 REGIONS = 100

@@ -15,7 +15,7 @@ from pydcd.io.r.session import r_session
 def has_r_package(name: str) -> bool:
     """Whether R, rpy2 and this package are all there."""
     try:
-        return bool(_r("function(name) requireNamespace(name, quietly = TRUE)", name)[0])
+        return bool(call_r("function(name) requireNamespace(name, quietly = TRUE)", name)[0])
     except ImportError:
         return False
 
@@ -29,7 +29,7 @@ def maxpro_qq(d1: Ints, quantities: int, seed: int) -> Floats:
         set.seed(seed)
         MaxPro::MaxProQQ(matrix(as.numeric(start), runs), p_nom = factors)$Design
     }"""
-    found = np.array(_r(code, start.T.ravel().tolist(), *d1.shape, seed))
+    found = np.array(call_r(code, start.T.ravel().tolist(), *d1.shape, seed))
     if not np.array_equal(found[:, quantities:], d1):
         raise AssertionError("MaxProQQ changed D1")
     return found[:, :quantities]
@@ -42,7 +42,7 @@ def maximin_slhd(slices: int, runs: int, quantities: int, seed: int) -> tuple[Fl
         found <- SLHD::maximinSLHD(t = slices, m = each, k = quantities)
         list(found$StandDesign[, -1], found$measure)
     }"""
-    points, measure = _r(code, slices, runs // slices, quantities, seed)
+    points, measure = call_r(code, slices, runs // slices, quantities, seed)
     return np.array(points), runs * measure[0]
 
 
@@ -57,7 +57,7 @@ def maxpro_augment(
         MaxPro::MaxProAugment(old, candidates, count, p_nom = length(levels), l_nom = levels)$Design
     }"""
     old = np.hstack([points, d1 + 1]).T.ravel().tolist()
-    found = np.array(_r(code, old, len(d1), list(levels), count, seed))
+    found = np.array(call_r(code, old, len(d1), list(levels), count, seed))
     found[:, points.shape[1] :] -= 1
     return found
 
@@ -72,7 +72,7 @@ def maxpro_from_candidates(d1: Ints, points: Floats, levels: Sequence[int], runs
         )$Design
     }"""
     candidates = np.hstack([points, d1 + 1]).T.ravel().tolist()
-    found = np.array(_r(code, candidates, len(d1), list(levels), runs))
+    found = np.array(call_r(code, candidates, len(d1), list(levels), runs))
     found[:, points.shape[1] :] -= 1
     return found
 
@@ -91,7 +91,8 @@ def smt_ese(runs: int, quantities: int, seed: int) -> Floats:
     return np.asarray((points.argsort(axis=0).argsort(axis=0) + 0.5) / runs)
 
 
-def _r(code: str, *arguments: Any) -> Any:
+def call_r(code: str, *arguments: Any) -> Any:
+    """Call an R function, with lists as numeric vectors."""
     with r_session() as robjects:
         values = (robjects.FloatVector(x) if isinstance(x, list) else x for x in arguments)
         return robjects.r(code)(*values)

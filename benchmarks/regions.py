@@ -2,6 +2,7 @@
 
 import json
 import sys
+import time
 from pathlib import Path
 from statistics import geometric_mean, median
 
@@ -133,9 +134,37 @@ def large_region() -> tuple[float, float]:
     return seconds, design.lag
 
 
+def time_design(
+    quantities: int, runs: int, constraint: str, criterion: str | None
+) -> tuple[float, float]:
+    """The processor's seconds for a design with one factor of two levels, and its lag."""
+    start = time.process_time()
+    design = pydcd.design(
+        [2], quantities, runs, exact=False, constraints=constraint, criterion=criterion, seed=1
+    )
+    return time.process_time() - start, design.lag
+
+
+def growth() -> None:
+    """How the time grows with ten times the runs, and with ten times the parts of a mixture."""
+    ordered = [(2, runs, "x1 < x2") for runs in (2_000, 20_000)]
+    sums = {parts: " + ".join(f"x{k + 1}" for k in range(parts)) for parts in (6, 60)}
+    mixtures = [(parts, 100, f"{total} == 1") for parts, total in sums.items()]
+    heading("task", "criterion", "seconds, small", "large", "ratio", "lag, small", "large")
+    for name, (small, large), criterion in [
+        ("`x1 < x2`; 2,000 and 20,000 runs", ordered, None),
+        ("mixture; 100 runs; 6 and 60 parts", mixtures, None),
+        ("mixture; 100 runs; 6 and 60 parts", mixtures, "maxpro"),
+    ]:
+        small_time, small_lag = sorted(time_design(*small, criterion) for _ in range(3))[1]
+        large_time, large_lag = time_design(*large, criterion)
+        ratio = large_time / small_time
+        row([name, criterion or "none", small_time, large_time, ratio, small_lag, large_lag])
+
+
 def main() -> None:
     """Print the tables named in the arguments, or all."""
-    wanted = sys.argv[1:] or ["random", "published", "large"]
+    wanted = sys.argv[1:] or ["random", "published", "large", "growth"]
     pydcd.design([2, 2], 2, 9, exact=False, constraints="x1 < x2")
     if "random" in wanted and peers.has_r_package("MaxPro"):
         random_regions()
@@ -147,6 +176,8 @@ def main() -> None:
         (seconds, lag), peak = in_new_process(large_region)
         heading("task", "seconds", "lag", "peak MiB")
         row(["2,000 runs; 2 3; 10; 20 constraints", seconds, lag, peak])
+    if "growth" in wanted:
+        growth()
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from held_out_simulators import HELD_OUT
 from rough_simulators import ROUGH_INPUTS
 
 from pydcd.common.types import Bools, Floats, Ints, Rng
@@ -116,6 +117,8 @@ INPUTS: dict[Callable[[Floats], Floats], int] = {
     oscillator: 8,
 }
 
+_ALL_INPUTS = INPUTS | ROUGH_INPUTS | {simulator: n for simulator, (n, _) in HELD_OUT.items()}
+
 
 @dataclass(frozen=True)
 class Case:
@@ -129,7 +132,7 @@ class Case:
     @property
     def quantities(self) -> int:
         """The number of inputs that stay quantitative."""
-        return (INPUTS | ROUGH_INPUTS)[self.simulator] - len(self.levels)
+        return _ALL_INPUTS[self.simulator] - len(self.levels)
 
     def respond(self, d1: Ints, points: Floats) -> Floats:
         """Run the simulator."""

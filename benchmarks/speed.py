@@ -1,7 +1,7 @@
 """A later batch and a constrained design, each beside a first design in a box of the final size.
 
-Their criteria and lags are compared with release 3's, which `speed.json` keeps. To write that file,
-run this with the argument `record` and with that release installed.
+Their criteria and lags are compared with a baseline in `speed.json`, so that a quicker search
+cannot hide a worse result. The argument `record` makes the present figures the baseline.
 """
 
 import json
@@ -69,7 +69,7 @@ def run_tasks(request: Request, seed: int) -> list[Outcome]:
 
 
 def main() -> None:
-    """Print the ratios, or keep this release's figures."""
+    """Print the ratios, or keep the present figures."""
     rng = np.random.default_rng(0)
     requests = [draw_request(rng) for _ in range(REQUESTS)]
     run_tasks(Request([2, 2], 3, 12, 4, ("x1 < x2",)), 0)  # compiles
@@ -88,8 +88,8 @@ def main() -> None:
     found = np.array(outcomes)
     kept = np.array(json.loads(KEPT.read_text()))
     is_large = np.array([request.runs > 100 for request in requests])
-    titles = "time over the box's", "largest above 100 runs", "criterion over release 3's"
-    heading("task", *titles, "largest", "mean lag", "release 3's")
+    titles = "time over the box's", "largest above 100 runs", "criterion over the baseline"
+    heading("task", *titles, "largest", "mean lag", "the baseline's")
     for task, name in enumerate(["a later batch", "a constrained design"]):
         criteria, lags, seconds = found[:, task].T
         times = seconds / boxes

@@ -6,14 +6,18 @@ Start with `design`. The public interface is the names below and the modules `ar
 
 from pydcd import arrays, constructions, plots, r
 from pydcd.api.add_results import add_results
+from pydcd.api.add_runs import add_runs
 from pydcd.api.augment import augment
 from pydcd.api.design import design
+from pydcd.api.fit import fit
 from pydcd.api.from_oa import from_oa
+from pydcd.api.from_table import from_table
 from pydcd.api.load import load
 from pydcd.api.measure import measure
 from pydcd.api.optimize import optimize
 from pydcd.api.plan import Plan, plan
 from pydcd.api.read_inputs import read_inputs
+from pydcd.api.relabel import relabel
 from pydcd.api.run_order import run_order
 from pydcd.api.verify import verify
 from pydcd.common.errors import (
@@ -27,6 +31,7 @@ from pydcd.common.version import __version__
 from pydcd.core.constants import Constant
 from pydcd.core.design import Design
 from pydcd.core.scales import IntegerRange, LogRange, Values
+from pydcd.emulation.emulator import Emulator
 from pydcd.io.pickles import register_pickling as _register_pickling
 from pydcd.verification.report import Report
 
@@ -35,6 +40,7 @@ __all__ = [
     "Design",
     "DesignError",
     "DesignWarning",
+    "Emulator",
     "ImpossibleDesignError",
     "InputError",
     "IntegerRange",
@@ -45,11 +51,14 @@ __all__ = [
     "Values",
     "__version__",
     "add_results",
+    "add_runs",
     "arrays",
     "augment",
     "constructions",
     "design",
+    "fit",
     "from_oa",
+    "from_table",
     "load",
     "measure",
     "optimize",
@@ -57,6 +66,7 @@ __all__ = [
     "plots",
     "r",
     "read_inputs",
+    "relabel",
     "run_order",
     "verify",
 ]

@@ -76,6 +76,14 @@ def own_library_path(monkeypatch):
     monkeypatch.setenv("LD_LIBRARY_PATH", os.environ.get("LD_LIBRARY_PATH", ""))
 
 
+@pytest.fixture(autouse=True)
+def close_figures():
+    """Matplotlib warns when many are open, which would fail whichever test came next."""
+    yield
+    if "matplotlib.pyplot" in sys.modules:
+        sys.modules["matplotlib.pyplot"].close("all")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def ctrl_c_raises():
     """A script's background job starts with Ctrl-C ignored, and its children would inherit that."""

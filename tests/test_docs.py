@@ -124,7 +124,7 @@ def test_vignettes_run_and_their_markdown_is_current(source, tmp_path):
         return re.sub(r"```\s*r?", "", text).split()
 
     assert without_output(fresh) == without_output(source.with_suffix(".md").read_text("utf-8"))
-    errors = [float(text) for text in re.findall(r"RMSE: ([\d.]+)", fresh)]
+    errors = [float(text) for text in re.findall(r"RMSE: ([\d.]+(?:e-?\d+)?)", fresh)]
     if "emulator" in source.stem:
         assert max(errors) < 0.1
     if source.stem == "study":

@@ -22,7 +22,7 @@ ANSWERS = (".csv", ".facts", ".study")
 FILES = sorted(path for path in DATA.glob("release-?/*") if path.suffix not in ANSWERS)
 
 
-@pytest.fixture(params=[1, 2, 3])
+@pytest.fixture(params=[1, 2, 3, 4])
 def interface(request):
     return json.loads((DATA / f"release-{request.param}-interface.json").read_text())
 
@@ -78,6 +78,13 @@ def test_a_design_keeps_its_version_and_its_columns(path, tmp_path):
     assert (tmp_path / "again.csv").read_text().splitlines()[0] == header
 
 
+def test_a_newer_format_leaves_version_3_as_it_is(monkeypatch, tmp_path):
+    monkeypatch.setattr("pydcd.io.json.reading.NEWEST_VERSION", 99)
+    path = DATA / "release-4/jobs.json"
+    pydcd.load(path).save(tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(path.read_text())
+
+
 def test_failed_runs_of_version_2_are_numbered_after_the_others():
     path = DATA / "release-2/batches.json"
     failed = pydcd.load(path).study().query("status == 'failed'")
@@ -95,11 +102,11 @@ def test_pickled_reports_plans_and_errors_open():
     assert pydcd.design(quantitative=1, criterion=None, **error.alternatives[0]).runs == 27
 
 
-@pytest.mark.parametrize("release", [2, 3])
+@pytest.mark.parametrize("release", [2, 3, 4])
 def test_pickled_reports_plans_and_scales_print_as_they_did(release):
     saved = unpickled(DATA / f"release-{release}-objects.pickle")
     for name, (value, printed) in saved.items():
-        if release == 3 or "report" not in name:
+        if release >= 3 or "report" not in name:
             assert repr(value) == printed, name
         else:  # whose wording has changed
             assert repr(value).startswith("Valid" if printed.startswith("Valid") else "NOT valid")

@@ -19,11 +19,18 @@ from pathlib import Path
 from typing import Any
 
 HERE = Path(__file__).resolve().parent
+PACKAGE = HERE.parent / "r-bridge"
 _KNIT = """
 paths <- commandArgs(TRUE)
 knitr::opts_knit$set(root.dir = tempdir(), base.dir = getwd())
 knitr::opts_chunk$set(error = FALSE, comment = "#>", collapse = TRUE, fig.path = paths[3], dpi = 90)
 invisible(knitr::knit(paths[1], paths[2], quiet = TRUE))
+"""
+_INSTALL = """
+folder <- commandArgs(TRUE)
+rmarkdown::render("rdcd.Rmd", output_dir = folder, quiet = TRUE)
+code <- file.path(folder, "rdcd.R")
+invisible(knitr::purl("rdcd.Rmd.orig", code, documentation = 0, quiet = TRUE))
 """
 
 
@@ -40,23 +47,31 @@ def render_python(source: Path, folder: Path) -> None:
 
 
 def render_r(source: Path, folder: Path) -> None:
-    """Knit with this checkout's R package and this Python."""
-    with tempfile.TemporaryDirectory() as library:
-        install = ["R", "CMD", "INSTALL", "-l", library, str(HERE.parent / "r-bridge")]
-        subprocess.run(install, check=True, capture_output=True)
-        libraries = os.pathsep.join(filter(None, [library, os.environ.get("R_LIBS")]))
-        paths = [str(source), f"{source.stem}.md", f"figures/{source.stem}-"]
-        environment = {**os.environ, "R_LIBS": libraries, "RETICULATE_PYTHON": sys.executable}
-        subprocess.run(["Rscript", "-e", _KNIT, *paths], check=True, cwd=folder, env=environment)
+    """Knit an R Markdown source into Markdown."""
+    _knit(source, folder / f"{source.stem}.md", f"figures/{source.stem}-")
+
+
+def render_package_vignette(folder: Path) -> None:
+    """Run the R package's own vignette now, so that building the package needs no Python."""
+    _knit(PACKAGE / "vignettes/rdcd.Rmd.orig", folder / "rdcd.Rmd", "figures/")
 
 
 def render_installed() -> None:
-    """The R package's own vignette, which is not built when R installs from a folder."""
-    package = HERE.parent / "r-bridge"
-    (folder := package / "inst/doc").mkdir(parents=True, exist_ok=True)
-    shutil.copy(package / "vignettes/rdcd.Rmd", folder)
-    code = 'rmarkdown::render("rdcd.Rmd", quiet = TRUE)'
-    subprocess.run(["Rscript", "-e", code], check=True, cwd=folder)
+    """That vignette as a page and a script, which R does not build when it installs a folder."""
+    folder = PACKAGE / "inst/doc"
+    shutil.copy(PACKAGE / "vignettes/rdcd.Rmd", folder)
+    subprocess.run(["Rscript", "-e", _INSTALL, folder], check=True, cwd=PACKAGE / "vignettes")
+
+
+def _knit(source: Path, target: Path, figures: str) -> None:
+    """Knit with this checkout's R package and this Python."""
+    with tempfile.TemporaryDirectory() as library:
+        install = ["R", "CMD", "INSTALL", "-l", library, str(PACKAGE)]
+        subprocess.run(install, check=True, capture_output=True)
+        libraries = os.pathsep.join(filter(None, [library, os.environ.get("R_LIBS")]))
+        environment = {**os.environ, "R_LIBS": libraries, "RETICULATE_PYTHON": sys.executable}
+        command = ["Rscript", "-e", _KNIT, str(source), target.name, figures]
+        subprocess.run(command, check=True, cwd=target.parent, env=environment)
 
 
 def _pieces(source: Path, folder: Path) -> Iterator[str]:
@@ -89,9 +104,13 @@ def main() -> None:
     arguments = parser.parse_args()
     (arguments.into / "figures").mkdir(parents=True, exist_ok=True)
     for source in arguments.source or sources():
-        render = render_python if source.suffix == ".py" else render_r
-        render(source.resolve(), arguments.into.resolve())
+        if source.suffix == ".orig":
+            render_package_vignette(arguments.into.resolve())
+        else:
+            render = render_python if source.suffix == ".py" else render_r
+            render(source.resolve(), arguments.into.resolve())
     if not arguments.source:
+        render_package_vignette(PACKAGE / "vignettes")
         render_installed()
 
 

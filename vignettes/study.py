@@ -1,9 +1,8 @@
 # %%
-# # A study from its first batch to its last
+# # A study from its first batch to its answers
 #
-# We plan 50 simulations, lose those in a corner, fit an emulator, add 25 runs, and watch its
-# error fall.
-# Besides pydcd, this needs matplotlib and scikit-learn.
+# We plan 50 simulations, lose those in a corner, fit an emulator, add 25 runs, and learn which
+# rock gives most water and which inputs matter. Besides pydcd, this needs matplotlib.
 #
 # ## The first batch
 #
@@ -16,8 +15,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from sklearn.gaussian_process import GaussianProcessRegressor
-from sklearn.gaussian_process.kernels import RBF, ConstantKernel
 
 import pydcd
 
@@ -67,30 +64,29 @@ print(study.study().head())
 # %%
 # ## The first emulator
 #
-# We test it on a random design of 1,000 runs, outside the corner, since this simulator is cheap.
+# An emulator is a fast statistical stand-in for the simulator. It states its own error.
+# We also test it on 1,000 random runs outside the corner, since this simulator is cheap.
 test = pydcd.design(factors, scales, runs=1000, exact=False, criterion=None, jitter=True, seed=2)
 test_runs = test.to_frame().loc[~crashes_at(test.to_frame())]
 
 
-def inputs(runs: pd.DataFrame) -> pd.DataFrame:
-    """Quantities on the first batch's unit cube, and zeros and ones for each factor."""
-    return pd.get_dummies(first.encode(runs), drop_first=True, dtype=float)
+def fit(study: pydcd.Design) -> pydcd.Emulator:
+    """The emulator of the flow."""
+    with warnings.catch_warnings(action="ignore"):  # that the failed runs are left out
+        return pydcd.fit(study, "flow")
 
 
-def error(study: pydcd.Design) -> float:
-    """The RMSE of a Gaussian process, over the response's spread."""
-    done = study.study().query("status == 'done'")
-    train = inputs(done)
-    kernel = ConstantKernel(1, (1e-3, 1e6)) * RBF(np.full(train.shape[1], 3.0), (0.1, 1e4))
-    emulator = GaussianProcessRegressor(kernel, alpha=1e-6, normalize_y=True)
-    with warnings.catch_warnings(action="ignore"):  # that an idle input's length scale is endless
-        emulator.fit(train, done["flow"])
+def error(emulator: pydcd.Emulator) -> float:
+    """The root mean square error (RMSE) at the test runs, over the flow's spread."""
     truth = flow(test_runs)
-    misses = emulator.predict(inputs(test_runs)) - truth
+    with warnings.catch_warnings(action="ignore"):  # that some lie next to the corner
+        misses = emulator.predict(test_runs)["estimate"] - truth
     return float(np.sqrt(np.mean(misses**2)) / truth.std())
 
 
-print(f"Relative RMSE: {error(study):.4f}")
+emulator = fit(study)
+print(textwrap.fill(str(emulator), 90))
+print(f"Relative RMSE: {error(emulator):.6f}")
 study.save("study.json")
 
 # %%
@@ -113,8 +109,33 @@ pydcd.plots.projection(guided, ["radius", "head"])
 
 # %%
 # Only the new runs go to the simulator. Either batch can win in one study; on average
-# [the guided one does](../docs/benchmarks.md#emulator-error).
+# [the guided one does](../docs/benchmarks.md#guided-batches).
 for name, planned in (("blind", blind), ("guided", guided)):
     finished = run_planned(planned)
     crashes = study.runs + 25 - finished.runs
-    print(f"{name}: {crashes} new crashes. Relative RMSE: {error(finished):.4f}")
+    emulator = fit(finished)
+    print(f"{name}: {crashes} new crashes. Relative RMSE: {error(emulator):.6f}")
+
+# %%
+# ## The answers
+#
+# How much does the rock change the flow, for each casing? The answer is an average over the other
+# inputs. That includes the corner where the simulator crashes, and a warning says so.
+with warnings.catch_warnings(record=True, action="always") as caught:
+    print(emulator.compare("rock", by="casing").round(3))
+print(textwrap.fill(str(caught[0].message), 90))
+
+# %%
+# The other answers have the same warning. Which inputs matter? The radius and the head do, and
+# the rock hardly at all.
+warnings.filterwarnings("ignore", ".* where runs have tended to fail")
+pydcd.plots.importance(emulator)
+
+# %%
+# An open casing gives more water at every radius, and its lead grows with the radius.
+pydcd.plots.effect(emulator, "radius", by="casing")
+
+# %%
+# The report has all of this, on [one page](../docs/answers.md#all-the-answers-on-one-page) that
+# can be mailed.
+emulator.report("flow.html")

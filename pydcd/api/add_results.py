@@ -4,10 +4,12 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from pydcd.common.arguments import is_number
 from pydcd.core.argument_types import TableLike
 from pydcd.core.design import Design
-from pydcd.core.frames import as_frame, with_named_index
-from pydcd.io.reading import as_table
+from pydcd.core.factors import is_listlike
+from pydcd.core.labelled import is_pandas
+from pydcd.io.reading import as_table_of_rows, lists_only, read_file
 from pydcd.io.results.adding import with_results
 from pydcd.io.results.files import list_files
 from pydcd.io.runs.sources import read_study
@@ -16,10 +18,7 @@ from pydcd.io.table import Table
 
 def add_results(
     design: Design | TableLike,
-    table: TableLike
-    | Iterable[str | os.PathLike[str]]
-    | Mapping[str, Any]
-    | Sequence[Mapping[str, Any]],
+    table: TableLike | Iterable[TableLike] | Mapping[str, Any] | Sequence[Mapping[str, Any]],
     *,
     failed_if: str | None = None,
 ) -> Design:
@@ -28,14 +27,16 @@ def add_results(
     Parameters
     ----------
     design : Design, or the path of a saved one
-    table : DataFrame, R object, mapping of columns, rows as mappings, paths, or a folder
+    table : DataFrame, R object, mapping of columns, rows as mappings, or a list of
+        frames; or paths, or a folder
         Any of the runs, in any order. Rows are matched by the column ``run``, or else by all
         their inputs, which may be rounded. A column ``status`` may say "done", "failed",
         "running" or the like. Every other column is a result: numbers, text or booleans. A blank
-        adds nothing, and never means that a run failed. Several files may differ in their columns.
+        adds nothing, and never means that a run failed. Files may be tables or JSON, and may
+        differ in their columns.
     failed_if : str, optional
         A condition on the table's columns, such as ``"exit_code != 0"``, written like a
-        constraint. The rows that meet it have failed.
+        constraint. The rows that meet it have failed. If a retry passes it, that run is done.
 
     Returns
     -------
@@ -60,18 +61,24 @@ def add_results(
     given: Any = list(table) if isinstance(table, Iterator | set) else table
     if isinstance(given, str | os.PathLike):
         given = [given]
-    if _lists_only(given, str | os.PathLike):
+    if lists_only(given, str | os.PathLike):
         files = list_files(given, study_files=[design])
-        return Design(with_results(study, files, lambda file: as_table(file, file), failed_if))
-    return Design(with_results(study, ["table"], lambda _: _read_table(given), failed_if))
+        return Design(with_results(study, files, read_file, failed_if))
+    if isinstance(given, list | tuple) and all(map(_is_whole_table, given)):
+        named = (as_table_of_rows(part, f"table[{k}]") for k, part in enumerate(given))
+        tables = {part.source: part for part in named}
+    else:
+        rows = [given] if _is_one_run_with_arrays(given) else given
+        tables = {"table": as_table_of_rows(rows, "table")}
+    return Design(with_results(study, dict.fromkeys(tables, True), tables.__getitem__, failed_if))
 
 
-def _read_table(table: Any) -> Table:
-    is_one_row = getattr(table, "ndim", None) == 1
-    if _lists_only(table, Mapping) or isinstance(table, Mapping) or is_one_row:
-        table = as_frame(with_named_index(table))
-    return as_table(with_named_index(table), "table")
+def _is_whole_table(entry: object) -> bool:
+    return isinstance(entry, Table) or is_pandas(entry, "DataFrame")
 
 
-def _lists_only(given: object, kind: Any) -> bool:
-    return isinstance(given, list | tuple) and all(isinstance(entry, kind) for entry in given)
+def _is_one_run_with_arrays(given: Any) -> bool:
+    """Such a mapping would otherwise pass for columns, with its one run number in every row."""
+    if not isinstance(given, Mapping) or not is_number(given.get("run")):
+        return False
+    return any(is_listlike(cell) and len(cell) > 1 for cell in given.values())

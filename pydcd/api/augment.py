@@ -1,6 +1,6 @@
 """`augment`: more runs for a study that has begun."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from pydcd.batches.earlier_runs import (
     check_constraints_held,
@@ -13,7 +13,7 @@ from pydcd.batches.moving_values import with_exact_distributions
 from pydcd.batches.request import BatchRequest
 from pydcd.common.arguments import flag, whole_number
 from pydcd.common.limits import check_cells
-from pydcd.common.types import Progress, Seed, Workers
+from pydcd.common.types import Label, Progress, Seed, Workers
 from pydcd.core.argument_types import (
     Constraints,
     CouplingLike,
@@ -28,9 +28,11 @@ from pydcd.core.argument_types import (
 from pydcd.core.constraints import parse_constraints
 from pydcd.core.design import Design
 from pydcd.core.factors import as_list
+from pydcd.io.candidates.resuming import resume_with_table
+from pydcd.io.runs.changed_inputs import GivenInputs
 from pydcd.io.runs.failed_argument import failed_numbers
 from pydcd.io.runs.own_table import OpenedStudy
-from pydcd.io.runs.sources import GivenInputs, read_any_runs
+from pydcd.io.runs.sources import read_any_runs
 from pydcd.search.options import DEFAULT_CRITERION, parse_options
 from pydcd.search.progress import shows_progress
 
@@ -44,12 +46,14 @@ def augment(
     like: Design | TableLike | None = None,
     qualitative: Qualitative | None = None,
     quantitative: Quantitative | None = None,
+    was: Mapping[str, Label] | None = None,
     coupling: CouplingLike | None = None,
     shares: Shares | None = None,
     forbid: Forbid | None = None,
     constraints: Constraints | None = None,
     when: When | None = None,
     within: Constraints | None = None,
+    candidates: TableLike | None = None,
     guided_by: str | Sequence[str] | None = None,
     avoid_failures: bool = True,
     criterion: str | None = DEFAULT_CRITERION,
@@ -75,12 +79,17 @@ def augment(
         The study that a table, such as a CSV, belongs to.
     qualitative, quantitative : mappings, optional
         As in `design`. A plain table needs both. For a design they replace the entries that they
-        name, to add a level or widen a range.
+        name, to add a level or widen a range, and any other entry is a new input.
+    was : mapping of str to label or number, optional
+        The value that each new input had in the earlier runs.
     coupling, shares, forbid, constraints, when : optional
         As in `design`; by default the design's own. Rules bind the new runs only. Given ones
         replace the design's, with a warning, and an empty list lifts them.
     within : text or function, or a list of them, optional
         Constraints for this batch alone.
+    candidates : DataFrame, path or R object, optional
+        As in `design`. A study that took its runs from a table needs that table again, in any row
+        order. New runs take rows that no run has.
     guided_by : str or list of str, optional
         Numeric results. New runs then go where they improve an emulator of these most, with
         balanced levels and a lag near 2. ``record["guided"]`` has the fit's error, and the inputs
@@ -109,12 +118,13 @@ def augment(
     if isinstance(design, OpenedStudy):  # R and the shell have read their study already
         source: OpenedStudy = design
     else:
-        source = read_any_runs(design, GivenInputs(qualitative, quantitative, when), like)
+        source = read_any_runs(design, GivenInputs(qualitative, quantitative, when, was), like)
     study = mark_failed_runs(source, failed_numbers(failed, source, design))
     study = replace_level_rules(study, coupling, shares, forbid)
     study = replace_constraints(study, constraints)
     check_constraints_held(study, source)
     check_cells(len(study.kept) + count, len(study.inputs.names), "new_runs")
+    study, rows = resume_with_table(study, candidates)
     study = with_exact_distributions(study)
     asked = {
         "new_runs": count,
@@ -130,5 +140,6 @@ def augment(
         within=parse_constraints(within, "within"),
         guided_by=None if guided_by is None else as_list(guided_by),
         avoid_failures=flag(avoid_failures, "avoid_failures"),
+        candidates=rows,
     )
     return Design(choose_batch(request))

@@ -11,15 +11,19 @@ from pydcd.combinatorics.rows import (
     free_default_runs,
 )
 from pydcd.common.arguments import flag, whole_number
+from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_CELLS, check_cells
 from pydcd.common.types import Progress, Seed, Workers
+from pydcd.common.wording import option
 from pydcd.core.argument_types import (
+    Columns,
     Constraints,
     CouplingLike,
     Forbid,
     Qualitative,
     Quantitative,
     Shares,
+    TableLike,
     When,
 )
 from pydcd.core.coupling import Coupling, parse_coupling
@@ -29,14 +33,15 @@ from pydcd.core.inputs import Inputs
 from pydcd.core.quantities import parse_quantities, possible_points
 from pydcd.core.restrictions import parse_restrictions
 from pydcd.core.study import Study
+from pydcd.io.candidates.inputs import describe_by_table
 from pydcd.search.options import DEFAULT_CRITERION, parse_options
 from pydcd.search.progress import shows_progress
 
 
 @shows_progress
 def design(
-    qualitative: Qualitative,
-    quantitative: Quantitative,
+    qualitative: Qualitative | Columns,
+    quantitative: Quantitative | Columns,
     runs: int | None = None,
     *,
     coupling: CouplingLike = 2,
@@ -45,6 +50,7 @@ def design(
     forbid: Forbid | None = None,
     constraints: Constraints | None = None,
     when: When | None = None,
+    candidates: TableLike | None = None,
     criterion: str | None = DEFAULT_CRITERION,
     effort: float = 1.0,
     jitter: bool = False,
@@ -84,6 +90,11 @@ def design(
     when : mapping of str to text, optional
         Quantities that apply at some levels only, as ``{"current": "joint == 'weld'"}``. They are
         NaN elsewhere.
+    candidates : DataFrame, path or R object, optional
+        Joint draws or real cases. Each run takes a row of its own, for the inputs that are columns
+        of this table, and the rows represent it at every level. Such an input may be given by its
+        name alone, in a list or with None; a scale or a constraint filters the rows. Needs
+        ``exact=False``.
     criterion : {"maxpro", "maximin", "sliced-maximin", "discrepancy", "correlation", None}
         What to optimise. None gives a random design.
     effort : float
@@ -123,6 +134,9 @@ def design(
     >>> design([2, 2, 2], 3, 50, exact=False, seed=1).lag <= 1.5
     True
     """
+    rows = None
+    if candidates is not None:
+        qualitative, quantitative, rows = describe_by_table(candidates, qualitative, quantitative)
     inputs = Inputs.from_scales(parse_factors(qualitative), parse_quantities(quantitative))
     check_distinct_names(inputs.names, "qualitative and quantitative")
     options = parse_options(criterion, effort, jitter, seed, workers)
@@ -130,14 +144,23 @@ def design(
     restrictions = parse_restrictions(shares, forbid, inputs.factors)
     inputs = replace(inputs, restrictions=restrictions).with_rules(constraints, when)
     check_rules(inputs, exact)
+    if exact and inputs.factors and rows is not None:
+        raise InputError(
+            "candidates: an exact design needs one value in each stratum, which a table's rows do "
+            f"not offer. Add {option('exact', False)}."
+        )
+    is_default_size = runs is None
     runs = _parse_runs(runs, inputs)
     if exact and inputs.factors:
         coupled, runs = _plan_exact_design(inputs, coupling, runs)
     else:
         coupled, runs = _plan_near_design(inputs, coupling, runs)
+    if is_default_size and rows is not None:
+        runs = min(runs, len(rows.labels))
     check_cells(runs, len(inputs.names))
     asked = {"runs": runs, **describe_claim(inputs, coupling, coupled, exact)}
-    request = BatchRequest("design", asked, Study.empty(inputs, coupled), runs, options, exact)
+    empty = Study.empty(inputs, coupled)
+    request = BatchRequest("design", asked, empty, runs, options, exact, candidates=rows)
     return Design(choose_batch(request))
 
 

@@ -56,7 +56,7 @@ def from_oa(
     ----------
     array : array, DataFrame, path or R object
         Of strength 2, or with ``exact=False`` any table of factors. Row names and block,
-        run-order and response columns are left out, with a warning unless DoE.base declares them.
+        run-order and response columns are left out; `from_table` keeps runs that have been made.
         Pass the whole array even to use part of it: its spare columns speed the search.
     columns : list of str or int, optional
         The factors to keep, by name or by position among the array's factors, from 0: a block or
@@ -85,7 +85,7 @@ def from_oa(
     scales = parse_quantities(quantitative)
     options = parse_options(criterion, effort, jitter, seed, workers)
     table = as_table(array, "array")
-    factors, levels, spares = read_factors(table, columns)
+    factors, levels, spares = read_factors(table, columns, scales)
     check_distinct_names([*(factor.name for factor in factors), *scales], "array and quantitative")
     check_cells(table.runs, len(factors) + len(scales), "quantitative")
     exact = flag(exact, "exact")

@@ -13,6 +13,7 @@ from pydcd.core.design import Design, get_study
 from pydcd.core.study import Study
 from pydcd.search.options import parse_options
 from pydcd.search.progress import shows_progress
+from pydcd.verification.grids import warn_if_grids_lost
 
 
 @shows_progress
@@ -48,6 +49,11 @@ def optimize(
     True
     """
     study = get_study(design)
+    if study.inputs.candidates is not None:
+        raise InputError(
+            "design: its runs are rows of a table of candidates, so their values cannot be moved. "
+            "For a better choice of rows, make the batch again with a higher effort."
+        )
     if constraints is not None:
         study = _with_functions(study, constraints)
     if criterion is None:
@@ -59,8 +65,13 @@ def optimize(
     if not study.is_movable.any():
         warn("Every run of the newest batch has been run, so none is moved.")
         return design
+    if study.record.is_chosen_by_user:
+        warn("The runs of the newest batch are your own choice, so none is moved.")
+        return design
     asked = {"criterion": chosen, "effort": options.effort}
-    return Design(choose_batch(BatchRequest("optimize", asked, study, count=0, options=options)))
+    improved = choose_batch(BatchRequest("optimize", asked, study, count=0, options=options))
+    warn_if_grids_lost(study, improved)
+    return Design(improved)
 
 
 def _with_functions(study: Study, constraints: Any) -> Study:

@@ -1,5 +1,6 @@
 """The study that `augment` goes on from: its runs, its failures, and the rules that now hold."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,7 @@ from pydcd.common.types import Ints
 from pydcd.common.wording import listing, numbered_runs, option
 from pydcd.core.constraints import parse_constraints
 from pydcd.core.coupling import parse_coupling
+from pydcd.core.quantities import Quantity
 from pydcd.core.restrictions import Restrictions, named_rule, parse_restrictions
 from pydcd.core.statuses import DONE, FAILED, PLANNED
 from pydcd.core.study import Study
@@ -26,7 +28,7 @@ def mark_failed_runs(source: OpenedStudy, failed: Ints) -> Study:
         status=np.where(np.isin(study.runs.number, failed), FAILED, study.runs.status)
     )
     study = with_own_failures(study)
-    _check_scales(study, source)
+    check_scales(study, source)
     _warn_of_blanks(study)
     return study
 
@@ -110,7 +112,8 @@ def _warn_of_lifted(study: Study, rules: Restrictions) -> None:
         )
 
 
-def _check_scales(study: Study, source: OpenedStudy) -> None:
+def check_scales(study: Study, source: OpenedStudy) -> None:
+    """Refuse a run that lies outside a scale, unless it failed."""
     for k, quantity in enumerate(study.inputs.quantities):
         values = study.values(k)
         is_outside = ~quantity.scale.holds(values) & ~np.isnan(values) & ~study.runs.is_failed
@@ -119,8 +122,18 @@ def _check_scales(study: Study, source: OpenedStudy) -> None:
             raise InputError(
                 f"{source.locate_run(study.runs.number[run])}, column {quantity.name!r}: "
                 f"{values[run]:.15g} lies outside the quantity's scale "
-                f"({quantity.scale}). Mend the value, or widen the scale in quantitative."
+                f"({quantity.scale}). Mend the value, or give augment a scale that holds it. "
+                f"To place new runs in a part of a range, use {_advise_within(quantity)}."
             )
+
+
+def _advise_within(quantity: Quantity) -> str:
+    """The constraint that keeps a batch to the ends of this quantity's scale."""
+    name = quantity.name if quantity.name.isidentifier() else f"`{quantity.name}`"
+    low, high = quantity.scale.support
+    if not math.isfinite(high - low):
+        return "within"
+    return option("within", [f"{low:.15g} <= {name} <= {high:.15g}"])
 
 
 def _warn_of_blanks(study: Study) -> None:

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from pydcd.batches.failures.avoidance import find_avoidance
 from pydcd.batches.in_box import anneal_ranks
 from pydcd.batches.moving_values import anneal_values, prepare_for_keeping
 from pydcd.batches.request import BatchRequest
+from pydcd.batches.shortfall.rule import find_shortfall
 from pydcd.batches.weak_designs import count_repeated_runs
 from pydcd.combinatorics.orders import NearSampler, overlap, sampler_for
 from pydcd.common.errors import InputError
@@ -16,8 +16,10 @@ from pydcd.core.constraints import FUNCTION_PREFIX, parse_constraints
 from pydcd.core.record import Record
 from pydcd.core.slices import LAG_TOLERANCE
 from pydcd.core.study import Study
+from pydcd.failures.avoidance import find_avoidance
 from pydcd.regions import Rule, make_rules
 from pydcd.search.criteria import load_criterion
+from pydcd.search.options import REGIONS
 from pydcd.search.values.problem import FREE, SWAPPED, MoveLimits
 
 _OF_THE_BATCH = ("within", "avoid_failures")  # options that still hold when it is optimised again
@@ -50,8 +52,11 @@ def improve_by_values(request: BatchRequest) -> Study:
     own_regions = request.sample_regions()
     batch_rules = _rules_of_newest_batch(study)
     regions = request.sample_regions(batch_rules) if batch_rules else own_regions
+    earlier = study.take(np.flatnonzero(~study.is_new))
+    rng = request.options.generator(REGIONS)
+    regions, held = find_shortfall(regions, earlier, study.runs.levels[study.is_new], rng)
     freedom = np.where(own_regions.is_bound, FREE, SWAPPED)
-    limits = MoveLimits(freedom, np.full(len(freedom), study.lag), is_strict=True)
+    limits = MoveLimits(freedom, np.full(len(freedom), study.lag), is_strict=True, held=held)
     improved = anneal_values(study, regions, limits, criterion, request.options)
     if own_regions.differs.any():
         improved = prepare_for_keeping(improved, own_regions)

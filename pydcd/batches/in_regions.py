@@ -1,16 +1,19 @@
 """A batch whose values are annealed: any later one, and a first one under constraints."""
 
 from dataclasses import replace
-from typing import Any
 
-from pydcd.batches.failures.avoidance import Avoidance, find_avoidance
-from pydcd.batches.guided.guidance import fit_guiding_results, guide_newest_batch
-from pydcd.batches.guided.result_fit import ResultFit
+from pydcd.batches.guided.guidance import describe_guidance, fit_guiding_results, guide_newest_batch
 from pydcd.batches.levels import choose_balanced_levels, find_proportions
 from pydcd.batches.moving_values import prepare_for_keeping
 from pydcd.batches.new_values import place_new_runs
 from pydcd.batches.request import BatchRequest
-from pydcd.batches.weak_designs import warn_if_lagging, warn_if_uneven, warn_of_unused_quantities
+from pydcd.batches.shortfall.rule import find_shortfall
+from pydcd.batches.weak_designs import (
+    warn_if_first_design_lags,
+    warn_if_lagging,
+    warn_if_uneven,
+    warn_of_unused_quantities,
+)
 from pydcd.common.errors import warn
 from pydcd.common.progress import stage
 from pydcd.common.types import Ints
@@ -18,8 +21,9 @@ from pydcd.common.wording import listing
 from pydcd.core.inputs import Inputs
 from pydcd.core.scales import Quantiles
 from pydcd.core.study import Study
+from pydcd.emulation.fitted import FittedResult
 from pydcd.regions import Regions, make_rules
-from pydcd.search.options import Options
+from pydcd.search.options import REGIONS, Options
 
 _BLIND_SHARE = 0.3  # of the effort, for the batch that guidance starts from
 
@@ -32,9 +36,7 @@ def choose_in_regions(request: BatchRequest) -> Study:
     own_regions = request.sample_regions()
     batch_rules = make_rules(request.inputs, request.within, "within")
     fits = fit_guiding_results(earlier, request.guided_by, request.count)
-    avoidance = find_avoidance(earlier) if request.avoid_failures else Avoidance([], [])
-    if avoidance.notes:
-        warn(" ".join(avoidance.notes))
+    avoidance = request.find_avoidance()
     batch_rules += avoidance.rules
     regions = request.sample_regions(batch_rules) if batch_rules else own_regions
     proportions = find_proportions(request, regions)
@@ -42,7 +44,7 @@ def choose_in_regions(request: BatchRequest) -> Study:
     if len(earlier):
         _warn_of_interpolation(request.inputs)
 
-    record = request.begin_record(criterion, **_batch_options(request, avoidance, fits))
+    record = request.begin_record(criterion, **request.describe_batch(avoidance, fits))
     study = _choose_values(
         replace(earlier, record=record), levels, regions, fits, criterion, request.options
     )
@@ -50,8 +52,11 @@ def choose_in_regions(request: BatchRequest) -> Study:
         study = study.recording(avoided=avoidance.notes)
     study = prepare_for_keeping(study, own_regions).claiming_its_lag()
 
+    if len(earlier) and study.inputs.factors:
+        study = study.recording(batch_lag=study.lag_of_newest_batch)
     if not len(earlier):
         warn_of_unused_quantities(study)
+        warn_if_first_design_lags(study)
         if proportions is not None:
             warn_if_uneven(study, proportions)
     elif own_regions.differs.any() or not regions.differs.any():  # else levels were meant to differ
@@ -59,23 +64,11 @@ def choose_in_regions(request: BatchRequest) -> Study:
     return study
 
 
-def _batch_options(
-    request: BatchRequest, avoidance: Avoidance, fits: list[ResultFit]
-) -> dict[str, Any]:
-    """What the record says of the arguments that bore on this batch alone."""
-    options = {
-        "within": [str(constraint) for constraint in request.within],
-        "avoid_failures": bool(avoidance.rules),
-        "guided_by": [fit.name for fit in fits],
-    }
-    return {name: value for name, value in options.items() if value}
-
-
 def _choose_values(
     earlier: Study,
     levels: Ints,
     regions: Regions,
-    fits: list[ResultFit],
+    fits: list[FittedResult],
     criterion: str | None,
     options: Options,
 ) -> Study:
@@ -84,12 +77,13 @@ def _choose_values(
     share = _BLIND_SHARE if useful else 1
     with stage(share):
         blind = replace(options, effort=share * options.effort)
-        study = place_new_runs(earlier, levels, regions, criterion, blind)
+        shortfall = find_shortfall(regions, earlier, levels, options.generator(REGIONS))
+        study = place_new_runs(earlier, levels, shortfall, criterion, blind)
     if useful and not study.record.is_interrupted:
         study = guide_newest_batch(study, useful, regions, options)
     if not fits:
         return study
-    return study.recording(guided={x.name: x.summary() | {"used": not x.is_poor} for x in fits})
+    return study.recording(guided={fit.name: describe_guidance(fit) for fit in fits})
 
 
 def _warn_of_interpolation(inputs: Inputs) -> None:

@@ -1,5 +1,6 @@
 """Which method chooses a batch. `design`, `from_oa`, `augment` and `optimize` all come here."""
 
+from pydcd.batches.candidates.batch import choose_from_table
 from pydcd.batches.conditional import add_conditional_quantities, without_conditional_quantities
 from pydcd.batches.improving import improve_by_ranks, improve_by_values
 from pydcd.batches.in_box import choose_in_box
@@ -19,6 +20,8 @@ def choose_batch(request: BatchRequest) -> Study:
 
 def _choose_new_runs(request: BatchRequest) -> Study:
     inputs = request.inputs
+    if request.candidates is not None:
+        return choose_from_table(request, request.candidates)
     # Earlier runs and constraints take values off the grid of one Latin hypercube.
     if len(request.study) or inputs.constraints:
         return choose_in_regions(request)

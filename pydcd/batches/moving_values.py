@@ -78,18 +78,24 @@ def with_exact_distributions(study: Study) -> Study:
 
 def prepare_for_keeping(study: Study, regions: Regions) -> Study:
     """Tabulate distributions and, where regions differ by level, store what the lag is taken of."""
-    values = study.value_matrix()
-    counts = (~np.isnan(values[~study.runs.is_failed])).sum(axis=0)
+    study = with_tabulated_distributions(study)
+    if not regions.differs.any():
+        return study
+    local = regions.local_probabilities(study.runs.levels, study.probability_matrix())
+    local = np.where(regions.differs, local, study.value_matrix())
+    return study.with_runs(local_probabilities=local)
+
+
+def with_tabulated_distributions(study: Study) -> Study:
+    """The study as it can be saved, with the lag taken of its plain values."""
+    counts = (~np.isnan(study.value_matrix()[~study.runs.is_failed])).sum(axis=0)
     quantities = []
     for quantity, count in zip(study.inputs.quantities, counts.tolist(), strict=True):
         with blaming("quantitative", quantity.name):
             scale = quantity.scale.to_table(centres(max(count, 1)))
         quantities.append(Quantity(quantity.name, scale))
     study = replace(study, inputs=replace(study.inputs, quantities=tuple(quantities)))
-    if not regions.differs.any():
-        return study.with_runs(local_probabilities=None)
-    local = regions.local_probabilities(study.runs.levels, study.probability_matrix())
-    return study.with_runs(local_probabilities=np.where(regions.differs, local, values))
+    return study.with_runs(local_probabilities=None)
 
 
 def to_unit_cube(scales: Sequence[Scale], probabilities: Floats, values: Floats) -> Floats:

@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from pydcd.batches.even_start import spread_bound_values
 from pydcd.batches.latin_values import assign_latin_values
 from pydcd.batches.moving_values import anneal_values
 from pydcd.batches.request import COLUMNS_SHARE
+from pydcd.batches.shortfall.rule import Shortfall
 from pydcd.batches.weak_designs import count_repeated_runs
 from pydcd.combinatorics.orders import NearSampler
 from pydcd.common.progress import stage
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.core.study import Study
-from pydcd.regions import Regions
 from pydcd.search.budget import MAX_RUNS
 from pydcd.search.options import REGIONS, Options
 from pydcd.search.values.problem import FREE, IN_STRATA, SWAPPED, MoveLimits
@@ -33,11 +34,12 @@ _LATIN_SHARE = 0.9  # of the progress bar: a second search is rare
 
 
 def place_new_runs(
-    earlier: Study, levels: Ints, regions: Regions, criterion: str | None, options: Options
+    earlier: Study, levels: Ints, shortfall: Shortfall, criterion: str | None, options: Options
 ) -> Study:
     """The study with a new batch at these levels, which fills the space that is left."""
+    regions = shortfall.regions
     probabilities, values = regions.draw_for(levels, options.generator(REGIONS))
-    start = earlier.with_batch(levels, values, probabilities)
+    start = spread_bound_values(earlier.with_batch(levels, values, probabilities), regions, options)
     extra = _EXTRA_LAGS[min(start.runs.batch.max(), len(_EXTRA_LAGS)) - 1]
     aim = NearSampler(start.kept.runs.levels, start.coupling).max_lag + extra
     aims = np.full(len(regions.scales), aim)
@@ -49,7 +51,9 @@ def place_new_runs(
     aims = _within_reach(start, aims, ~regions.is_bound)
     stays_put = [scale.is_discrete or options.jitter for scale in regions.scales]
     freedom = np.where(is_latin, np.where(stays_put, SWAPPED, IN_STRATA), FREE)
-    limits = MoveLimits(freedom, aims, _LATER_SLACK if len(earlier) else _FIRST_SLACK)
+    slack = _LATER_SLACK if len(earlier) else _FIRST_SLACK
+    # The criterion alone would drive the new values away from all that old runs crowd.
+    limits = MoveLimits(freedom, aims, slack, held=shortfall.quantities)
     with stage(_LATIN_SHARE):
         latin = anneal_values(start, regions, limits, criterion, options)
     if not _count_wasted_runs(latin) or latin.record.is_interrupted:

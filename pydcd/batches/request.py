@@ -17,6 +17,9 @@ from pydcd.core.coupling import Coupling, wants_best
 from pydcd.core.inputs import Inputs
 from pydcd.core.record import Record
 from pydcd.core.study import Study
+from pydcd.emulation.fitted import FittedResult
+from pydcd.failures.avoidance import Avoidance, find_avoidance
+from pydcd.io.candidates.reading import CandidateRows
 from pydcd.regions import Regions, Rule, make_rules
 from pydcd.search.options import REGIONS, Options
 
@@ -48,6 +51,7 @@ class BatchRequest:
     within: tuple[Constraint, ...] = ()  # for this batch alone
     guided_by: Sequence[Any] | None = None
     avoid_failures: bool = False
+    candidates: CandidateRows | None = None
 
     @property
     def inputs(self) -> Inputs:
@@ -78,6 +82,22 @@ class BatchRequest:
         """The regions that the study's own constraints leave, and any further rules."""
         rules = [*make_rules(self.inputs, self.inputs.constraints), *further_rules]
         return Regions(self.inputs, rules, self.options.generator(REGIONS))
+
+    def find_avoidance(self) -> Avoidance:
+        """What the earlier failures ask of this batch, which the user is told."""
+        avoidance = find_avoidance(self.study) if self.avoid_failures else Avoidance([], [])
+        if avoidance.notes:
+            warn(" ".join(avoidance.notes))
+        return avoidance
+
+    def describe_batch(self, avoidance: Avoidance, fits: Sequence[FittedResult]) -> dict[str, Any]:
+        """What the record says of the arguments that bore on this batch alone."""
+        options = {
+            "within": [str(constraint) for constraint in self.within],
+            "avoid_failures": bool(avoidance.rules),
+            "guided_by": [fit.name for fit in fits],
+        }
+        return {name: value for name, value in options.items() if value}
 
     def begin_record(self, criterion: str | None, **batch_options: Any) -> Record:
         """The record of the design that answers this request, before its search."""

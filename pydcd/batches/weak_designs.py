@@ -143,10 +143,28 @@ def warn_if_lagging(study: Study) -> None:
     aim = NearSampler(study.kept.runs.levels, study.coupling).max_lag
     if study.lag > aim + _HARMLESS_EXTRA_LAG:
         warn(
-            f"The old runs leave the whole a lag of {format_lag(study.lag)}, so some levels do "
-            "not see the quantities' ranges as others do, and their effects are partly "
-            "confounded. Plan further runs before comparing levels by their means."
+            f"The new batch has a lag of {format_lag(study.lag_of_newest_batch)}, but the old runs "
+            f"leave the whole a lag of {format_lag(study.lag)}: some levels have not seen the "
+            "quantities' ranges as others have, so their effects are partly confounded. Plan "
+            "further runs before comparing levels by their means."
         )
+
+
+def warn_if_first_design_lags(study: Study) -> None:
+    """Say when the search leaves a constrained design a lag far above that in a box."""
+    if not study.inputs.factors or not study.inputs.constraints or study.record.is_interrupted:
+        return
+    aim = NearSampler(study.runs.levels, study.coupling).max_lag
+    if study.lag <= aim + _HARMLESS_EXTRA_LAG:
+        return
+    effort = max(4 * study.record.options["effort"], 4)
+    remedies = [f"a longer search with {option('effort', math.ceil(effort))}", "fewer runs"]
+    remedies += ["a weaker coupling"] * (len(study.coupling.sets) > len(study.inputs.factors))
+    warn(
+        f"Under these constraints the design has a lag of {format_lag(study.lag)}, where one "
+        f"without them has about {format_lag(aim)}, so some levels do not see the quantities' "
+        f"ranges as others do. Try {', or '.join(remedies)}."
+    )
 
 
 def warn_of_unused_quantities(study: Study) -> None:

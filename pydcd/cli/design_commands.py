@@ -11,6 +11,7 @@ from pydcd.api.design import design
 from pydcd.api.from_oa import from_oa
 from pydcd.api.run_order import run_order
 from pydcd.cli.option_values import (
+    gather_columns,
     gather_inputs,
     parse_conditions,
     parse_constraints,
@@ -19,6 +20,7 @@ from pydcd.cli.option_values import (
     parse_list,
     parse_number,
     parse_region,
+    parse_was,
 )
 from pydcd.cli.output import (
     check_nothing_is_lost,
@@ -36,10 +38,11 @@ from pydcd.common.wording import listing
 from pydcd.core.design import Design, get_study
 from pydcd.core.study import Study
 from pydcd.core.views import with_tracking
+from pydcd.io.runs.changed_inputs import GivenInputs
 from pydcd.io.runs.failed_argument import known_numbers, row_positions
 from pydcd.io.runs.own_table import OpenedStudy
 from pydcd.io.runs.positions import from_one_based
-from pydcd.io.runs.sources import GivenInputs, read_any_runs
+from pydcd.io.runs.sources import read_any_runs
 
 _MOST_NAMED = 50
 
@@ -47,8 +50,14 @@ _MOST_NAMED = 50
 def design_command(options: Namespace) -> Design:
     """`pydcd design`."""
     check_output(options.output, options.force)  # before the search, which may be long
-    factors, quantities = gather_inputs(options.inputs, options.qualitative, options.quantitative)
     arguments = parse_region(options) | parse_level_rules(options) | _parse_search(options)
+    if options.candidates is None:
+        factors, quantities = gather_inputs(
+            options.inputs, options.qualitative, options.quantitative
+        )
+    else:
+        factors, quantities = gather_columns(options)
+        arguments["candidates"] = _read_candidates(options)
     runs = parse_number(options.runs)
     built = design(factors, quantities, runs, exact=options.exact, **arguments)
     write_runs(_prepare_output(built, options), options.output, options.force)
@@ -83,7 +92,8 @@ def augment_command(options: Namespace) -> Design:
 
 def _augment_file(options: Namespace) -> Design:
     factors, quantities = gather_inputs(options.inputs, options.qualitative, options.quantitative)
-    given = GivenInputs(factors, quantities, parse_conditions(options.when))
+    was = parse_was(options.was, factors)
+    given = GivenInputs(factors, quantities, parse_conditions(options.when), was)
     source: Any = read_any_runs(open_file(options.file), given, options.like)
     check_nothing_is_lost(source, options.output, options.study)
     failed = _find_failed_rows(source, options)
@@ -93,6 +103,7 @@ def _augment_file(options: Namespace) -> Design:
         failed=failed,
         constraints=parse_constraints(options.constraint),
         within=parse_constraints(options.within),
+        candidates=_read_candidates(options),
         guided_by=options.guided_by and parse_list(options.guided_by),
         avoid_failures=options.avoid_failures,
         **parse_level_rules(options),
@@ -101,7 +112,7 @@ def _augment_file(options: Namespace) -> Design:
     _name_failed_runs(get_study(built), source)
     for name, found in built.record.get("guided", {}).items():
         if found["used"]:
-            say(f"guided by {name}, whose leave-one-out error is {found['error']:.1%}")
+            say(f"guided by {name}, whose cross-validated error is {found['error']:.1%}")
     study = _prepare_output(built, options)
     if options.output is not None or options.new_runs is None:
         write_runs(study, options.output, options.force, source)
@@ -110,6 +121,17 @@ def _augment_file(options: Namespace) -> Design:
     if options.output is None and options.new_runs is not None and study.is_tracked:
         say("the study itself was not saved, so it will not know these runs; add -o")
     return built
+
+
+def _read_candidates(options: Namespace) -> Any:
+    if options.candidates is None:
+        return None
+    outputs = options.output, getattr(options, "new_runs", None)
+    if any(is_same_file(output, options.candidates) for output in outputs):
+        raise InputError(
+            f"{options.candidates} is needed for later batches. Write to another file."
+        )
+    return read_table(options.candidates)
 
 
 def _parse_search(options: Namespace) -> dict[str, Any]:

@@ -7,10 +7,17 @@ from collections.abc import Sequence
 
 from pydcd.api.plan import plan
 from pydcd.cli.design_commands import augment_command, convert_command, design_command
+from pydcd.cli.emulator_commands import predict_command, report_command
 from pydcd.cli.option_values import gather_inputs, parse_coupling
 from pydcd.cli.parser import parse_command
 from pydcd.cli.streams import emit, open_file, say
-from pydcd.cli.study_commands import results_command, status_command
+from pydcd.cli.study_commands import (
+    add_command,
+    adopt_command,
+    export_command,
+    results_command,
+    status_command,
+)
 from pydcd.cli.verify_command import verify_as_asked
 from pydcd.common.errors import (
     DesignError,
@@ -49,7 +56,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(options: Namespace) -> int:
     making_runs = {"design": design_command, "convert": convert_command, "augment": augment_command}
-    on_studies = {"results": results_command, "status": status_command}
+    on_studies = {
+        "adopt": adopt_command,
+        "add": add_command,
+        "results": results_command,
+        "export": export_command,
+        "status": status_command,
+        "predict": predict_command,
+        "report": report_command,
+    }
     if options.command in making_runs:
         built = making_runs[options.command](options)
         return INTERRUPTED if built.record.get("interrupted") else SUCCESS

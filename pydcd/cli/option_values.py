@@ -147,6 +147,29 @@ def parse_conditions(entries: Sequence[str] | None) -> dict[str, str] | None:
     return _to_dict(found, "--when") or None
 
 
+def parse_was(entries: Sequence[str] | None, factors: Mapping[str, Any]) -> dict[str, Any]:
+    """Each --was as an input with its value. A factor's label stays text."""
+    found = []
+    for entry in entries or ():
+        name, named, value = (part.strip() for part in entry.partition("="))
+        if not named:
+            raise InputError(f"--was: {entry!r} has no name or no value. Write NAME=VALUE.")
+        found.append((name, value if name in factors else parse_number(value)))
+    return _to_dict(found, "--was")
+
+
+def gather_columns(options: Namespace) -> tuple[dict[str, Any], dict[str, Any]]:
+    """As `gather_inputs`, where -q and -x may give a column's name alone, which then has None."""
+    by_kind = [options.qualitative or [], options.quantitative or []]
+    described = [[entry for entry in entries if "=" in entry] for entries in by_kind]
+    gathered = gather_inputs(options.inputs, *described)
+    factors, quantities = (
+        {entry.partition("=")[0].strip(): None for entry in entries} | (found or {})
+        for entries, found in zip(by_kind, gathered, strict=True)
+    )
+    return factors, quantities
+
+
 def parse_region(options: Namespace) -> dict[str, Any]:
     """--when and --constraint, as keyword arguments."""
     when = parse_conditions(options.when)

@@ -1,7 +1,7 @@
 """Where a command's runs go. Nothing that the user has put in a file is lost."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 
@@ -9,16 +9,18 @@ import numpy as np
 
 from pydcd.cli.streams import emit, say
 from pydcd.cli.verify_command import suggest_verify_command
-from pydcd.common.errors import InputError
+from pydcd.common.errors import InputError, warn
 from pydcd.core.design import Design
 from pydcd.core.study import Study
 from pydcd.core.views import View, input_views, table_views, with_tracking
+from pydcd.io.csv_updating import update_csv
 from pydcd.io.csv_writing import csv_pieces
 from pydcd.io.excel.updating import update_workbook
 from pydcd.io.locking import updating
 from pydcd.io.runs.own_table import OpenedStudy
 from pydcd.io.table import Table
 from pydcd.io.writing import (
+    SUFFIXES,
     KeptAsideError,
     check_destination,
     write_bytes,
@@ -27,9 +29,14 @@ from pydcd.io.writing import (
 )
 
 
-def check_output(path: str | None, force: bool) -> None:
+def check_output(path: str | None, force: bool, suffixes: Sequence[str] = SUFFIXES) -> None:
     """Refuse a file that cannot be written, or that exists without --force."""
-    if path is not None and path != "-" and check_destination(path).exists() and not force:
+    if (
+        path is not None
+        and path != "-"
+        and check_destination(path, suffixes).exists()
+        and not force
+    ):
         raise InputError(f"{path} exists. Choose another name, or add --force.")
 
 
@@ -72,16 +79,18 @@ def check_nothing_is_lost(source: OpenedStudy, path: str | None, as_study: bool)
 def write_runs(
     study: Study, path: str | None, force: bool, source: OpenedStudy | None = None
 ) -> None:
-    """Write the whole design: into a copy of the workbook that it came from, if that holds more."""
+    """Write the whole design. The workbook or CSV that it came from keeps what else it holds."""
     table = None if source is None else source.table
 
     def write(path: str) -> None:
         if source and table is not None and _goes_into_workbook(study, path, table):
             _write_into_workbook(study, path, source, table)
-        elif path.lower().endswith(".csv"):
-            write_table(views, path)
-        else:
+        elif not path.lower().endswith(".csv"):
             write_study(study, path)
+        elif source and table is not None and is_same_file(path, table.source):
+            _write_into_csv(study, path, source, table)
+        else:
+            write_table(views, path)
 
     views = _order_columns(table, table_views(study))
     _write_or_print(views, path, force, write)
@@ -141,3 +150,15 @@ def _write_into_workbook(study: Study, path: str, source: OpenedStudy, table: Ta
         study = with_tracking(study)
         say("rows are never deleted from your workbook, so it gains run, batch and status")
     write_bytes(path, update_workbook(table, source.numbers, source.study, study))
+
+
+def _write_into_csv(study: Study, path: str, source: OpenedStudy, table: Table) -> None:
+    content = update_csv(table, source.numbers, source.study, study)
+    if content is not None:
+        write_bytes(path, content)
+        return
+    write_table(_order_columns(table, table_views(study)), path)
+    warn(
+        f"{path} could not be updated cell by cell in its own layout, so it was written anew as "
+        "plain CSV, with commas and decimal points."
+    )

@@ -19,6 +19,7 @@ _SCALES = (
     "NAME=LOW:HIGH:STEP, NAME=VALUE:const, NAME=1,2,5 for listed values, "
     'or a SciPy distribution such as "NAME=norm(10,2)"'
 )
+_ANY_FORMAT = ".csv, .xlsx, .rds or .json (default: CSV on standard output)"
 _CONDITION_FLAGS = (["--constraint"], ["--within"], ["--failed-if"])
 _SIGNED_CONSTRAINT = re.compile(r"-(?!-).*[<>=\s]", re.DOTALL)
 
@@ -33,7 +34,8 @@ def parse_command(words: Sequence[str]) -> Namespace:
             joined.append(word)
     parser = make_parser()
     options = parser.parse_args(joined)
-    if options.command in ("design", "convert") and not (options.quantitative or options.inputs):
+    needs_quantities = options.command in ("design", "convert", "adopt")
+    if needs_quantities and not (options.quantitative or options.inputs):
         parser.error("one of the arguments -x/--quantitative and --inputs is required")
     return options
 
@@ -64,6 +66,12 @@ def make_parser() -> ArgumentParser:
     _add_new_run_options(design)
     _add_level_rules(design)
     _add_region(design, "It needs --no-exact")
+    design.add_argument(
+        "--candidates",
+        metavar="FILE",
+        help="joint draws or real cases, of which each run takes a row; -q and -x may then give a "
+        "column's name alone. It needs --no-exact, and --study names each run's row",
+    )
 
     convert = command(
         "convert",
@@ -92,6 +100,12 @@ def make_parser() -> ArgumentParser:
         metavar="4,17",
         help="runs that failed: a saved study's run numbers, or else rows counted from 1",
     )
+    augment.add_argument(
+        "--was",
+        action="append",
+        metavar="NAME=VALUE",
+        help="the value that a new input had in the earlier runs; repeat for each",
+    )
     _add_like(augment)
     augment.add_argument(
         "--new-runs",
@@ -108,6 +122,9 @@ def make_parser() -> ArgumentParser:
         help="a constraint for this batch alone; repeat for each",
     )
     augment.add_argument(
+        "--candidates", metavar="FILE", help="the table whose unused rows the new runs take"
+    )
+    augment.add_argument(
         "--guided-by", metavar="A,B", help="results whose emulator the new runs should improve most"
     )
     augment.add_argument(
@@ -116,6 +133,29 @@ def make_parser() -> ArgumentParser:
         action="store_false",
         help="let new runs go where runs have tended to fail",
     )
+
+    add = command("add", "add runs of your own choice to a study", "study.xlsx baseline.csv")
+    _add_file(add)
+    add.add_argument("table", help="the new runs' inputs, or in a column run those to repeat")
+    _add_like(add)
+    _add_output(add, "(default: update the study's file)")
+
+    adopt = command(
+        "adopt",
+        "make a study of someone's runs and results",
+        "runs.csv -q alloy -x load=10:50 -o study.xlsx",
+    )
+    _add_file(adopt)
+    _add_inputs(adopt)
+    _add_factors(adopt, "a factor, as NAME or NAME=LABEL,LABEL; repeat for each")
+    _add_quantities(adopt, f"a quantity, as NAME for its column's range, or as {_SCALES}")
+    _add_when(adopt)
+    _add_output(adopt, _ANY_FORMAT)
+
+    export = command("export", "print a study's runs as CSV", "study.json --planned")
+    _add_file(export)
+    export.add_argument("--planned", action="store_true", help="only those that are still to run")
+    _add_like(export)
 
     results = command(
         "results", "add results to a study", 'study.xlsx jobs --failed-if "exit_code != 0"'
@@ -135,6 +175,16 @@ def make_parser() -> ArgumentParser:
     status = command("status", "count a study's runs, and say what to do next", "study.xlsx")
     _add_file(status)
     _add_like(status)
+
+    predict = command("predict", "predict a result at new points", "study.xlsx points.csv")
+    _add_file(predict)
+    predict.add_argument("table", help="a row for each point, with the study's inputs")
+    _add_fit(predict, "(default: the study's only one)")
+
+    report = command("report", "say which level is best, and what matters", "study.xlsx -o a.html")
+    _add_file(report)
+    _add_fit(report, "(default: each one)")
+    _add_output(report, "an .html page with plots (default: text on standard output)")
 
     verify = command("verify", "check a design in a file", "runs.csv -x temperature=300:450")
     _add_file(verify)
@@ -166,6 +216,14 @@ def _add_like(
     parser: ArgumentParser, meaning: str = "the saved design that a CSV belongs to"
 ) -> None:
     parser.add_argument("--like", metavar="DESIGN", help=meaning)
+
+
+def _add_fit(parser: ArgumentParser, default: str) -> None:
+    parser.add_argument("--result", metavar="NAME", help=f"the result to fit {default}")
+    parser.add_argument(
+        "--level", default="0.95", help="the share of cases that an interval covers (default: 0.95)"
+    )
+    _add_like(parser)
 
 
 def _add_output(parser: ArgumentParser, meaning: str) -> None:
@@ -233,6 +291,10 @@ def _add_region(parser: ArgumentParser, remark: str) -> None:
         metavar="TEXT",
         help=f'what a run must meet, as "a + b <= 1"; repeat for each. {remark}',
     )
+    _add_when(parser)
+
+
+def _add_when(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--when",
         action="append",
@@ -267,4 +329,4 @@ def _add_new_run_options(parser: ArgumentParser, is_first_batch: bool = True) ->
     add("--study", action="store_true", help="write the columns run, batch and status too")
     add("--seed", help="makes the design repeatable (default: drawn and shown)")
     add("--workers", default="1", help="threads for the restarts; -1 for all cores (default: 1)")
-    _add_output(parser, ".csv, .xlsx, .rds or .json (default: CSV on standard output)")
+    _add_output(parser, _ANY_FORMAT)

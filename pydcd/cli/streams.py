@@ -2,22 +2,36 @@
 
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Iterable
 from contextlib import suppress
 
 from pydcd.common.errors import InputError
 from pydcd.core.study import Study
-from pydcd.io.reading import as_table, read, read_stream
+from pydcd.io.reading import Content, as_table, read_content, read_file, read_runs
+from pydcd.io.runs.own_table import OpenedStudy
+from pydcd.io.runs.sources import read_study
 from pydcd.io.table import Table
 
 
 def open_file(file: str) -> Table | Study:
     """What a file holds, or for "-" standard input."""
+    source, content = read_source(file)
+    return read_runs(content, source)
+
+
+def read_source(file: str) -> tuple[str, Content]:
+    """The name by which messages call a file or standard input, and its content."""
     if file != "-":
-        return read(file)
+        return file, read_file(file)
     if sys.stdin is None:
         raise InputError("standard input is closed. Give a file's name.")
-    return read_stream(sys.stdin.buffer, "standard input")
+    return "standard input", read_content(sys.stdin.buffer, "standard input")
+
+
+def open_study(options: Namespace) -> OpenedStudy:
+    """The study that a command names, perhaps with --like."""
+    return read_study(open_file(options.file), options.file, options.like)
 
 
 def read_table(file: str) -> Table:

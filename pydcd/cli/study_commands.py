@@ -1,16 +1,18 @@
-"""The commands that follow a study's progress: results and status."""
+"""The commands that keep a study's table: adopt, add, results, status and export."""
 
 import glob
 import os
 from argparse import Namespace
-from contextlib import suppress
+from collections.abc import Callable
 from itertools import filterfalse
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from pydcd.batches.failures.avoidance import find_avoidance
-from pydcd.batches.guided.result_fit import ResultFit, fit_result
+from pydcd.api.add_runs import add_runs
+from pydcd.api.from_table import from_table
+from pydcd.cli.option_values import gather_columns, parse_conditions
 from pydcd.cli.output import (
     check_nothing_is_lost,
     check_output,
@@ -18,61 +20,84 @@ from pydcd.cli.output import (
     taking_turns,
     write_runs,
 )
-from pydcd.cli.streams import emit, open_file, read_table, say
+from pydcd.cli.streams import emit, open_study, read_source, read_table, say
 from pydcd.common.errors import InputError
-from pydcd.common.quoting import join_words
-from pydcd.common.wording import counted, listing, numbered_runs, option
-from pydcd.core.runs import UNKNOWN_BATCH, is_filled
-from pydcd.core.slices import format_lag
+from pydcd.common.wording import listing, numbered_runs
+from pydcd.core.design import get_study
 from pydcd.core.statuses import PLANNED, STATUSES
 from pydcd.core.study import Study
-from pydcd.core.views import with_tracking
+from pydcd.core.views import table_views, with_tracking
+from pydcd.io.csv_writing import csv_pieces
+from pydcd.io.reading import Content, read_file
 from pydcd.io.results.adding import with_results
 from pydcd.io.results.files import list_files
-from pydcd.io.runs.outcomes import describe_incomplete_runs
-from pydcd.io.runs.own_table import OpenedStudy
-from pydcd.io.runs.sources import read_study
-from pydcd.io.table import Table
-
-_MOST_FITS = 8  # results, so that the command stays quick
+from pydcd.report.status import describe_status
 
 
-def results_command(options: Namespace) -> None:
-    """`pydcd results`. Without -o it updates the study's own file."""
-    path = options.file if options.output is None else options.output
-    force = options.force or options.output is None
-    check_output(path, force)
-    files = list_files(_expand_wildcards(options.results, options), [options.file, options.like])
-    # A job that is slow to fill its pipe must not hold the lock meanwhile.
-    piped = {table.source: table for table in map(read_table, filter(_is_pipe, files))}
-    names = [*piped, *filterfalse(_is_pipe, files)]
+def adopt_command(options: Namespace) -> None:
+    """`pydcd adopt`."""
+    if is_same_file(options.output, options.file):
+        raise InputError(f"{options.output} is the table itself. Choose another name.")
+    check_output(options.output, options.force)
+    table: Any = read_table(options.file)
+    adopted = from_table(table, *gather_columns(options), when=parse_conditions(options.when))
+    study = get_study(adopted)
+    say(study.headline())
+    write_runs(study, options.output, options.force)
 
-    def open_table(name: str) -> Table:
-        return piped[name] if name in piped else read_table(name)
 
-    with taking_turns(path, options.file, options.like):
-        source = _open_study(options)
-        check_nothing_is_lost(source, path, as_study=True)
-        study = with_results(source.study, names, open_table, options.failed_if)
-        counts = np.bincount(study.runs.status, minlength=len(STATUSES))
-        say(listing(f"{n:,} {status}" for n, status in zip(counts, STATUSES, strict=True)))
-        write_runs(study, path, force, source)
+def add_command(options: Namespace) -> None:
+    """`pydcd add`."""
+    table: Any = read_table(options.table)
+
+    def add(study: Any) -> Study:
+        longer = get_study(add_runs(study, table))
+        say(f"added {numbered_runs(longer.runs.number[longer.is_new])}")
+        return longer
+
+    _update_study(options, add)
+
+
+def export_command(options: Namespace) -> None:
+    """`pydcd export`."""
+    study = with_tracking(open_study(options).study)
+    is_wanted = (study.runs.status == PLANNED) | (not options.planned)
+    emit(csv_pieces([view.take(np.flatnonzero(is_wanted)) for view in table_views(study)]))
 
 
 def status_command(options: Namespace) -> None:
     """`pydcd status`."""
-    study = with_tracking(_open_study(options).study)
-    lines = [study.headline(), "", *_count_by_batch(study), ""]
-    if study.inputs.factors:
-        lines.append(f"Lag: {format_lag(study.lag)}")
-    results = [f"{name} ({is_filled(cells).sum():,})" for name, cells in study.runs.results.items()]
-    lines.append(f"Results, with the runs that have them: {listing(results, 20) or 'none'}")
-    fits = _fit_results(study)
-    lines += [f"  {fit}" for fit in fits]
-    lines += filter(None, [describe_incomplete_runs(study)])
-    lines += find_avoidance(study).notes
-    lines.append(f"Next: {_suggest_next_step(study, fits, options)}")
+    lines = describe_status(open_study(options).study, options.file, options.like)
     emit(f"{line}\n" for line in lines)
+
+
+def results_command(options: Namespace) -> None:
+    """`pydcd results`."""
+    files = list_files(_expand_wildcards(options.results, options), [options.file, options.like])
+    # A job that is slow to fill its pipe must not hold the lock meanwhile.
+    piped = dict(map(read_source, filter(_is_pipe, files)))
+    files = dict.fromkeys(piped, True) | {
+        name: files[name] for name in filterfalse(_is_pipe, files)
+    }
+
+    def read(name: str) -> Content:
+        return piped[name] if name in piped else read_file(name)
+
+    _update_study(options, lambda study: with_results(study, files, read, options.failed_if))
+
+
+def _update_study(options: Namespace, change: Callable[[Study], Study]) -> None:
+    """Write the changed study to -o, or without that back to its own file."""
+    path = options.file if options.output is None else options.output
+    force = options.force or options.output is None
+    check_output(path, force)
+    with taking_turns(path, options.file, options.like):
+        source = open_study(options)
+        check_nothing_is_lost(source, path, as_study=True)
+        study = change(source.study)
+        counts = np.bincount(study.runs.status, minlength=len(STATUSES))
+        say(listing(f"{n:,} {status}" for n, status in zip(counts, STATUSES, strict=True)))
+        write_runs(study, path, force, source)
 
 
 def _expand_wildcards(words: list[str], options: Namespace) -> list[str]:
@@ -92,42 +117,3 @@ def _expand_wildcards(words: list[str], options: Namespace) -> list[str]:
 
 def _is_pipe(file: str) -> bool:
     return file == "-" or Path(file).is_fifo()
-
-
-def _open_study(options: Namespace) -> OpenedStudy:
-    return read_study(open_file(options.file), options.file, options.like)
-
-
-def _count_by_batch(study: Study) -> list[str]:
-    runs = study.runs
-    rows = [["batch", "runs", *STATUSES]]
-    for batch in np.unique(runs.batch).tolist():
-        counts = np.bincount(runs.status[runs.batch == batch], minlength=len(STATUSES))
-        rows.append(["unknown" if batch == UNKNOWN_BATCH else batch, counts.sum(), *counts])
-    return ["".join(f"{cell:>9}" for cell in row) for row in rows]
-
-
-def _fit_results(study: Study) -> list[ResultFit]:
-    fits: list[ResultFit] = []
-    for name in study.runs.results:
-        if len(fits) < _MOST_FITS:
-            with suppress(InputError):  # text, or too few numbers
-                fits.append(fit_result(study, name))
-    return fits
-
-
-def _suggest_next_step(study: Study, fits: list[ResultFit], options: Namespace) -> str:
-    file = join_words([options.file])
-    like = "" if options.like is None else f" --like {join_words([options.like])}"
-    planned = study.runs.number[study.runs.status == PLANNED]
-    if len(planned):
-        return (
-            f"run the {counted(len(planned), 'planned run')} ({numbered_runs(planned)}), and "
-            f"record results and failures: pydcd results {file} RESULTS.csv{like}"
-        )
-    useful = [fit.name for fit in fits if not fit.is_poor]
-    guide = f" {option('guided_by', useful)}" if useful else ""
-    return (
-        "fit your model or, if its error is too large, add runs: "
-        f"pydcd augment {file}{like} --runs N{guide} -o {file} --force"
-    )

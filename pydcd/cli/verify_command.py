@@ -23,7 +23,7 @@ from pydcd.core.slices import format_lag
 from pydcd.core.study import Study
 from pydcd.core.views import table_views
 from pydcd.io.csv_writing import csv_pieces
-from pydcd.io.reading import as_table, read_stream
+from pydcd.io.reading import as_table, read_content, read_runs
 from pydcd.io.roles import find_bookkeeping
 from pydcd.io.table import Table
 from pydcd.verification.report import Report
@@ -104,7 +104,7 @@ def suggest_verify_command(design: Design, path: str) -> str | None:
 
 def _try_verifying(content: bytes, words: list[str]) -> Report | None:
     try:
-        table = as_table(read_stream(io.BytesIO(content), "-"), "-")
+        table = as_table(read_runs(read_content(io.BytesIO(content), "-"), "-"), "-")
         return verify_as_asked(table, parse_command(["verify", "-", *words]))
     except InputError:
         return None

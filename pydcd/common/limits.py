@@ -11,6 +11,10 @@ MAX_COUPLED_SETS = 50_000
 MAX_CONSTRAINTS = 500
 MAX_NAMED_COMBINATIONS = 100_000  # of the factors that constraints name
 MAX_REGIONS = 1_000
+MAX_CANDIDATES = 5_000_000  # rows
+MAX_DECIDING_COMBINATIONS = 10_000  # of the factors on which a run's choice of rows depends
+MAX_RUNS_FROM_TABLE = 2_000  # in one batch
+MAX_RUNS_WITH_TABLE = 10_000
 MAX_NEAR_RUNS = 200_000
 MAX_NEAR_WORK = 50_000_000  # runs times sets and pairs times quantities: some minutes
 

@@ -123,6 +123,8 @@ def to_shell_words(name: str, value: Any) -> list[str]:
     if name == "when":
         conditions = [_shell_condition(quantity, value[quantity]) for quantity in value]
         return _flag_before_each("--when", conditions or ["none"])
+    if name == "was":
+        return _flag_before_each("--was", [f"{key}={entry}" for key, entry in value.items()])
     if name == "qualitative" and isinstance(value, list):
         return _flag_before_each("-q", value)
     if isinstance(value, Mapping):

@@ -7,6 +7,7 @@ import numpy as np
 from pydcd.arrays import count_levels, read_levels
 from pydcd.common.errors import InputError
 from pydcd.common.types import Ints, Rng
+from pydcd.common.wording import first_position
 from pydcd.core.coupling import unbalanced_set
 
 
@@ -21,8 +22,9 @@ def read_orthogonal_array(array: Any, argument: str, strength: int) -> tuple[Int
         )
     columns = unbalanced_set(rows, min(strength, len(levels)))
     if columns is not None:
+        positions = [column + first_position() for column in columns]
         raise InputError(
-            f"{argument}: columns {list(columns)} do not hold each level combination equally "
+            f"{argument}: columns {positions} do not hold each level combination equally "
             f"often. Give an orthogonal array of strength {strength}."
         )
     return rows, levels[0]
@@ -35,9 +37,10 @@ def choose_permutations(given: Any, argument: str, shape: tuple[int, ...], rng: 
         return rng.permuted(identity, axis=-1)
     chosen = read_integers(given, argument, shape)
     if (np.sort(chosen, axis=-1) != identity).any():
+        first = first_position() if argument == "split" else 0  # only its entries are columns
         raise InputError(
-            f"{argument}: an entry repeats or is out of range. "
-            f"Give permutations of 0..{shape[-1] - 1}, as the construction's step describes."
+            f"{argument}: an entry repeats or is out of range. Give permutations of "
+            f"{first}..{shape[-1] - 1 + first}, as the construction's step describes."
         )
     return chosen
 

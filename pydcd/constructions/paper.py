@@ -16,6 +16,7 @@ from pydcd.common.arguments import resolve_seed, whole_number
 from pydcd.common.errors import ImpossibleDesignError, InputError, UndecidedDesignError
 from pydcd.common.limits import check_cells
 from pydcd.common.types import Ints, Rng, Seed
+from pydcd.common.wording import first_position
 from pydcd.constructions.ingredients import (
     choose_permutations,
     read_integers,
@@ -154,9 +155,13 @@ def construction3(
     _check_theorem4(a, b, s)
     seed = resolve_seed(seed)
     rng = np.random.default_rng(seed)
-    star = int(rng.integers(a.shape[1])) if star is None else whole_number(star, "star", minimum=0)
-    if star >= a.shape[1]:
-        raise InputError(f"star: a has no column {star}. Give 0 to {a.shape[1] - 1}.")
+    count = a.shape[1]
+    star = int(rng.integers(count)) if star is None else whole_number(star, "star", minimum=None)
+    if not 0 <= star < count:
+        first = first_position()
+        raise InputError(
+            f"star: a has no column {star + first}. Give {first} to {count - 1 + first}."
+        )
     c = choose_permutations(w, "w", (b.shape[1], s), rng)[:, a[:, star]].T
     record = Record.begin("construction3", {"star": star}, seed)
     return _assemble(np.delete(a, star, axis=1), s * b + c, s, expansion, rng, record)
@@ -228,9 +233,10 @@ def _check_theorem4(a: Ints, b: Ints, s: int) -> None:
         triples = np.sort(b * s * s + (a[:, i] * s + a[:, j])[:, None], axis=0)
         broken = np.flatnonzero((triples != np.arange(runs)[:, None]).any(axis=0))
         if broken.size:
+            first, second, third = np.array([i, j, broken[0]]) + first_position()
             raise InputError(
-                f"a and b: columns {i} and {j} of a with column {broken[0]} of b are not a full "
-                "factorial, as Theorem 4 requires. Use case1 or case2 for arrays that are."
+                f"a and b: columns {first} and {second} of a with column {third} of b are not a "
+                "full factorial, as Theorem 4 requires. Use case1 or case2 for arrays that are."
             )
 
 

@@ -69,3 +69,5 @@ TableLike: TypeAlias = (
 _Constraint: TypeAlias = str | Callable[[Any], Any]
 Constraints: TypeAlias = _Constraint | Sequence[_Constraint]
 When: TypeAlias = Mapping[str, str]
+# Inputs that are columns of a table, which gives their levels or their scale where none is stated.
+Columns: TypeAlias = Sequence[str] | Mapping[str, Any]

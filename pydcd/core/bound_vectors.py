@@ -11,12 +11,13 @@ from pydcd.common.arguments import is_number
 from pydcd.common.errors import InputError, warn
 from pydcd.common.wording import by_language, listing
 from pydcd.core.factors import is_listlike
-from pydcd.core.labelled import by_name
+from pydcd.core.labelled import by_name, get_names
 
 # Narrower than the names of one scale's ends: "start" and "end" may well be two inputs.
 _LOWER = re.compile(r"(lo|low|lower|min|minimum)(bound|limit)?s?|l(b|bounds?)|xl|minima")
 _UPPER = re.compile(r"(hi|high|upper|max|maximum)(bound|limit)?s?|u(b|bounds?)|xu|maxima")
 _FEWEST_DRAWS = 5
+_MANY_PAIRS = 20  # more than anyone types without naming them
 
 
 def are_bound_names(names: Sequence[Any]) -> bool:
@@ -28,6 +29,7 @@ def pair_bounds(given: Any, argument: str) -> Any:
     """A pair for each quantity, if vectors of lower and upper bounds are given; else as it is."""
     if not isinstance(given, Mapping):
         _warn_of_two_rows(given, argument)
+        _warn_of_two_columns(given, argument)
         return given
     if not are_bound_names(list(given)):
         return given
@@ -69,9 +71,16 @@ def warn_of_joint_draws(entries: Mapping[Any, Any], argument: str) -> None:
         if length >= _FEWEST_DRAWS and count > 1 and not all(_is_sorted(lists[n]) for n in names):
             warn(
                 f"{argument}: {listing(map(repr, names))} are each taken as a list of values, and "
-                "varied independently. If their rows are joint draws, the correlation is lost: "
-                "make the draw's number a quantity instead, or run the draws themselves."
+                "varied independently. If their rows are joint draws, the correlation is lost. "
+                f"{_advise_candidates()}"
             )
+
+
+def _advise_candidates() -> str:
+    return (
+        "To choose among such rows, give them as a table with named columns, in "
+        f"{by_language(python='candidates', r='candidates', shell='--candidates')}."
+    )
 
 
 def _find_name(names: Sequence[Any], end: re.Pattern[str]) -> Any:
@@ -109,4 +118,25 @@ def _warn_of_two_rows(given: Any, argument: str) -> None:
         warn(
             f"{argument}: these two rows are taken as two quantities. If they are the lower and "
             f"upper bounds of {len(first)} quantities, give {spelled}; if not, name the quantities."
+        )
+
+
+def _warn_of_two_columns(given: Any, argument: str) -> None:
+    """Draws of two inputs pass for pairs of bounds, if the second is always the larger."""
+    if not is_listlike(given) or isinstance(given, range) or len(given) < _FEWEST_DRAWS:
+        return
+    pairs = [_to_numbers(row) if is_listlike(row) and not get_names(row) else [] for row in given]
+    if not all(len(pair) == 2 and pair[0] < pair[1] for pair in pairs):
+        return
+    lows, highs = map(list, zip(*pairs, strict=True))
+    # Bounds repeat, or follow a pattern, or else are a few round numbers.
+    has_pattern = (
+        _is_sorted(lows) or _is_sorted(highs) or 2 * len({*map(tuple, pairs)}) < len(pairs)
+    )
+    are_round = all(f"{x:.6g}" == f"{x:.12g}" for x in map(float, lows))
+    if not has_pattern and (len(pairs) >= _MANY_PAIRS or not are_round):
+        warn(
+            f"{argument}: these {len(pairs):,} rows are taken as the bounds of {len(pairs):,} "
+            "quantities. If they are, name the quantities. If they are joint draws of two inputs, "
+            f"that is wrong. {_advise_candidates()}"
         )

@@ -57,6 +57,18 @@ class Coupling:
         """This coupling with more sets."""
         return Coupling.from_sets(self.levels, [*self.sets, *sets])
 
+    def extended(self, levels: Sequence[int]) -> "Coupling":
+        """The same kind of coupling, for more levels and perhaps further factors."""
+        if len(levels) == len(self.levels):
+            return Coupling(tuple(levels), self.sets)
+        if len(self.levels) < 2:  # where all kinds are alike, so the default is taken
+            return Coupling.of_order(levels, 2)
+        if self.order is not None:
+            return Coupling.of_order(levels, self.order)
+        if len(self.sets) == 1:
+            return Coupling.sliced(levels)
+        return Coupling.of_order(levels, 1).adding(self.sets)
+
     def restricted(self, factors: Sequence[int]) -> "Coupling":
         """The sets that lie within `factors`, renumbered in that order. Sliced stays sliced."""
         place = {factor: position for position, factor in enumerate(factors)}

@@ -149,7 +149,8 @@ class Design:
         """Every run, failed ones too: `run`, `batch`, `status`, the inputs, then the results.
 
         A run keeps its number for good. Its status is "planned", "done" or "failed". An input
-        that has one of the three names keeps it, and ours becomes such as `study_batch`.
+        that has one of the three names keeps it, and ours becomes such as `study_batch`. If the
+        runs come from a table, the column `candidate` has the label of each one's row.
 
         Examples
         --------

@@ -41,7 +41,7 @@ class Factor:
         """A label's level, also as another program spells it: 1e-04, TRUE, decomposed accents."""
         exact, loose = self._spellings
         text = str(plain_value(label))
-        return exact.get(text, loose.get(_loosely(text)))
+        return exact.get(text, loose.get(spell_loosely(text)))
 
     def find_levels(self, cells: Sequence[object]) -> Ints:
         """The level of each cell of a column, or -1 for a gap or an unknown label."""
@@ -65,9 +65,11 @@ class Factor:
     @cached_property
     def _spellings(self) -> tuple[dict[str, int], dict[object, int]]:
         exact = {str(label): level for level, label in enumerate(self.labels)}
-        ambiguous = set(find_repeats(map(_loosely, exact)))
+        ambiguous = set(find_repeats(map(spell_loosely, exact)))
         return exact, {
-            _loosely(t): level for t, level in exact.items() if _loosely(t) not in ambiguous
+            spell_loosely(t): level
+            for t, level in exact.items()
+            if spell_loosely(t) not in ambiguous
         }
 
     def __getstate__(self) -> dict[str, object]:
@@ -80,7 +82,8 @@ class OrderedLabels(list[Any]):
     ordered = True
 
 
-def _loosely(text: str) -> object:
+def spell_loosely(text: str) -> object:
+    """What all spellings of one label share."""
     text = unicodedata.normalize("NFC", text.strip())
     with suppress(ValueError):
         number = float(text)

@@ -10,6 +10,7 @@ import numpy as np
 from pydcd.common.errors import InputError
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.common.wording import listing
+from pydcd.core.candidates import Candidates
 from pydcd.core.constants import Constant, Fixed
 from pydcd.core.constraints import Constraint, parse_constraints, parse_when
 from pydcd.core.expressions import Condition, Vocabulary, parse
@@ -29,6 +30,7 @@ class Inputs:
     constraints: tuple[Constraint, ...] = ()
     when: tuple[tuple[int, str], ...] = ()  # quantities by position, each with its condition
     constants: tuple[Fixed, ...] = ()
+    candidates: Candidates | None = None  # the table whose rows the runs take
 
     @classmethod
     def from_scales(
@@ -109,7 +111,7 @@ class Inputs:
         """Parse the text of a constraint or condition that names these inputs."""
         separate = frozenset(k for k, scale in enumerate(self.scales) if scale.is_discrete)
         constants = {constant.name: constant.value for constant in self.constants}
-        vocabulary = Vocabulary(self.factors, self.quantity_names, separate, constants)
+        vocabulary = Vocabulary(self.factors, self.quantity_names, separate, constants, self.scales)
         return parse(text, vocabulary, argument)
 
     def applies(self, levels: Ints) -> Bools:

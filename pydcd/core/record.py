@@ -7,7 +7,7 @@ from typing import Any, TypedDict, Unpack
 
 from pydcd.common.version import __version__
 
-_OF_ONE_BATCH = ("trace", "start", "coupled", "slices")
+_OF_ONE_BATCH = ("trace", "start", "coupled", "slices", "batch_lag")
 
 
 class Entries(TypedDict, total=False):
@@ -25,7 +25,9 @@ class Entries(TypedDict, total=False):
     coupled: str  # this and the next two describe a nearly coupled design
     lag: float
     slices: str
+    batch_lag: float  # of the newest batch alone
     run_order: bool
+    relabelled: bool
 
 
 @dataclass(frozen=True)
@@ -35,9 +37,10 @@ class Record:
     entries: Entries = field(default_factory=Entries)
 
     @classmethod
-    def begin(cls, method: str, options: Mapping[str, Any], seed: int) -> "Record":
-        """The record of a call that has not searched yet."""
-        return cls(Entries(method=method, options=options, seed=seed, version=__version__))
+    def begin(cls, method: str, options: Mapping[str, Any], seed: int | None) -> "Record":
+        """The record of a call that has not searched yet, or that needs no seed."""
+        seeded = Entries() if seed is None else Entries(seed=seed)
+        return cls(Entries(method=method, options=options) | seeded | Entries(version=__version__))
 
     def adding(self, **entries: Unpack[Entries]) -> "Record":
         """The record with these entries added or replaced."""
@@ -47,6 +50,11 @@ class Record:
     def options(self) -> Mapping[str, Any]:
         """The arguments of the call."""
         return self.entries.get("options", {})
+
+    @property
+    def is_chosen_by_user(self) -> bool:
+        """Whether the newest batch was given, and not designed."""
+        return self.entries.get("method") in ("add_runs", "from_table")
 
     @property
     def is_interrupted(self) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 
 from pydcd.common.rows import invert
 from pydcd.common.types import Bools, Floats, Ints, Objects
-from pydcd.core.statuses import FAILED, PLANNED
+from pydcd.core.statuses import FAILED, PLANNED, STATUSES
 
 UNKNOWN_BATCH = 0  # of a failed run from format version 2, which did not record it
 
@@ -33,6 +33,7 @@ class Runs:
     # Where regions differ by level, the lag is taken of each value's probability in its own.
     local_probabilities: Floats | None = None
     results: Mapping[str, Objects] = field(default_factory=dict)  # None is a gap
+    candidate: Objects | None = None  # the label of each run's row, in a table of candidates
 
     @classmethod
     def first(cls, levels: Ints, ranks: Ints) -> "Runs":
@@ -53,6 +54,11 @@ class Runs:
     def is_failed(self) -> Bools:
         """Whether each run failed."""
         return np.asarray(self.status == FAILED)
+
+    @property
+    def candidate_labels(self) -> Objects:
+        """The label of each run's row in a table of candidates, or None where it has none."""
+        return gaps(len(self)) if self.candidate is None else self.candidate
 
     @property
     def has_entry(self) -> Bools:
@@ -101,14 +107,23 @@ def ranks_by(*keys: Floats | Ints) -> Ints:
 
 def is_filled(cells: Objects) -> Bools:
     """Where a column of results has no gap."""
-    return np.array([cell is not None for cell in cells], dtype=bool)
+    return np.asarray(cells != np.array(None), dtype=bool)
 
 
 def are_numbers(cells: Objects) -> Bools:
     """Where a column of results has a number, and no text, boolean or gap."""
-    return np.array([type(cell) in (int, float) for cell in cells], dtype=bool)
+    return np.fromiter(map({int, float}.__contains__, map(type, cells)), bool, len(cells))
 
 
 def gaps(count: int) -> Objects:
     """A column of results that has none yet."""
     return np.full(count, None, dtype=object)
+
+
+def count_by_batch(runs: Runs) -> list[list[object]]:
+    """A row of headings, and then each batch's runs in all and by status."""
+    rows: list[list[object]] = [["batch", "runs", *STATUSES]]
+    for batch in np.unique(runs.batch).tolist():
+        counts = np.bincount(runs.status[runs.batch == batch], minlength=len(STATUSES))
+        rows.append(["unknown" if batch == UNKNOWN_BATCH else batch, counts.sum(), *counts])
+    return rows

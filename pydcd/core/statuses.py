@@ -11,23 +11,35 @@ PLANNED, DONE, FAILED = range(len(STATUSES))
 # A table may also say this. The run is then planned, whatever numbers it has so far.
 UNFINISHED = len(STATUSES)
 
+# Those of Slurm, LSF, Nextflow, Optuna and Ax, and everyday ones.
 _WORDS = {
     PLANNED: "planned",
-    DONE: "done ok success successful succeeded complete completed finished converged",
+    DONE: "done ok success successful succeeded complete completed finished converged cached "
+    "postdone",
     FAILED: "failed fail failure error errored crash crashed timeout timedout outofmemory oom "
-    "nodefail bootfail deadline killed aborted diverged pruned abandoned",
+    "nodefail bootfail deadline killed aborted diverged pruned abandoned exit exited "
+    "posterr",
     # A cancelled job says nothing about its inputs, so new runs need not keep away from it.
     UNFINISHED: "running pending queued waiting submitted scheduled started inprogress configuring "
-    "completing suspended held requeued preempted cancelled canceled staged candidate",
+    "completing suspended held requeued preempted cancelled canceled staged candidate new "
+    "resizing revoked signaling stageout stopped specialexit requeuefed requeuehold resvdelhold "
+    "pend run wait psusp ususp ssusp unkwn zombi",
 }
 _STATUS_BY_WORD = {word: status for status, words in _WORDS.items() for word in words.split()}
+_SHORTEST_BEGINNING = 4
 # As in Optuna's "TrialState.FAIL", and Slurm's "CANCELLED by 1234" and "OUT_OF_MEMORY".
-_DRESSING = re.compile(r"^\w+(state|status)\.| by \d+$|[\s_+-]")
+_DRESSING = re.compile(r"^\w+(state|status)\.| b(y( \d*)?)?\+$| by \d+$|[\s_+-]")
 
 
 def find_status(word: object) -> int | None:
     """The status that a word stands for in any letter case, or None."""
-    return _STATUS_BY_WORD.get(_DRESSING.sub("", str(word).strip().lower()))
+    text = str(word).strip().lower()
+    bare = _DRESSING.sub("", text)
+    if bare in _STATUS_BY_WORD or not text.endswith("+") or len(bare) < _SHORTEST_BEGINNING:
+        return _STATUS_BY_WORD.get(bare)
+    # Slurm cuts a word to fit its column, and marks that with a plus.
+    meant = {status for known, status in _STATUS_BY_WORD.items() if known.startswith(bare)}
+    return meant.pop() if len(meant) == 1 else None
 
 
 def to_kept_statuses(stated: Ints | int) -> Ints:

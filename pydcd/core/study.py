@@ -113,6 +113,7 @@ class Study:
             values=all_values,
             probabilities=np.vstack([self.probability_matrix(), probabilities]),
             results={name: np.append(cells, gaps(count)) for name, cells in old.results.items()},
+            candidate=None if old.candidate is None else np.append(old.candidate, gaps(count)),
         )
         return replace(self, runs=runs)
 
@@ -186,7 +187,9 @@ class Study:
     def promises_latin(self) -> bool:
         """Whether this is a first design in a box, with all its runs: a Latin hypercube."""
         is_whole = not self.retired_number and not self.runs.is_failed.any()
-        return is_whole and not self.inputs.constraints and bool((self.runs.batch == 1).all())
+        is_in_box = not self.inputs.constraints and self.inputs.candidates is None
+        is_designed_in_box = is_in_box and not self.record.is_chosen_by_user
+        return is_whole and is_designed_in_box and bool((self.runs.batch == 1).all())
 
     @property
     def slices(self) -> Slices:
@@ -203,6 +206,11 @@ class Study:
             return kept.slices.lag(kept.runs.ranks)
         local = kept.runs.local_probabilities
         return kept.slices.lag_of_values(kept.value_matrix() if local is None else local)
+
+    @property
+    def lag_of_newest_batch(self) -> float:
+        """The lag that the newest batch has by itself."""
+        return self.take(np.flatnonzero(self.is_new)).lag
 
     def check(self) -> None:
         """Refuse runs that do not meet the claim."""
@@ -279,6 +287,11 @@ class Study:
         within = f" under {counted(count, 'constraint')}" if count else ""
         if self.max_lag is None:
             return self.coupling.describe(self.inputs.factor_names)
+        if self.inputs.candidates is not None:
+            source = f"from {counted(self.inputs.candidates.fingerprint.rows, 'candidate')}{within}"
+            if not self.inputs.factors:
+                return source
+            within = f", {source}"
         if not self.inputs.factors:
             return "space-filling" + (within or ", and not Latin in every quantity")
         sets = self.coupling.describe_sets(self.inputs.factor_names)
@@ -287,7 +300,7 @@ class Study:
 
     def _are_exact(self) -> Bools:
         """For each quantity, whether it is Latin in the whole and in every slice."""
-        if not len(self) or self.inputs.constraints:
+        if not len(self) or self.inputs.constraints or self.inputs.candidates:
             return np.zeros(len(self.inputs.quantities), dtype=bool)
         passed = self.slices.are_exact(self.runs.ranks)
         if self.runs.values is None:  # values that follow from the ranks are in their strata

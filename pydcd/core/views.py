@@ -102,7 +102,10 @@ def table_views(study: Study) -> list[View]:
         return views
     names = Headings.for_study(study)
     status = View(names.status, np.array(STATUSES, dtype=object)[runs.status])
-    return [View(names.run, runs.number), View(names.batch, runs.batch), status, *views]
+    own = [View(names.run, runs.number), View(names.batch, runs.batch), status]
+    if study.inputs.candidates is not None:
+        own.append(View(study.inputs.candidates.heading, runs.candidate_labels))
+    return [*own, *views]
 
 
 def with_tracking(study: Study) -> Study:

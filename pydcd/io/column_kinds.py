@@ -16,7 +16,7 @@ _COUNTER = re.compile(
 )
 _ROW_NAMES = re.compile(r"\s*|X|\.\.\.1|Unnamed: 0|#")  # as R, readr and pandas read a missing name
 _IDENTIFIER = re.compile(
-    "(case|sample|job|point|trial|experiment|sim(ulation)?)(id|no|number)?|seed"
+    "(candidate|case|sample|job|point|trial|experiment|sim(ulation)?)(id|no|number)?|seed"
 )
 _NOTES = re.compile("(note|remark|comment)s?")
 _MISSING_MARKS = frozenset({"NA", "NaN", "nan", "#N/A", "*", "."})
@@ -96,7 +96,13 @@ def holds_row_names(column: Column, table: Table) -> bool:
         return False
     if table.runs > 3 and not is_meant_as_numbers(column):
         return True
-    return table.named and _ROW_NAMES.fullmatch(column.name) is not None
+    return is_unnamed_first_column(column, table)
+
+
+def is_unnamed_first_column(column: Column, table: Table) -> bool:
+    """Whether it comes first and has no real heading, as when R or pandas write row names."""
+    has_no_heading = table.named and _ROW_NAMES.fullmatch(column.name) is not None
+    return column is table.columns[0] and has_no_heading
 
 
 def _is_named_as_bookkeeping(column: Column, table: Table) -> bool:

@@ -1,5 +1,6 @@
 """A column of cells from outside."""
 
+import math
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ from numpy.typing import NDArray
 from pydcd.common.arguments import is_number
 from pydcd.common.types import Floats, Label
 from pydcd.core.dates import plain_value
+
+_PLAIN_TYPES = {str, int, float, bool, type(None)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +30,7 @@ class Column:
     numbers: Floats
     levels: tuple[Label, ...] | None = None
     ordered: bool = False
-    is_plain: bool = True  # False for a list or matrix within an R frame
+    is_plain: bool = True  # False for arrays, and for a list or matrix within an R frame
 
     @classmethod
     def from_cells(
@@ -42,12 +45,19 @@ class Column:
             numbers = cells.astype(float)
         else:
             listed = cells if cells.dtype.kind in "mM" else cells.tolist()
+            if not {*map(type, listed)} <= _PLAIN_TYPES and any(map(_holds_array, listed)):
+                return cls.nested(name, len(listed))
             cells = np.array([_plain(cell) for cell in listed], dtype=object)
             if levels is None:
                 cells[:] = in_one_spelling(cells.tolist())
             numbers = np.array([cell if is_number(cell) else np.nan for cell in cells], dtype=float)
         labels = None if levels is None else tuple(map(plain_value, levels))
         return cls(name, cells, numbers, labels, ordered)
+
+    @classmethod
+    def nested(cls, name: str, runs: int) -> "Column":
+        """A column whose cells are too much for a table."""
+        return cls(name, np.full(runs, None), np.full(runs, np.nan), is_plain=False)
 
     @cached_property
     def holes(self) -> NDArray[np.bool_]:
@@ -86,7 +96,16 @@ def in_one_spelling(cells: Sequence[Any]) -> Sequence[Any]:
     return cells if len(first) == len(accented) else [spelled.get(cell, cell) for cell in cells]
 
 
-def _plain(cell: object) -> object:
+def _holds_array(cell: object) -> bool:
+    """Whether a cell has an array of several values, whose text would leave some out."""
+    if isinstance(cell, list | tuple | dict):
+        return any(map(_holds_array, cell.values() if isinstance(cell, dict) else cell))
+    return math.prod(getattr(cell, "shape", ())) != 1
+
+
+def _plain(cell: Any) -> object:
+    if isinstance(cell, np.ndarray):  # of one value
+        cell = cell.flat[0]
     if not isinstance(cell, str) or isinstance(cell, np.generic):
         cell = plain_value(cell)
     if isinstance(cell, float) and np.isnan(cell):

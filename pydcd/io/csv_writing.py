@@ -12,7 +12,7 @@ _NEEDS_QUOTES = re.compile(r"""[\s,;|"#{\[\ufeff]|^sep=""", re.IGNORECASE)
 
 def csv_pieces(views: Sequence[View]) -> Iterator[str]:
     """A table as CSV, with floats that read back exactly."""
-    yield ",".join(_quote(view.name) for view in views) + "\n"
+    yield ",".join(quote(view.name) for view in views) + "\n"
     for start in range(0, len(views[0].cells), _WRITTEN_ROWS):
         columns = [_format_column(view.take(slice(start, start + _WRITTEN_ROWS))) for view in views]
         yield "".join(",".join(row) + "\n" for row in zip(*columns, strict=True))
@@ -23,11 +23,12 @@ def _format_column(view: View) -> list[str]:
     if view.factor is None and view.cells.dtype != object:
         return ["" if cell is None else repr(cell) for cell in cells]
     texts = ["" if cell is None else str(cell) for cell in cells]
-    spelled = {text: _quote(text) for text in set(texts)}
+    spelled = {text: quote(text) for text in set(texts)}
     return [spelled[text] for text in texts]
 
 
-def _quote(text: str) -> str:
+def quote(text: str, always: bool = False) -> str:
+    """A text as a cell, with a guard if a spreadsheet would evaluate it."""
     if is_formula(text):
         text = "'" + text
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+    return '"' + text.replace('"', '""') + '"' if always or _NEEDS_QUOTES.search(text) else text

@@ -8,7 +8,7 @@ import lzma
 import os
 import re
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
@@ -18,6 +18,7 @@ from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_FILE_BYTES, check_unpacked
 from pydcd.common.wording import brief
 from pydcd.core.design import Design, get_study
+from pydcd.core.frames import as_frame, with_named_index
 from pydcd.core.labelled import is_pandas
 from pydcd.core.study import Study
 from pydcd.io.excel.runs_table import table_from_sheets
@@ -50,6 +51,9 @@ class Json(NamedTuple):
     text: str
 
 
+Content = Sheets | Table | Json | str
+
+
 def as_table(source: Any, argument: str) -> Table:
     """A table from a path, a design, an R object, a frame or an array."""
     if isinstance(source, str | os.PathLike):
@@ -67,28 +71,43 @@ def as_table(source: Any, argument: str) -> Table:
     return table_from_array(source, argument)
 
 
+def as_table_of_rows(source: Any, argument: str) -> Table:
+    """The same, also from a mapping of columns, rows as mappings, or one row."""
+    is_one_row = getattr(source, "ndim", None) == 1
+    if isinstance(source, Mapping) or lists_only(source, Mapping) or is_one_row:
+        source = as_frame(with_named_index(source))
+    return as_table(with_named_index(source), argument)
+
+
+def lists_only(given: object, kind: Any) -> bool:
+    """Whether this is a list or a tuple of that kind of entry."""
+    return isinstance(given, list | tuple) and all(isinstance(entry, kind) for entry in given)
+
+
 def read(path: str | os.PathLike[str]) -> Table | Study:
     """The table of runs, or the saved study, in a file."""
+    return read_runs(read_file(path), os.fspath(path))
+
+
+def read_file(path: str | os.PathLike[str]) -> Content:
+    """What a file holds, before anything is made of it."""
     with open_file(path) as stream:
-        return read_stream(stream, os.fspath(path))
+        return read_content(stream, os.fspath(path))
 
 
-def read_stream(stream: BinaryIO, source: str) -> Table | Study:
-    """The table of runs, or the saved study, in an open file or a pipe."""
-    content = read_content(stream, source)
+def read_runs(content: Content, source: str) -> Table | Study:
+    """The table of runs, or the saved study, in a file's content."""
     if isinstance(content, Table):
         return content
     if isinstance(content, Sheets):
         return table_from_sheets(content, source)
     if isinstance(content, Json):
         return from_document(content.text, source)
-    with _pause_garbage_collection():
+    with pause_garbage_collection():
         return table_from_grid(split_text(content, source))
 
 
-def read_content(
-    stream: BinaryIO, source: str, most_rows: int | None = None
-) -> Sheets | Table | Json | str:
+def read_content(stream: BinaryIO, source: str, most_rows: int | None = None) -> Content:
     """Tell the formats apart: a workbook's sheets, R's table, JSON, or other text.
 
     A caller that would refuse more than `most_rows` gets no more of a sheet, which is slow to read.
@@ -152,7 +171,7 @@ def _decompress(content: bytes, source: str) -> bytes:
 
 
 @contextmanager
-def _pause_garbage_collection() -> Iterator[None]:
+def pause_garbage_collection() -> Iterator[None]:
     """Rows hold no cycles, and scanning them again and again makes long files slow."""
     was_enabled = gc.isenabled()
     gc.disable()

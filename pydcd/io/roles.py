@@ -67,6 +67,13 @@ def find_study_bookkeeping(table: Table, study: Study) -> Bookkeeping:
     return found if study.is_tracked or found.is_complete else Bookkeeping()
 
 
+def find_candidate_column(table: Table, inputs: Inputs) -> Column | None:
+    """The column that names each run's row, if the study takes its runs from a table."""
+    if inputs.candidates is None or not table.has(inputs.candidates.heading):
+        return None
+    return table.column(inputs.candidates.heading, table.source)
+
+
 def assign_roles(table: Table, inputs: Inputs, bookkeeping: Bookkeeping) -> Roles:
     """Inputs go by their names. Any other column is a result, unless it cannot be one."""
     factors, quantities, constants = (
@@ -77,7 +84,7 @@ def assign_roles(table: Table, inputs: Inputs, bookkeeping: Bookkeeping) -> Role
             [c.name for c in inputs.constants],
         )
     )
-    taken = {*factors, *quantities, *constants, *bookkeeping}
+    taken = {*factors, *quantities, *constants, *bookkeeping, find_candidate_column(table, inputs)}
     results = []
     left_out = {}
     for column in table.columns:

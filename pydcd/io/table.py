@@ -12,7 +12,7 @@ from pydcd.common.arguments import is_number
 from pydcd.common.errors import InputError, warn
 from pydcd.common.limits import check_cells
 from pydcd.common.types import Bools, Floats, Ints
-from pydcd.common.wording import brief, first_position, listing
+from pydcd.common.wording import brief, by_language, first_position, listing, option
 from pydcd.core.factors import Factor, check_distinct_names, make_factor
 from pydcd.core.inputs import Inputs
 from pydcd.core.study import Study
@@ -44,11 +44,13 @@ class Table:
     named: bool = True
     lines: Sequence[int] | None = None  # each run's row in its file
     factor_names: tuple[str, ...] | None = None  # as a DoE.base design declares them
+    responses: tuple[Column, ...] = ()  # those that it declares, which are not among `columns`
     repeats: int = 1  # and the measurements that it makes of each run
     study: Study | None = None  # the study that the file or R frame was saved with
     guesses: tuple[str, ...] = ()  # what the reader skipped or assumed, as clauses
     has_short_header: bool = False
     workbook: Workbook | None = None
+    row_names: Sequence[str] = ()  # an R table's, unless they only count its rows
 
     def __post_init__(self) -> None:
         if not self.columns or not self.runs:
@@ -144,6 +146,7 @@ class Table:
         cells = column.cells.tolist()
         levels = factor.find_levels(cells)
         if levels.min() < 0:
+            self.refuse_renamed_levels()
             run = int(levels.argmin())
             raise InputError(
                 f"{self.locate(run, column)}: {brief(cells[run])} is not among the labels "
@@ -151,6 +154,23 @@ class Table:
                 + (", or add the label to qualitative." if argument == "qualitative" else ".")
             )
         return levels
+
+    def refuse_renamed_levels(self) -> None:
+        """Refuse a frame whose factor has as many levels as its record says, but other labels."""
+        for factor in self.study.inputs.factors if self.study else ():
+            declared = self.column(factor.name, "").levels if self.has(factor.name) else None
+            if (
+                declared
+                and len(declared) == factor.levels
+                and min(factor.find_levels(declared)) < 0
+            ):
+                labels = option("qualitative", {factor.name: list(declared)})
+                function = by_language(python="relabel", r="dcd_relabel", shell="relabel")
+                raise InputError(
+                    f"{self.source}: {factor.name!r} has other labels than the design's "
+                    f"({listing(factor.labels)}). If you renamed them in that order, say so with "
+                    f"{function}(design, {labels}), and go on with its result."
+                )
 
     def check_constants(self, inputs: Inputs) -> None:
         """Refuse a constant's column, if there is one, that holds another value."""

@@ -1,5 +1,16 @@
-"""Pictures of designs. They need matplotlib, which is imported on first use."""
+"""Pictures of designs and of answers. They need matplotlib, which is imported on first use."""
 
+from pydcd.plots.answers import compare, cross_validation, effect, importance, means
 from pydcd.plots.drawing import pairs, projection, slices, trace
 
-__all__ = ["pairs", "projection", "slices", "trace"]
+__all__ = [
+    "compare",
+    "cross_validation",
+    "effect",
+    "importance",
+    "means",
+    "pairs",
+    "projection",
+    "slices",
+    "trace",
+]

@@ -71,7 +71,8 @@ def make_slice_axis(
 
 def _has_strata(kept: Study, k: int) -> bool:
     """Whether the quantity has one run in each stratum."""
-    if not len(kept) or kept.inputs.constraints or np.isnan(kept.values(k)).any():
+    is_in_box = not kept.inputs.constraints and kept.inputs.candidates is None
+    if not len(kept) or not is_in_box or np.isnan(kept.values(k)).any():
         return False
     if kept.promises_latin:
         return True

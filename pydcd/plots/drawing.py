@@ -11,7 +11,8 @@ from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Floats, Ints
 from pydcd.core.design import Design
 from pydcd.plots.axes import Axis
-from pydcd.plots.scene import AVOIDED_COLOUR, FAILED_COLOUR, REGION_COLOUR, Scene, read_trace
+from pydcd.plots.scene import AVOIDED_COLOUR, FAILED_COLOUR, Scene, read_trace
+from pydcd.plots.style import escape, import_pyplot
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,9 +49,9 @@ def projection(
     """
     scene = Scene.from_design(design, quantities, by)
     if ax is None:
-        ax = _import_pyplot().subplots(figsize=(6.8, 5.2), layout="constrained")[1]
+        ax = import_pyplot().subplots(figsize=(6.8, 5.2), layout="constrained")[1]
     _draw_panel(ax, scene, *scene.axes, size=46)
-    ax.set(xlabel=_escape(scene.axes[0].name), ylabel=_escape(scene.axes[1].name))
+    ax.set(xlabel=escape(scene.axes[0].name), ylabel=escape(scene.axes[1].name))
     _draw_legend(ax, scene, loc="upper left", bbox_to_anchor=(1.01, 1))
     if scene.caption:
         ax.set_title(scene.caption, fontsize="small")
@@ -71,11 +72,11 @@ def slices(design: Design, quantities: Names = None, *, by: Names = None) -> "Fi
     for ax, levels in zip(panels.flat, np.ndindex(*counts), strict=False):
         _draw_panel(ax, scene, *scene.axes, size=30, only=levels)
         titles = (f"{f.name} = {f.labels[j]}" for f, j in zip(scene.factors, levels, strict=True))
-        ax.set_title(_escape("\n".join(titles)), fontsize="small")
+        ax.set_title(escape("\n".join(titles)), fontsize="small")
     for ax in panels.flat[scene.window :]:
         ax.set_visible(False)
-    figure.supxlabel(_escape(scene.axes[0].name))
-    figure.supylabel(_escape(scene.axes[1].name))
+    figure.supxlabel(escape(scene.axes[0].name))
+    figure.supylabel(escape(scene.axes[1].name))
     return figure
 
 
@@ -91,7 +92,7 @@ def pairs(design: Design, quantities: Names = None, *, by: Names = None) -> "Fig
             continue
         across, up = scene.axes[column], scene.axes[row + 1]
         _draw_panel(ax, scene, across, up, size=18, fine=False)
-        ax.set(xlabel=_escape(across.name), ylabel=_escape(up.name))
+        ax.set(xlabel=escape(across.name), ylabel=escape(up.name))
         ax.label_outer()
     _draw_legend(figure, scene, loc="upper right")
     return figure
@@ -100,7 +101,7 @@ def pairs(design: Design, quantities: Names = None, *, by: Names = None) -> "Fig
 def trace(design: Design) -> "Figure":
     """The best value of the criterion as the search went on."""
     course = read_trace(design)
-    figure: Figure = _import_pyplot().figure(figsize=(6, 3.6), layout="constrained")
+    figure: Figure = import_pyplot().figure(figsize=(6, 3.6), layout="constrained")
     ax = figure.subplots()
     ax.step(course.moves, course.values, where="post", color="#0072B2")
     ax.set(xlabel="moves", ylabel=f"best {course.criterion} value")
@@ -111,20 +112,11 @@ def trace(design: Design) -> "Figure":
     return figure
 
 
-def _import_pyplot() -> Any:
-    try:
-        with uninterrupted():
-            from matplotlib import pyplot
-    except ImportError:
-        raise ImportError("Plots need matplotlib. Run: python -m pip install matplotlib") from None
-    return pyplot
-
-
 def _make_panels(
     scene: Scene, rows: int, columns: int, sharex: bool | str, sharey: bool | str
 ) -> tuple["Figure", Any]:
     size = (2.1 * columns + 0.8, 2.1 * rows + 0.6 + 0.15 * scene.caption.count("\n"))
-    figure, panels = _import_pyplot().subplots(
+    figure, panels = import_pyplot().subplots(
         rows,
         columns,
         sharex=sharex,
@@ -181,7 +173,7 @@ def _draw_axis(ax: Any, letter: str, axis: Axis, grids: list[tuple[int, str]]) -
     ax.set(**{f"{letter}scale": "log" if axis.log else "linear"})
     ax.set(**{f"{letter}lim": limits})
     if axis.ticks:
-        side.set_ticks(axis.ticks, [*map(_escape, axis.tick_labels)])
+        side.set_ticks(axis.ticks, [*map(escape, axis.tick_labels)])
     if axis.blank is not None:
         rule(axis.edges[0], color="0.4", linestyle=":", linewidth=0.9)
         for minor in (False, True):  # the strip has no values
@@ -208,7 +200,7 @@ def _draw_background(
 
     shading = {"linewidths": 0, "zorder": 1, "rasterized": True}  # thousands would swell a PDF
     points = np.isin(scene.point_pieces, scene.run_pieces[in_panel(scene.codes)])
-    mark(across.region[points], up.region[points], s=size / 3, color=REGION_COLOUR, **shading)
+    mark(across.region[points], up.region[points], s=size / 3, color=scene.region_colour, **shading)
     avoided = in_panel(scene.avoided_codes)
     mark(across.avoided[avoided], up.avoided[avoided], s=size, color=AVOIDED_COLOUR, **shading)
     crosses = {"marker": "x", "linewidths": 1.2, "zorder": 2}
@@ -239,7 +231,7 @@ def _draw_legend(owner: Any, scene: Scene, **place: Any) -> None:
             labels.append(str(label))
     legend = owner.legend(
         handles,
-        [*map(_escape, labels)],
+        [*map(escape, labels)],
         frameon=False,
         handlelength=1,
         ncols=math.ceil(len(labels) / (_MOST_LEGEND_ROWS - 4)),
@@ -251,8 +243,3 @@ def _draw_legend(owner: Any, scene: Scene, **place: Any) -> None:
 
 def _marker(level: int) -> str:
     return _MARKERS[level] if level < len(_MARKERS) else f"${level + 1}$"
-
-
-def _escape(text: str) -> str:
-    """Text that matplotlib will not read as mathematics."""
-    return text.replace("$", r"\$")

@@ -15,13 +15,12 @@ from pydcd.core.slices import format_lag
 from pydcd.core.study import Study
 from pydcd.plots.axes import Axis, make_quantity_axis, make_slice_axis
 from pydcd.plots.shading import sample_avoided, sample_region
+from pydcd.plots.style import choose_colours
 
 REGION_COLOUR = "#EBEBEB"
+_TABLE_COLOUR = "#C8C8C8"  # darker, since its points are few
 FAILED_COLOUR = "#666666"
 AVOIDED_COLOUR = "#F0968514"  # nearly clear, so that it deepens where more points lie behind
-# Okabe and Ito's colour-blind-safe palette, with its palest colours last.
-_PALETTE = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#000000", "#D55E00", "#56B4E9", "#F0E442"]
-_RAMP = np.array([[0, 34, 78], [125, 124, 120], [235, 210, 60]])  # blue to yellow, as cividis
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,7 @@ class Scene:
     avoided_codes: Ints  # [factor, point that new runs would avoid]
     run_pieces: Ints  # [run]: a panel shows the region's points whose piece one of its runs has
     point_pieces: Ints  # [point of the region]
+    region_colour: str
 
     @classmethod
     def from_design(
@@ -86,6 +86,7 @@ class Scene:
             avoided_codes=avoided_codes,
             run_pieces=inside.run_pieces,
             point_pieces=inside.point_pieces,
+            region_colour=_TABLE_COLOUR if study.inputs.candidates else REGION_COLOUR,
         )
 
     @property
@@ -96,11 +97,7 @@ class Scene:
     @property
     def colours(self) -> list[str]:
         """A colour for each level of the first factor."""
-        count = self.factors[0].levels
-        if count <= len(_PALETTE):
-            return _PALETTE[:count]
-        channels = [np.interp(np.linspace(0, 2, count), range(3), ramp) for ramp in _RAMP.T]
-        return ["#{:02X}{:02X}{:02X}".format(*rgb) for rgb in np.array(channels, dtype=int).T]
+        return choose_colours(self.factors[0].levels)
 
 
 class Trace(NamedTuple):
@@ -114,6 +111,8 @@ class Trace(NamedTuple):
 def read_trace(design: Design) -> Trace:
     """The course of the search that gave this design."""
     record = get_study(design).record.as_dict()
+    if get_study(design).inputs.candidates is not None:
+        raise InputError("design: no trace is kept of the choice of rows from a table.")
     if not record.get("trace"):
         raise InputError("design: it was not optimised, so it has no trace. Give it a criterion.")
     moves, values = zip(*record["trace"], strict=True)
@@ -137,7 +136,9 @@ def _describe_marks(study: Study, axes: list[Axis]) -> list[str]:
     has_region = len(axes[0].region) > 0
     keys = []
     if has_region:
-        keys.append("shaded: the region")
+        keys.append(
+            "grey dots: the candidates" if study.inputs.candidates else "shaded: the region"
+        )
     if study.runs.is_failed.any():
         keys.append("grey crosses: failed runs")
     if len(axes[0].avoided):

@@ -4,13 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pydcd.batches.failures import find_failure_patterns
 from pydcd.common.types import Floats, Ints
-from pydcd.core.inputs import Inputs
 from pydcd.core.study import Study
-from pydcd.regions import Regions, Rule, make_rules
+from pydcd.emulation.table_population import TablePopulation
+from pydcd.failures import find_failure_patterns
+from pydcd.io.runs.any_table import to_probabilities
+from pydcd.regions import Regions, make_known_rules
 
 _REGION_POINTS = 16_000
+_TABLE_POINTS = 2_048
 _LEAST_POINTS = 100  # of a piece
 _TRIED_POINTS = 24_000  # in the whole space, of which some are avoided
 
@@ -35,8 +37,10 @@ class AvoidedPoints(NamedTuple):
 
 def sample_region(study: Study, groups: Ints) -> RegionPoints:
     """Points that meet the constraints, given each run's group. Without constraints, none."""
+    if study.inputs.candidates is not None and len(study):
+        return _sample_table(study, groups)
     nothing = np.zeros((0, len(study.inputs.quantities)))
-    rules = _make_known_rules(study.inputs)
+    rules = make_known_rules(study.inputs)
     if not rules or not len(study):
         return RegionPoints(nothing, nothing, groups[:0], groups[:0], np.zeros_like(groups))
     regions = Regions(study.inputs, rules, np.random.default_rng(0))
@@ -57,6 +61,24 @@ def sample_region(study: Study, groups: Ints) -> RegionPoints:
     )
 
 
+def _sample_table(study: Study, groups: Ints) -> RegionPoints:
+    """The rows that the study keeps of its table of candidates."""
+    population = TablePopulation(study.inputs)
+    keys = np.column_stack([study.runs.levels[:, population.deciding], groups])
+    pieces, run_pieces = np.unique(keys, axis=0, return_inverse=True)
+    size = 2 ** int(np.log2(max(_TABLE_POINTS // len(pieces), _LEAST_POINTS)))
+    parts = []
+    for piece in pieces[:, :-1].tolist():
+        draws = population.draw(size, dict(zip(population.deciding, piece, strict=True)))
+        parts.append(study.value_matrix()[:0] if draws is None else population.with_blanks(draws))
+    values = np.vstack(parts)
+    point_pieces = np.repeat(np.arange(len(pieces)), [len(part) for part in parts])
+    probabilities = to_probabilities(study.inputs, values)
+    return RegionPoints(
+        values, probabilities, pieces[point_pieces, -1], point_pieces, run_pieces.ravel()
+    )
+
+
 def sample_avoided(study: Study) -> AvoidedPoints:
     """Points where runs tend to fail. There are none unless the failures show a pattern."""
     nothing = np.zeros((0, len(study.inputs.quantities)))
@@ -65,13 +87,10 @@ def sample_avoided(study: Study) -> AvoidedPoints:
         return AvoidedPoints(nothing, nothing, study.runs.levels[:0])
     rng = np.random.default_rng(0)
     levels = study.runs.levels[rng.integers(len(study), size=_TRIED_POINTS)]
-    regions = Regions(study.inputs, _make_known_rules(study.inputs), rng, size=_TRIED_POINTS)
+    # A table's rows may meet constraints that leave a box next to no room.
+    rules = make_known_rules(study.inputs) if study.inputs.candidates is None else []
+    regions = Regions(study.inputs, rules, rng, size=_TRIED_POINTS)
     levels = levels[~regions.is_empty(levels)]
     probabilities, values = regions.draw(regions.find_region_numbers(levels), rng)
     rows = ~findings.allow(levels, values)
     return AvoidedPoints(values[rows], probabilities[rows], levels[rows])
-
-
-def _make_known_rules(inputs: Inputs) -> list[Rule]:
-    """The constraints, less the functions that were lost when the design was saved."""
-    return make_rules(inputs, [c for c in inputs.constraints if not c.is_lost])

@@ -19,18 +19,27 @@ from pydcd.io.r.dates import get_unit, in_one_unit, is_dated, read_dates
 from pydcd.io.r.reading import table_from_r_value
 from pydcd.io.r.unserialising import deserialise
 from pydcd.io.r.values import RValue
+from pydcd.io.table import Table
 from pydcd.r.constraints import Functions, read_conditions, read_constraints
 
 _SCALES = ("quantitative", "bounds")
-_TABLES = ("design", "array", "table", "like", "newdata")
+_TABLES = ("design", "array", "table", "like", "newdata", "candidates", "a", "b_array", "g")
+_INTEGERS = ("v", "w", "b", "expansion")  # of the paper's constructions
 
 
 def read_arguments(task: str, request: RValue, functions: Functions) -> dict[str, Any]:
     """Keyword arguments from a named R list."""
     arguments = {}
     for name, value in zip(request.attribute("names").items, request.items, strict=True):
-        if value.kind == "null" and name in ("like", "newdata"):
+        is_array = name in ("array", "arrays") and task.startswith("construction")
+        if value.kind == "null" and (name in ("like", "newdata", *_INTEGERS) or is_array):
             found: Any = None
+        elif name in _INTEGERS:
+            found = _read_integers(value, name)
+        elif name in ("arrays", "table") and _is_plain_list(value):
+            found = _read_list_of_tables(value, name)
+        elif name == "arrays":
+            found = table_from_r_value(value, name)
         elif name in _TABLES:
             found = _read_tables(value, name)
         elif name == "failed" and value.inherits("data.frame"):
@@ -39,6 +48,8 @@ def read_arguments(task: str, request: RValue, functions: Functions) -> dict[str
         elif name in ("shares", "forbid"):
             found = _read_named(value, name)
             found = [] if found is None and value.kind != "null" else found  # which lifts them
+        elif name in ("was", "at"):
+            found = _read_named(value, name)
         elif name in ("constraints", "within"):
             found = read_constraints(value, functions)
         elif name == "when":
@@ -48,7 +59,7 @@ def read_arguments(task: str, request: RValue, functions: Functions) -> dict[str
         else:
             found = _read_value(value, name, functions)
         # R has no scalars, so one level count is a list of one.
-        needed = found is not None or task in ("design", "plan")
+        needed = found is not None or task in ("design", "plan", "from_table")
         arguments[name] = _to_list(found) if name == "qualitative" and needed else found
     return arguments
 
@@ -90,10 +101,31 @@ def _read_tables(value: RValue, argument: str) -> Any:
         return value.items[0] or ""
     if argument == "table" and value.kind == "character" and not value.attribute("dim").items:
         return [path or "" for path in value.items]
-    if argument == "design" and value.kind == "list" and not value.inherits("data.frame"):
-        if len(value.items) == 2:
-            return tuple(map(table_from_r_value, value.items, ("d1", "d2")))
+    if argument == "design" and _is_plain_list(value) and len(value.items) == 2:
+        return tuple(map(table_from_r_value, value.items, ("d1", "d2")))
     return table_from_r_value(value, argument)
+
+
+def _is_plain_list(value: RValue) -> bool:
+    return value.kind == "list" and not value.inherits("data.frame")
+
+
+def _read_list_of_tables(value: RValue, argument: str) -> list[Table]:
+    """Its tables, each named after its place. A NULL, or a frame without rows, holds nothing."""
+    return [
+        table_from_r_value(entry, f"{argument}[[{number}]]")
+        for number, entry in enumerate(value.items, 1)
+        if entry.items
+        and not (entry.inherits("data.frame") and not any(x.items for x in entry.items))
+    ]
+
+
+def _read_integers(value: RValue, argument: str) -> Floats:
+    """A vector, matrix or array, indexed as R indexes it."""
+    if value.kind not in ("integer", "double"):
+        raise InputError(f"{argument}: give a matrix or an array of whole numbers.")
+    shape = value.attribute("dim").items or [len(value.items)]
+    return np.array(value.items, dtype=float).reshape(shape, order="F")
 
 
 def _read_value(value: RValue, argument: str, functions: Functions, name: str = "") -> Any:

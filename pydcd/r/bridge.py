@@ -36,7 +36,8 @@ def to_r(design: Design, *, doe_base: bool = False) -> Any:
     ----------
     design : Design
     doe_base : bool
-        Make it an object of DoE.base's class ``design``, with syntactic column names.
+        Make it an object of DoE.base's class ``design``, with syntactic column names, and
+        numeric results as its responses.
 
     Returns
     -------

@@ -14,33 +14,50 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pydcd.api.add_results import add_results
+from pydcd.api.add_runs import add_runs
 from pydcd.api.augment import augment
 from pydcd.api.design import design
 from pydcd.api.from_oa import from_oa
+from pydcd.api.from_table import from_table
 from pydcd.api.load import load
 from pydcd.api.measure import measure
 from pydcd.api.optimize import optimize
 from pydcd.api.plan import plan
+from pydcd.api.relabel import relabel
 from pydcd.api.run_order import run_order
 from pydcd.combinatorics.alternatives import without_default_size
 from pydcd.common.errors import DesignError, DesignWarning
 from pydcd.common.wording import speaking
 from pydcd.core.design import Design, get_study
 from pydcd.core.factors import as_list
+from pydcd.core.relabelling.arguments import parse_new_factors
 from pydcd.core.views import shown_runs, with_tracking
+from pydcd.emulation.answers.levels import compare_levels, find_means
 from pydcd.io.r.doe_base import doe_design_frame
 from pydcd.io.r.unserialising import deserialise
 from pydcd.io.r.values import RValue, r_value, serialise
 from pydcd.io.r.writing import design_frame
 from pydcd.io.reading import as_table
+from pydcd.io.runs.changed_inputs import GivenInputs
 from pydcd.io.runs.failed_argument import check_same_runs, row_positions
 from pydcd.io.runs.own_table import OpenedStudy
 from pydcd.io.runs.positions import from_one_based, to_one_based
-from pydcd.io.runs.sources import GivenInputs, read_any_runs, read_study, saved_study
+from pydcd.io.runs.renamed_levels import with_saved_labels
+from pydcd.io.runs.sources import read_any_runs, read_study, saved_study
 from pydcd.io.table import Table
 from pydcd.plots.scene import read_trace
 from pydcd.r.arguments import read_arguments
 from pydcd.r.constraints import Functions
+from pydcd.r.emulators import (
+    cross_validation_reply,
+    effect_reply,
+    fit_reply,
+    importance_reply,
+    levels_reply,
+    predict_reply,
+    write_report,
+)
+from pydcd.r.paper import PAPER_TASKS
 from pydcd.r.replies import (
     encoding_reply,
     inputs_reply,
@@ -49,6 +66,7 @@ from pydcd.r.replies import (
     report_reply,
     scene_reply,
 )
+from pydcd.report.status import describe_status
 from pydcd.verification.arguments import VerifyArguments
 from pydcd.verification.coding import code_design, warn_of_reading
 from pydcd.verification.report import Report
@@ -79,7 +97,7 @@ def serve(task: str, request: bytearray, functions: Functions = ()) -> bytearray
             reply["error"] = _error_reply(type(error).__name__, str(error), error.alternatives)
         except KeyboardInterrupt:
             reply["error"] = _error_reply(
-                "Interrupted", "Interrupted before there was a design.", ()
+                "Interrupted", "Interrupted before there was a result.", ()
             )
     reply["warnings"] = [
         *dict.fromkeys(str(w.message) for w in caught if w.category is DesignWarning)
@@ -169,10 +187,11 @@ def _augment(
     quantitative: Any,
     like: Any = None,
     when: Any = None,
+    was: Any = None,
     failed: object = None,
     **arguments: Any,
 ) -> _Update:
-    source: Any = read_any_runs(design, GivenInputs(qualitative, quantitative, when), like)
+    source: Any = read_any_runs(design, GivenInputs(qualitative, quantitative, when, was), like)
     larger = augment(source, failed=_read_failed(failed, source), **arguments)
     return _compare_with_source(larger, source)
 
@@ -188,6 +207,18 @@ def _read_failed(failed: object, source: OpenedStudy) -> Any:
         # Rows and runs both count from 1 in R, so the numbers could mean either.
         check_same_runs([source.numbers[positions], positions + 1])
     return positions
+
+
+def _relabel(design: Table | str, qualitative: Any, quantitative: Any) -> _Update:
+    if isinstance(design, Table) and design.study is not None:
+        design = with_saved_labels(design, parse_new_factors(design.study.inputs, qualitative))
+    return _update(relabel, design, qualitative=qualitative, quantitative=quantitative)
+
+
+def _status(design: Table | str) -> list[str] | None:
+    """The account of a study. A design without results or statuses has none."""
+    study = read_study(design, "design").study
+    return describe_status(study) if study.is_tracked or study.runs.results else None
 
 
 def _run_order(design: Table | str) -> _Update:
@@ -210,8 +241,20 @@ _TASKS: dict[str, Callable[..., Any]] = {
     "optimize": partial(_update, optimize),
     "augment": _augment,
     "add_results": partial(_update, add_results),
+    "add_runs": partial(_update, add_runs),
+    "from_table": from_table,
     "study": partial(_update, lambda design: Design(with_tracking(get_study(design)))),
     "run_order": _run_order,
+    "relabel": _relabel,
+    "status": _status,
+    "fit": fit_reply,
+    "predict": predict_reply,
+    "cross_validation": cross_validation_reply,
+    "means": partial(levels_reply, find_means),
+    "compare": partial(levels_reply, compare_levels),
+    "effect": effect_reply,
+    "importance": importance_reply,
+    "write_report": write_report,
     "measure": _measure,
     "verify": _verify,
     "plan": lambda **arguments: plan_reply(plan(**arguments)),
@@ -223,4 +266,5 @@ _TASKS: dict[str, Callable[..., Any]] = {
     "layout": lambda design: layout_reply(get_study(_read_design(design)).kept),
     "scene": scene_reply,
     "trace": lambda design: read_trace(_read_design(design))._asdict(),
+    **PAPER_TASKS,
 }

@@ -23,7 +23,7 @@ from pydcd.io.r.writing import r_frame, r_levels
 from pydcd.io.runs.own_table import find_intact_rows, get_saved_study
 from pydcd.io.table import Table
 from pydcd.plots.axes import Axis
-from pydcd.plots.scene import AVOIDED_COLOUR, FAILED_COLOUR, REGION_COLOUR, Scene
+from pydcd.plots.scene import AVOIDED_COLOUR, FAILED_COLOUR, Scene
 from pydcd.verification.report import Report
 
 
@@ -118,6 +118,8 @@ def _describe_input(entry: Entry) -> dict[str, Any]:
         }
     if isinstance(entry, Distribution):
         described = {"kind": entry.family, **{key: float(x) for key, x in entry.parameters.items()}}
+        if "loc" in described:  # a kind of its own, lest an older R package pass over the shift
+            described |= {"kind": "shifted", "family": entry.family}
         named = name_distribution(entry.to_scipy())
         assert named is not None
         return described | {"named": {"name": named.name, "parameters": dict(named.parameters)}}
@@ -154,7 +156,7 @@ def scene_reply(design: Table, **arguments: Any) -> dict[str, Any]:
         "avoided_codes": [_to_vector(codes + 1) for codes in scene.avoided_codes],
         "run_pieces": _to_vector(scene.run_pieces),
         "point_pieces": _to_vector(scene.point_pieces),
-        "region_colour": REGION_COLOUR,
+        "region_colour": scene.region_colour,
         "failed_colour": FAILED_COLOUR,
         "avoided_colour": AVOIDED_COLOUR,
     }

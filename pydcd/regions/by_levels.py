@@ -13,7 +13,7 @@ from pydcd.common.types import Bools, Floats, Ints, Rng
 from pydcd.core.inputs import Inputs
 from pydcd.regions.region import Region
 from pydcd.regions.rules import Part, Rule, Statement, all_hold
-from pydcd.regions.sampling import Sample, sample_region
+from pydcd.regions.sampling import Sample, extend_sample, sample_region
 
 KNOTS = 129  # of a quantity's distribution within a region
 ORDER_WEIGHT = 1e-6  # of a probability, added to the local one so values outside keep an order
@@ -96,6 +96,14 @@ class Regions:
         """The probabilities and values of a random point in each of these regions."""
         rows = rng.integers(self._size, size=len(numbers))
         return self._stacked.probabilities[numbers, rows], self._stacked.values[numbers, rows]
+
+    def draw_distinct(self, number: int, count: int, rng: Rng) -> Sample:
+        """Points in one region that do not repeat, even if they outnumber its sample."""
+        sample = self.samples[number]
+        assert sample is not None
+        if count <= self._size:
+            return sample
+        return extend_sample(sample, self.distinct[number], self.scales, count, rng)
 
     @property
     def sampled_probabilities(self) -> Floats:

@@ -9,18 +9,23 @@ from pydcd.common.types import Floats, Ints, Rng
 from pydcd.core.expressions import Condition
 from pydcd.core.scales import Scale
 
-_NOISE = 1e-13  # relative: a smaller change of a solved value is rounding
+_NOISE = 1e-13  # of its distance from its origin: a smaller change of a solved value is rounding
+_FAR = 10  # widths from zero, beyond which a quantity is measured from its own low end
 _SLOPE_STEP = 1e-4  # of probability
 
 
 @dataclass(frozen=True)
 class Solution:
-    """The `solved` quantities are `offsets` plus `slopes` times the `given` ones."""
+    """The `solved` quantities are `offsets` plus `slopes` times the `given` ones.
+
+    All are measured from their `origins`, so that a range far from zero loses no digits.
+    """
 
     solved: Ints
     given: Ints
     offsets: Floats
     slopes: Floats  # [given, solved]
+    origins: Floats  # [quantity]
 
     @classmethod
     def draw(cls, equalities: Sequence[Condition], scales: Sequence[Scale], rng: Rng) -> "Solution":
@@ -33,11 +38,15 @@ class Solution:
             coefficients, sides[row] = equation
             matrix[row, list(coefficients)] = list(coefficients.values())
         named = np.flatnonzero(matrix.any(axis=0))
+        named_scales = [scales[k] for k in named.tolist()]
+        lows, highs = np.transpose([s.quantiles(np.array([0.05, 0.95])) for s in named_scales])
+        spans = highs - lows
+        origins = np.zeros(len(scales))
+        origins[named] = np.where(np.abs(lows) > _FAR * spans, lows, 0)
+        sides -= matrix @ origins
         lengths = np.linalg.norm(matrix, axis=1).clip(1e-300)
         matrix /= lengths[:, None]
         # The more room a quantity has in the equalities, the likelier it can make up for the rest.
-        named_scales = [scales[k] for k in named.tolist()]
-        spans = np.array([np.ptp(s.quantiles(np.array([0.05, 0.95]))) for s in named_scales])
         room = np.linalg.norm(matrix[:, named], axis=0) * spans * rng.exponential(size=len(named))
         preference = np.lexsort([-room, [scale.is_stepped for scale in named_scales]])
         solved: list[int] = []
@@ -45,20 +54,26 @@ class Solution:
             columns = matrix[:, [*solved, k]]
             if np.linalg.matrix_rank(columns / np.linalg.norm(columns, axis=0)) > len(solved):
                 solved.append(k)
+            if len(solved) == len(equalities):
+                break
         given = np.setdiff1d(named, solved)
         inverse = np.linalg.pinv(matrix[:, solved])
         slopes = -(inverse @ matrix[:, given]).T
-        return cls(np.array(solved, dtype=np.int64), given, inverse @ (sides / lengths), slopes)
+        offsets = inverse @ (sides / lengths)
+        return cls(np.array(solved, dtype=np.int64), given, offsets, slopes, origins)
 
     def complete(
         self, probabilities: Floats, values: Floats, scales: Sequence[Scale], rng: Rng
     ) -> None:
         """Solve in place. A value is kept on its scale, even if an equality then fails."""
-        wanted = self.offsets + values[:, self.given] @ self.slopes
+        given = values[:, self.given]
+        given -= self.origins[self.given]
+        wanted = self.origins[self.solved] + (self.offsets + given @ self.slopes)
         for k, column in zip(self.solved.tolist(), wanted.T, strict=True):
             scale = scales[k]
             nearest = scale.nearest(column)
-            rows = ~(np.abs(nearest - values[:, k]) <= _NOISE * np.abs(nearest))
+            noise = _NOISE * np.abs(nearest - self.origins[k])
+            rows = ~(np.abs(nearest - values[:, k]) <= noise)
             values[rows, k] = nearest[rows]
             within_step = (rng.random(rows.sum()) - 0.5) * scale.widths(nearest[rows])
             probabilities[rows, k] = scale.probabilities(nearest[rows]) + within_step

@@ -142,6 +142,11 @@ def make_rules(
     return rules
 
 
+def make_known_rules(inputs: Inputs) -> list[Rule]:
+    """The constraints, less the functions that were lost when the design was saved."""
+    return make_rules(inputs, [c for c in inputs.constraints if not c.is_lost])
+
+
 def all_hold(rules: Sequence[Rule], levels: Ints, values: Floats) -> Bools:
     """Whether each run meets every rule. A function sees only the runs that are still in."""
     found = np.ones(len(values), dtype=bool)

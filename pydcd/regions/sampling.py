@@ -1,7 +1,8 @@
 """Random points that are uniform in a region, however thin it is.
 
-Rejection serves a wide region. For a thin one, the margins are tightened in steps: the best points
-stay, and their copies move by differences of two others, which follows the region's shape.
+Rejection serves a wide region, in the box or in a mixture. For a thin one, the margins are
+tightened in steps: the best points stay, and their copies move by differences of two others, which
+follows the region's shape.
 """
 
 from collections.abc import Sequence
@@ -13,12 +14,14 @@ from pydcd.common.progress import pulse
 from pydcd.common.types import Floats, Ints, Rng
 from pydcd.core.scales import Scale
 from pydcd.regions.equalities import Solution
+from pydcd.regions.mixtures import Mixture
 from pydcd.regions.region import Region
 
 _BATCH_CELLS = 200_000
 _TRIES_PER_POINT = 100  # of rejection, which thus serves shares down to a hundredth
 _KEPT_SHARE = 0.3  # at each step: less takes fewer steps, and may lose a piece of the region
 _MOST_STEPS = 150
+_PARTING_SWEEPS = 30
 _KINDS = np.array([0.25, 0.85, 0.95])  # where the four kinds of move part the points
 _STALLED_STEPS = 6  # without the margins falling by a hundredth
 EDGE = 1e-9  # of probability, which keeps values finite
@@ -41,6 +44,14 @@ def sample_region(region: Region, scales: Sequence[Scale], size: int, rng: Rng) 
     return None if region.is_ruled_out else _RegionSampler(region, scales, rng).sample(size)
 
 
+def extend_sample(
+    sample: Sample, region: Region, scales: Sequence[Scale], size: int, rng: Rng
+) -> Sample:
+    """This many points, from copies of a sample's that move until they have parted."""
+    copies = sample.take(np.arange(size) % len(sample.values))
+    return _RegionSampler(region, scales, rng).scatter(copies, _PARTING_SWEEPS)
+
+
 class _RegionSampler:
     def __init__(self, region: Region, scales: Sequence[Scale], rng: Rng) -> None:
         self._region = region
@@ -53,6 +64,7 @@ class _RegionSampler:
         self._solution = (
             Solution.draw(region.equalities, scales, rng) if region.equalities else None
         )
+        self._mixture = Mixture.find(region.equalities, scales)
         margins = region.margins(self._to_values(rng.random((1_000, len(scales))))[1])
         typical = [np.median(row[(row > 0) & np.isfinite(row)].tolist() or [1]) for row in margins]
         self._units = np.array(typical).clip(1e-100)
@@ -61,7 +73,8 @@ class _RegionSampler:
         points = self._draw_best_of_box(size)
         if not self._bound:
             return None if points.misses.any() else points
-        if not points.misses.any() and self._solution is None:
+        is_uniform = self._solution is None or self._mixture is not None
+        if is_uniform and not points.misses.any():
             return points
         bounds = [np.inf]
         while points.misses.any():
@@ -73,7 +86,11 @@ class _RegionSampler:
             kept = np.flatnonzero(points.misses <= bound)
             points = points.take(self._rng.permutation(np.resize(kept, size)))
             points = self._move(points, bound, 6 + 2 * len(self._bound))
-        points = self._move(points, 0, 80 + 10 * len(self._bound))
+        return self.scatter(points, 80 + 10 * len(self._bound))
+
+    def scatter(self, points: Sample, sweeps: int) -> Sample:
+        """Let points that are inside wander."""
+        points = self._move(points, 0, sweeps)
         # Copies of a point still share the values that nothing binds.
         fresh = self._to_values(self._rng.random(points.values.shape))
         for array, new in zip(points[:2], fresh, strict=True):
@@ -89,14 +106,20 @@ class _RegionSampler:
     def _draw_best_of_box(self, size: int) -> Sample:
         tries = _TRIES_PER_POINT * size * (5 if self._region.functions else 1)
         batch = min(max(_BATCH_CELLS // len(self._scales), size), tries)
-        best = self._evaluate(self._rng.random((size, len(self._scales))))
+        best = self._draw_points(size)
         for _ in range(tries // batch):
             if not best.misses.any():
                 break
-            more = self._evaluate(self._rng.random((batch, len(self._scales))))
+            more = self._draw_points(batch)
             both = Sample(*map(np.concatenate, zip(best, more, strict=True)))
             best = both.take(np.argsort(both.misses, kind="stable")[:size])
         return best
+
+    def _draw_points(self, count: int) -> Sample:
+        probabilities = self._rng.random((count, len(self._scales)))
+        if self._mixture is not None:
+            probabilities[:, self._mixture.parts] = self._mixture.draw(count, self._rng)
+        return self._evaluate(probabilities)
 
     def _move(self, points: Sample, bound: float, sweeps: int) -> Sample:
         """Metropolis steps that keep every miss within the bound."""

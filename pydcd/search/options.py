@@ -16,7 +16,8 @@ from pydcd.search.criteria import CRITERIA
 
 JITTER_MARGIN = 1e-4  # keeps a value in its stratum through rounding
 _MOST_EFFORT = 1e6  # days of work: more is surely a slip
-COLUMNS, LABELS, JITTER, SEARCH, ROWS, REGIONS, GUIDING = range(7)  # the purposes of random streams
+# The purposes of random streams.
+COLUMNS, LABELS, JITTER, SEARCH, ROWS, REGIONS, GUIDING, SPREADING = range(8)
 
 
 class _Default(str):

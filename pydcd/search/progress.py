@@ -40,7 +40,7 @@ def _display(progress: object) -> Iterator[Callable[[float], object]]:
         class Bar(tqdm):  # type: ignore[misc]
             monitor_interval = 0  # its thread would outlive the search
 
-        layout = "Optimising {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+        layout = "pydcd {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
         delay = 0 if progress else _QUIET_SECONDS
         with Bar(total=1000, bar_format=layout, delay=delay, miniters=0, leave=False) as bar:
             yield lambda fraction: bar.update(int(1000 * fraction) - bar.n)

@@ -9,6 +9,7 @@ from pydcd.common.types import Floats, Ints
 from pydcd.core.constraints import parse_constraints
 from pydcd.core.inputs import Inputs
 from pydcd.core.quantities import UNIT_RANGE
+from pydcd.core.scales import Range
 from pydcd.core.study import Study
 from pydcd.regions import Regions, make_rules
 from pydcd.verification.arguments import VerifyArguments
@@ -53,7 +54,8 @@ def with_given_rules(coded: CodedDesign, values: Floats, arguments: VerifyArgume
     """
     if not arguments.has_rules:
         return coded
-    scales = {column.name: column.scale or UNIT_RANGE for column in coded.columns}
+    columns_with_values = zip(coded.columns, values.T, strict=True)
+    scales = {c.name: c.scale or _find_observed_range(x) for c, x in columns_with_values}
     inputs = Inputs.from_scales(coded.factors, scales).with_rules(None, arguments.when)
     coded = with_rules_checked(coded, inputs, values, np.ones(len(values), dtype=int), arguments)
     rules = make_rules(inputs, parse_constraints(arguments.constraints))
@@ -82,6 +84,13 @@ def find_forbidden_runs(study: Study, levels: Ints) -> Iterator[Failure]:
     rows = [row for row in rows if tuple(levels[row].tolist()) not in earlier]
     if rows:
         yield Failure("forbidden", (), (), None, tuple(rows), "a combination that cannot be run")
+
+
+def _find_observed_range(values: Floats) -> Range:
+    """What stands in for a column's scale, whose width sets the tolerance of an equality."""
+    low = float(np.nanmin(values, initial=np.inf))
+    high = float(np.nanmax(values, initial=-np.inf))
+    return Range(low, high) if 0 < high - low < np.inf else UNIT_RANGE
 
 
 def _find_misplaced_blanks(inputs: Inputs, levels: Ints, values: Floats) -> Iterator[Failure]:

@@ -9,6 +9,7 @@ import numpy as np
 from pydcd.common.errors import InputError
 from pydcd.common.types import Ints
 from pydcd.common.wording import counted, listing
+from pydcd.core.candidates import HEADING
 from pydcd.core.factors import Factor, parse_factors
 from pydcd.core.statuses import FAILED
 from pydcd.io.column_kinds import holds_dates
@@ -41,6 +42,7 @@ def code_table(table: Table, arguments: VerifyArguments) -> CodedDesign:
     except InputError:  # a status of the user's own
         return code(table, arguments)
     names = [column.name for column in bookkeeping if column]
+    names += [HEADING] * (table.has(HEADING) and HEADING not in taken)
     guess = (
         f"{listing(names)} are a study's own, and {counted(table.runs - len(rows), 'failed run')} "
         "left out"

@@ -36,6 +36,11 @@
 #'   `exact = FALSE`. See the section on constraints.
 #' @param when Quantities that apply at some levels only, each with a text or formula about the
 #'   factors, as `list(current = ~ joint == "weld")`. They are `NA` elsewhere.
+#' @param candidates Joint draws or real cases: a data frame, a matrix with column names, or a
+#'   file's path. Each run takes a row of its own, for the inputs that are columns of this table,
+#'   and the rows represent it at every level. Such an input may be given by its name alone, in a
+#'   character vector or as `NULL` in the list; a scale or a constraint filters the rows.
+#'   [dcd_study()] has each row's name in the column `candidate`. Needs `exact = FALSE`.
 #' @return A data frame of class `dcd`, with factors and then numeric columns. Its attribute
 #'   `"dcd"` records how it was made. After an interrupt, it is the best design so far.
 #' @section Constraints:
@@ -55,7 +60,7 @@
 #' `alternatives` lists arguments that work. Warnings have class `dcd_warning`.
 #' @references Yang, Lin, Zhou and He, *Doubly Coupled Designs for Computer Experiments with both
 #'   Qualitative and Quantitative Factors*, arXiv:2203.06335.
-#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' @examplesIf rdcd:::has_core()
 #' design <- dcd(
 #'   list(material = c("M1", "M2", "M3"), shape = c("thick", "medium", "thin")),
 #'   list(temperature = c(300, 450), pressure = c(1, 5)),
@@ -76,11 +81,13 @@
 #' @export
 dcd <- function(qualitative, quantitative, runs = NULL, coupling = 2, criterion = "maxpro",
                 effort = 1, jitter = FALSE, seed = NULL, workers = 1, progress = NULL,
-                exact = TRUE, shares = NULL, forbid = NULL, constraints = NULL, when = NULL) {
+                exact = TRUE, shares = NULL, forbid = NULL, constraints = NULL, when = NULL,
+                candidates = NULL) {
   ask("design", c(
     list(qualitative = qualitative, quantitative = quantitative, runs = runs),
     list(coupling = coupling, jitter = jitter, exact = exact, shares = shares, forbid = forbid),
     list(constraints = constraints, when = when),
+    if (!is.null(candidates)) list(candidates = as_candidates(candidates)),
     if (!missing(criterion)) list(criterion = criterion), # only a default gives way at large sizes
     search_options(effort, seed, workers, progress)
   ))
@@ -92,7 +99,7 @@ dcd <- function(qualitative, quantitative, runs = NULL, coupling = 2, criterion 
 #'
 #' @param array A matrix, a data frame, a `design` or `oa` object from DoE.base, or a file's path.
 #'   With `exact = FALSE` it need not be orthogonal. Block, run-order and response columns are
-#'   left out, with a warning unless DoE.base declares them.
+#'   left out; [dcd_from_table()] keeps runs that have been made.
 #' @param columns The factors to keep, by name or by position among the factors alone: a block or
 #'   run-order column does not count, so this can differ from `names(array)`. By default all. Pass
 #'   the whole array even to use part of it, since its spare columns speed the search.
@@ -100,7 +107,7 @@ dcd <- function(qualitative, quantitative, runs = NULL, coupling = 2, criterion 
 #' @inherit dcd return
 #' @inheritSection dcd Constraints
 #' @inheritSection dcd Conditions
-#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' @examplesIf rdcd:::has_core()
 #' factorial <- expand.grid(alloy = c("A", "B", "C"), shape = c("rod", "tube"), oil = 1:4)
 #' dcd_from_oa(factorial, list(load = c(10, 50)), columns = c("alloy", "shape"))
 #' @export
@@ -129,7 +136,7 @@ dcd_from_oa <- function(array, quantitative, columns = NULL, coupling = 2, crite
 #'   not keep them. Constraints cannot be changed here.
 #' @inheritParams dcd
 #' @inherit dcd return
-#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' @examplesIf rdcd:::has_core()
 #' dcd_optimize(dcd(c(2, 3), 2, runs = 12, criterion = NULL), "maximin")
 #' @export
 dcd_optimize <- function(design, criterion = "maxpro", effort = 1, seed = NULL, workers = 1,

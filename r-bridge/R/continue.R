@@ -48,7 +48,7 @@ nested_columns <- function(frame) {
 }
 
 without_nested_columns <- function(arguments, task) {
-  if (task == "augment" || (task != "verify" && has_record(arguments$design))) {
+  if (task %in% c("augment", "fit") || (task != "verify" && has_record(arguments$design))) {
     nested <- nested_columns(arguments$design)
     if (length(nested)) arguments$design <- without_columns(arguments$design, nested)
   }

@@ -8,6 +8,10 @@ error_classes <- c(
   Interrupted = "dcd_interrupted_error"
 )
 
+table_arguments <- c(
+  "design", "array", "table", "failed", "like", "newdata", "arrays", "a", "b_array", "g"
+)
+
 ask <- function(task, arguments) {
   exchange(task, arguments)$value
 }
@@ -31,11 +35,12 @@ exchange <- function(task, arguments) {
   check_mask(arguments[["failed"]], arguments[["design"]])
   arguments <- with_plain_rules(arguments, register)
   arguments <- without_nested_columns(arguments, task)
-  tables <- names(arguments) %in% c("design", "array", "table", "failed", "like", "newdata")
+  tables <- names(arguments) %in% table_arguments
   arguments[tables] <- lapply(arguments[tables], without_baggage)
   paths <- tables | names(arguments) == "path"
   arguments[paths] <- lapply(arguments[paths], with_home_folder)
-  arguments[!tables] <- lapply(arguments[!tables], with_compact_times)
+  values <- !tables & names(arguments) != "candidates"
+  arguments[values] <- lapply(arguments[values], with_compact_times)
   for (name in names(arguments)) {
     if (holds_code(arguments[[name]])) {
       fail(paste0(name, ": a function or environment is not taken here. Give plain values."))
@@ -89,7 +94,7 @@ answer <- function(reply) {
 # Fitted models in a list column, or the call that made a DoE.base design, need not cross.
 without_baggage <- function(table) {
   if (!is.data.frame(table)) {
-    return(table)
+    return(if (is.list(table) && !is.object(table)) lapply(table, without_baggage) else table)
   }
   kept <- attributes(table)[c("names", "class", "dcd", "design.info")]
   used <- c("factor.names", "response.names", "replications", "wbreps", "repeat.only")
@@ -122,26 +127,6 @@ holds_code <- function(value) {
     (is.list(value) && any(vapply(unclass(value), holds_code, logical(1))))
 }
 
-as_callback <- function(quantiles) {
-  force(quantiles)
-  function(bytes) {
-    probabilities <- readBin(bytes, "double", length(bytes) / 8)
-    values <- tryCatch(
-      suppressWarnings(evaluate(quantiles, probabilities)),
-      error = conditionMessage
-    )
-    serialize(values, NULL, version = 2)
-  }
-}
-
-evaluate <- function(quantiles, probabilities) {
-  values <- tryCatch(quantiles(probabilities), error = function(e) NULL)
-  if (is.numeric(values) && length(values) == length(probabilities)) {
-    return(as.numeric(values))
-  }
-  vapply(probabilities, quantiles, numeric(1), USE.NAMES = FALSE) # it takes one at a time
-}
-
 fail <- function(message, class = "dcd_input_error", ...) {
   stop(errorCondition(message, ..., class = c(class, "dcd_error")))
 }
@@ -153,8 +138,12 @@ caution <- function(...) {
 search_options <- function(effort, seed, workers, progress) {
   list(
     effort = effort,
-    seed = if (is.null(seed)) sample.int(.Machine$integer.max, 1) else seed,
+    seed = seed_or_drawn(seed),
     workers = workers,
     progress = if (is.null(progress)) interactive() else progress
   )
+}
+
+seed_or_drawn <- function(seed) {
+  if (is.null(seed)) sample.int(.Machine$integer.max, 1) else seed
 }

@@ -18,7 +18,7 @@
 #' `newdata` alike: on the unit scale, `inputs[is.na(inputs)] <- 0.5`, which keeps the attributes.
 #' The factors still tell those runs apart. MaxPro's criterion is infinite for such ties, so use
 #' [dcd_measure()] instead.
-#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' @examplesIf rdcd:::has_core()
 #' inputs <- dcd_matrix(dcd(c(2, 3), 2, runs = 12, seed = 1), "LVGP")
 #' attr(inputs, "ind_qual")
 #'
@@ -49,12 +49,13 @@ dcd_matrix <- function(design, package = c("EzGP", "LVGP", "MaxPro"), scale = c(
 #' A design as an object of DoE.base's class `design`
 #'
 #' DoE.base's `design.info()`, `summary()`, `export.design()`, `add.response()`, `qua.design()` and
-#' `lm()` work on the result, and so do the functions here. Names are made syntactic, and added
-#' columns are left out, each with a warning: add responses afterwards.
+#' `lm()` work on the result, and so do the functions here. Numeric results become its responses,
+#' and failed runs are not in it. Other added columns are left out, and names are made syntactic,
+#' each with a warning.
 #'
 #' @inheritParams dcd_optimize
 #' @return A data frame of class `design`.
-#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' @examplesIf rdcd:::has_core()
 #' attr(as_doe_design(dcd(c(2, 3), 2, runs = 12, seed = 1)), "design.info")$nruns
 #' @export
 as_doe_design <- function(design) {
@@ -73,7 +74,7 @@ as_doe_design <- function(design) {
 #' @inheritParams dcd_optimize
 #' @param path A file's path, whose suffix picks the format. Saving replaces an existing file.
 #' @return `dcd_save()` returns `path` invisibly, and `dcd_load()` a design as from [dcd()].
-#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' @examplesIf rdcd:::has_core()
 #' dcd_load(dcd_save(dcd(c(2, 3), 2, runs = 12), tempfile(fileext = ".json")))
 #' @export
 dcd_save <- function(design, path) {

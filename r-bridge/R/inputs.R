@@ -2,8 +2,8 @@
 #'
 #' The table has a row for each input. Columns are found by their usual names, in any order and
 #' case: `name`, `min`, `max`, `type`, `scale`, `step`, `values`, `value`, and `distribution` with
-#' its parameters. A warning names the others. Without a header, the columns are name, low and
-#' high. One error lists every bad row.
+#' its parameters, which may be SciPy's `loc` and `scale`. A warning names the others. Without a
+#' header, the columns are name, low and high. One error lists every bad row.
 #'
 #' @param source The path of a text file or a workbook, or a data frame. Its row names serve if no
 #'   column names the inputs.
@@ -46,8 +46,15 @@ quantile_function <- function(entry) {
     triangular = function(p) triangular(p, low, high, entry$mode),
     beta = function(p) low + (high - low) * stats::qbeta(p, entry$alpha, entry$beta),
     gamma = function(p) stats::qgamma(p, entry$shape, scale = entry$scale),
-    weibull = function(p) stats::qweibull(p, entry$shape, entry$scale)
+    weibull = function(p) stats::qweibull(p, entry$shape, entry$scale),
+    shifted = shifted_quantiles(entry)
   )
+}
+
+shifted_quantiles <- function(entry) {
+  entry$kind <- entry$family
+  unshifted <- quantile_function(entry)
+  function(p) entry$loc + unshifted(p)
 }
 
 truncated_normal <- function(p, low, high, mean, sd) {

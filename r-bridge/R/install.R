@@ -1,6 +1,7 @@
 #' Set up the Python core
 #'
 #' Installs pydcd into a virtual environment named `r-pydcd`, where rdcd finds it from then on.
+#' It adds matplotlib, which draws the plots of [dcd_write_report()].
 #' Run it again to upgrade. The package called pydcd on PyPI is unrelated, so a bare name is
 #' refused.
 #'
@@ -29,6 +30,9 @@ install_pydcd <- function(source, python = NULL) {
   # pip keeps what it has when the version number is the same.
   run(installed, c(pip, "--force-reinstall", "--no-deps", requirement), advice)
   run(installed, loading_the_core, "source: this is not the pydcd project.")
+  if (!succeeds(installed, c(pip, "matplotlib>=3.10"))) {
+    caution("matplotlib did not install, so reports will have no plots. All else works.")
+  }
   message("pydcd is installed.", if (reticulate::py_available()) " Restart R to use it.")
   invisible(installed)
 }

@@ -21,7 +21,7 @@
 #'   `failures`, a data frame that names the
 #'   factors, levels, column and rows of each; `conditions`; `coupling`; and `basis`, which says
 #'   how each quantity was cut into strata.
-#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' @examplesIf rdcd:::has_core()
 #' design <- dcd(c(2, 3), 2, runs = 12, seed = 1)
 #' dcd_verify(design)$ok
 #' design$x1 <- sort(design$x1)
@@ -49,7 +49,7 @@ dcd_verify <- function(design, qualitative = NULL, bounds = NULL, coupling = NUL
 #'   number of different level combinations; and `worst_slice`, the first five at their worst over
 #'   the slices. A slice is the runs at one level, or at one combination of coupled levels. Smaller
 #'   is better, except for `mindist` and `combinations`.
-#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' @examplesIf rdcd:::has_core()
 #' dcd_measure(dcd(c(2, 3), 2, runs = 12, seed = 1))$maxpro
 #' @export
 dcd_measure <- function(design, qualitative = NULL, bounds = NULL, coupling = NULL, like = NULL,
@@ -68,7 +68,7 @@ dcd_measure <- function(design, qualitative = NULL, bounds = NULL, coupling = NU
 #' @return A list of class `dcd_plan`, with `exists` (`FALSE` only when proved, `NA` when
 #'   undecided); `smallest`, of which every run size is a multiple; `reason`; `coupling`; and
 #'   `alternatives`, each a list of arguments for [dcd()].
-#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' @examplesIf rdcd:::has_core()
 #' plan <- dcd_plan(c(2, 3, 3))
 #' plan
 #' do.call(dcd, c(plan$alternatives[[1]], quantitative = 1))

@@ -19,7 +19,7 @@ symbols <- c(16, 0, 17, 3, 5, 10, 8, 6, 15, 1, 2, 18)
 #' @param main,xlab,ylab The title and the axes' labels.
 #' @param col,pch Colours and symbols: one for each level, recycled, or one for each run.
 #' @return `x`, invisibly.
-#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' @examplesIf rdcd:::has_core()
 #' design <- dcd(c(2, 3), 3, runs = 24, seed = 1)
 #' plot(design)
 #' plot(design, "slices", by = "z2")

@@ -2,7 +2,7 @@
 
 session <- new.env()
 environment_name <- "r-pydcd"
-least_core_version <- "0.4.0"
+least_core_version <- "0.5.0"
 loading_the_core <- c("-I", "-c", "import pydcd.r.rdcd")
 
 core <- function() {
@@ -17,6 +17,16 @@ core <- function() {
     session$core <- found
   }
   session$core
+}
+
+# Whether examples and tests can run. Asking reticulate could make it download a Python.
+has_core <- function() {
+  chosen <- Sys.getenv("RETICULATE_PYTHON")
+  if (!nzchar(chosen) && reticulate::virtualenv_exists(environment_name)) {
+    chosen <- reticulate::virtualenv_python(environment_name)
+  }
+  python <- if (nzchar(chosen)) chosen else Sys.which("python3")
+  succeeds(python, loading_the_core, stdout = FALSE, stderr = FALSE)
 }
 
 refuse_python <- function(problem) {

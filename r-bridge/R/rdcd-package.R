@@ -10,6 +10,11 @@
 #' * Go on with [dcd_study()], [dcd_add_results()], [dcd_augment()], [dcd_run_order()] and
 #'   [dcd_optimize()].
 #' * Judge with [dcd_verify()], [dcd_measure()] and [plot.dcd()].
+#' * Fit an emulator with [dcd_fit()], then [predict()][predict.dcd_fit] from it.
+#' * Get answers with [dcd_means()], [dcd_compare()], [dcd_effect()] and [dcd_importance()], or all
+#'   on one page with [dcd_write_report()].
+#' * Reproduce the paper with [dcd_construction1()] and [dcd_structure()], and put a design into
+#'   other terms with [dcd_relabel()].
 #' * Hand over with [dcd_matrix()], [as_doe_design()] and [dcd_save()].
 #'
 #' @section A design is a data frame:

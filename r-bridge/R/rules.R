@@ -59,10 +59,31 @@ function_name <- function(constraint, name) {
 # The callback gives a byte for each run, or a text that says what went wrong.
 as_constraint_callback <- function(constraint) {
   force(constraint)
+  checked <- 0
   function(layout, bytes) {
     runs <- frame_from_bytes(unserialize(layout), bytes)
-    tryCatch(verdict_bytes(suppressWarnings(constraint(runs)), runs), error = conditionMessage)
+    tryCatch(suppressWarnings({
+      verdicts <- verdict_bytes(constraint(runs), runs)
+      if (checked < 100) checked <<- checked + check_run_by_run(constraint, runs, verdicts)
+      verdicts
+    }), error = conditionMessage)
   }
+}
+
+# A function that was written for one run may take many without complaint, and yet be wrong.
+# This gives the number of runs that it tried alone.
+check_run_by_run <- function(constraint, runs, verdicts) {
+  rows <- seq_len(min(nrow(runs), 50))
+  for (row in rows) {
+    alone <- tryCatch(constraint(runs[row, , drop = FALSE]), error = function(e) NULL)
+    if (is.logical(alone) && isTRUE(alone != as.logical(verdicts[row]))) {
+      stop(
+        "it judges a run alone otherwise than among others; write & and | for && and ||, and ",
+        "pmax() and pmin() for max() and min()"
+      )
+    }
+  }
+  length(rows)
 }
 
 frame_from_bytes <- function(layout, bytes) {

@@ -6,15 +6,16 @@
 #' failed, since `NA` in a result never means that.
 #'
 #' @param design A design, a study, or the path of a saved one.
-#' @param table A data frame, the paths of files, or a folder of them, with any of the runs in any
-#'   order. Rows are matched by the column `run`, or else by all their inputs, which may be rounded.
+#' @param table Any of the runs, in any order: a data frame; a list of data frames or of named
+#'   lists, as [lapply()] and its parallel kin return them; the paths of files; or a folder of them.
+#'   Rows are matched by the column `run`, or else by all their inputs, which may be rounded.
 #'   A column `status` may say `"done"`, `"failed"`, `"running"` or the like. Every other column is
-#'   a result. If any file is bad, or two disagree, nothing is added.
+#'   a result. Files may be JSON too. If any part is bad, or two disagree, nothing is added.
 #' @param failed_if A condition on the table's columns, as a text or a formula such as
 #'   `~ exit_code != 0`. The rows that meet it have failed.
 #' @return A data frame of class `dcd`: `run`, `batch`, `status`, the inputs, and then the results.
 #'   Every function here takes it as a design, and gives a study back.
-#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' @examplesIf rdcd:::has_core()
 #' study <- dcd_study(dcd(c(2, 3), 2, runs = 12, seed = 1))
 #' results <- data.frame(run = 12:1, y = c(NA, 11:1), status = c("failed", rep("done", 11)))
 #' dcd_augment(dcd_add_results(study, results), 7)
@@ -26,11 +27,7 @@ dcd_study <- function(design) {
 #' @rdname dcd_study
 #' @export
 dcd_add_results <- function(design, table, failed_if = NULL) {
-  if (is.list(table) && !is.object(table) && is.null(names(table)) &&
-        all(vapply(table, is.character, NA))) {
-    table <- as.character(unlist(table))
-  }
-  arguments <- list(design = design, table = table)
+  arguments <- list(design = design, table = as_results(table))
   if (!is.null(failed_if)) arguments$failed_if <- rule_texts(failed_if, "failed_if")
   continued(exchange("add_results", arguments), design)
 }
@@ -48,7 +45,9 @@ dcd_add_results <- function(design, table, failed_if = NULL) {
 #'   too. A study keeps them in its table, and a plain design leaves them out.
 #' @param like The saved study that a table, such as a CSV, belongs to.
 #' @param qualitative,quantitative As in [dcd()]. A plain data frame needs both. For a design they
-#'   replace the entries that they name, to add a level or widen a range.
+#'   replace the entries that they name, to add a level or widen a range, and any other entry is a
+#'   new input.
+#' @param was The value that each new input had in the earlier runs, as `list(speed = 5)`.
 #' @param coupling,shares,forbid As in [dcd()]. By default the design's own. Given rules
 #'   replace those, with a warning, and `list()` lifts them.
 #' @param constraints As in [dcd()], for the new runs. By default the design's own. Given ones
@@ -56,6 +55,8 @@ dcd_add_results <- function(design, table, failed_if = NULL) {
 #'   one that was made with a function is refused until this is given.
 #' @param when As in [dcd()]. By default the design's own; a plain data frame with blanks needs it.
 #' @param within Constraints for this batch alone, in the same forms.
+#' @param candidates As in [dcd()]. A study that took its runs from a table needs that table again,
+#'   in any row order. New runs take rows that no run has.
 #' @param guided_by The names of numeric results. New runs then go where they improve an emulator
 #'   of these most. `attr(, "dcd")$guided` has the fit's error, and the inputs that seem to matter.
 #' @param avoid_failures Whether to keep new runs out of a pattern of failures that chance does not
@@ -64,7 +65,7 @@ dcd_add_results <- function(design, table, failed_if = NULL) {
 #' @inheritSection dcd Constraints
 #' @return A data frame of class `dcd`: the old runs, then the new. [dcd_study()] shows each
 #'   run's number and batch.
-#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' @examplesIf rdcd:::has_core()
 #' design <- dcd(c(2, 3), 2, runs = 12, seed = 1)
 #' design$y <- c(NA, 2:12)
 #' dcd_augment(design, 7, failed = is.na(design$y))
@@ -73,13 +74,15 @@ dcd_augment <- function(design, new_runs, failed = NULL, qualitative = NULL, qua
                         coupling = NULL, shares = NULL, forbid = NULL, criterion = "maxpro",
                         effort = 1, jitter = FALSE, seed = NULL, workers = 1, progress = NULL,
                         like = NULL, constraints = NULL, when = NULL, within = NULL,
-                        guided_by = NULL, avoid_failures = TRUE) {
+                        guided_by = NULL, avoid_failures = TRUE, was = NULL, candidates = NULL) {
   reply <- exchange("augment", c(
     list(design = design, new_runs = new_runs, failed = failed, like = like),
     list(qualitative = qualitative, quantitative = quantitative),
     list(coupling = coupling, shares = shares, forbid = forbid, jitter = jitter),
     list(constraints = constraints, when = when, within = within),
     list(guided_by = guided_by, avoid_failures = avoid_failures),
+    if (!is.null(was)) list(was = as.list(was)),
+    if (!is.null(candidates)) list(candidates = as_candidates(candidates)),
     if (!missing(criterion)) list(criterion = criterion),
     search_options(effort, seed, workers, progress)
   ))
@@ -94,7 +97,7 @@ dcd_augment <- function(design, new_runs, failed = NULL, qualitative = NULL, qua
 #'
 #' @inheritParams dcd_optimize
 #' @inherit dcd return
-#' @examplesIf nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()
+#' @examplesIf rdcd:::has_core()
 #' head(dcd_run_order(dcd(c(2, 3), 2, runs = 24, seed = 1)))
 #' @export
 dcd_run_order <- function(design) {

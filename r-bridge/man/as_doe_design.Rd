@@ -14,11 +14,12 @@ A data frame of class \code{design}.
 }
 \description{
 DoE.base's \code{design.info()}, \code{summary()}, \code{export.design()}, \code{add.response()}, \code{qua.design()} and
-\code{lm()} work on the result, and so do the functions here. Names are made syntactic, and added
-columns are left out, each with a warning: add responses afterwards.
+\code{lm()} work on the result, and so do the functions here. Numeric results become its responses,
+and failed runs are not in it. Other added columns are left out, and names are made syntactic,
+each with a warning.
 }
 \examples{
-\dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (rdcd:::has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 attr(as_doe_design(dcd(c(2, 3), 2, runs = 12, seed = 1)), "design.info")$nruns
 \dontshow{\}) # examplesIf}
 }

@@ -19,7 +19,8 @@ dcd(
   shares = NULL,
   forbid = NULL,
   constraints = NULL,
-  when = NULL
+  when = NULL,
+  candidates = NULL
 )
 }
 \arguments{
@@ -70,6 +71,12 @@ such as \code{~ alloy != "C" | t <= 400}, a function, or a list of any of these.
 
 \item{when}{Quantities that apply at some levels only, each with a text or formula about the
 factors, as \code{list(current = ~ joint == "weld")}. They are \code{NA} elsewhere.}
+
+\item{candidates}{Joint draws or real cases: a data frame, a matrix with column names, or a
+file's path. Each run takes a row of its own, for the inputs that are columns of this table,
+and the rows represent it at every level. Such an input may be given by its name alone, in a
+character vector or as \code{NULL} in the list; a scale or a constraint filters the rows.
+\code{\link[=dcd_study]{dcd_study()}} has each row's name in the column \code{candidate}. Needs \code{exact = FALSE}.}
 }
 \value{
 A data frame of class \code{dcd}, with factors and then numeric columns. Its attribute
@@ -101,7 +108,7 @@ Errors have class \code{dcd_error} and one of \code{dcd_input_error}, \code{dcd_
 }
 
 \examples{
-\dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (rdcd:::has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 design <- dcd(
   list(material = c("M1", "M2", "M3"), shape = c("thick", "medium", "thin")),
   list(temperature = c(300, 450), pressure = c(1, 5)),

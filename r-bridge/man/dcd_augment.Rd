@@ -24,7 +24,9 @@ dcd_augment(
   when = NULL,
   within = NULL,
   guided_by = NULL,
-  avoid_failures = TRUE
+  avoid_failures = TRUE,
+  was = NULL,
+  candidates = NULL
 )
 }
 \arguments{
@@ -37,7 +39,8 @@ positions, or \code{TRUE} or \code{FALSE} for every row. New runs keep away from
 too. A study keeps them in its table, and a plain design leaves them out.}
 
 \item{qualitative, quantitative}{As in \code{\link[=dcd]{dcd()}}. A plain data frame needs both. For a design they
-replace the entries that they name, to add a level or widen a range.}
+replace the entries that they name, to add a level or widen a range, and any other entry is a
+new input.}
 
 \item{coupling, shares, forbid}{As in \code{\link[=dcd]{dcd()}}. By default the design's own. Given rules
 replace those, with a warning, and \code{list()} lifts them.}
@@ -73,6 +76,11 @@ of these most. \code{attr(, "dcd")$guided} has the fit's error, and the inputs t
 
 \item{avoid_failures}{Whether to keep new runs out of a pattern of failures that chance does not
 explain. A warning describes it.}
+
+\item{was}{The value that each new input had in the earlier runs, as \code{list(speed = 5)}.}
+
+\item{candidates}{As in \code{\link[=dcd]{dcd()}}. A study that took its runs from a table needs that table again,
+in any row order. New runs take rows that no run has.}
 }
 \value{
 A data frame of class \code{dcd}: the old runs, then the new. \code{\link[=dcd_study]{dcd_study()}} shows each
@@ -98,7 +106,7 @@ need it again, \code{\link[=dcd_verify]{dcd_verify()}} checks it only if given i
 }
 
 \examples{
-\dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (rdcd:::has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 design <- dcd(c(2, 3), 2, runs = 12, seed = 1)
 design$y <- c(NA, 2:12)
 dcd_augment(design, 7, failed = is.na(design$y))

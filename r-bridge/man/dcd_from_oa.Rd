@@ -23,7 +23,7 @@ dcd_from_oa(
 \arguments{
 \item{array}{A matrix, a data frame, a \code{design} or \code{oa} object from DoE.base, or a file's path.
 With \code{exact = FALSE} it need not be orthogonal. Block, run-order and response columns are
-left out, with a warning unless DoE.base declares them.}
+left out; \code{\link[=dcd_from_table]{dcd_from_table()}} keeps runs that have been made.}
 
 \item{quantitative}{A named list with each quantity's scale, or the number of quantities on
 (0, 1). A scale is \code{c(low, high)}, a \code{\link[=log_range]{log_range()}}, an \code{\link[=integer_range]{integer_range()}}, \code{\link[=dcd_values]{dcd_values()}}, or
@@ -93,7 +93,7 @@ Errors have class \code{dcd_error} and one of \code{dcd_input_error}, \code{dcd_
 }
 
 \examples{
-\dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (rdcd:::has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 factorial <- expand.grid(alloy = c("A", "B", "C"), shape = c("rod", "tube"), oil = 1:4)
 dcd_from_oa(factorial, list(load = c(10, 50)), columns = c("alloy", "shape"))
 \dontshow{\}) # examplesIf}

@@ -43,7 +43,7 @@ is better, except for \code{mindist} and \code{combinations}.
 A quantity without bounds is placed by its ranks.
 }
 \examples{
-\dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (rdcd:::has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 dcd_measure(dcd(c(2, 3), 2, runs = 12, seed = 1))$maxpro
 \dontshow{\}) # examplesIf}
 }

@@ -43,7 +43,7 @@ never worse on the criterion. Only the planned runs of the newest batch change: 
 a value in an added column, such as a response.
 }
 \examples{
-\dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (rdcd:::has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 dcd_optimize(dcd(c(2, 3), 2, runs = 12, criterion = NULL), "maximin")
 \dontshow{\}) # examplesIf}
 }

@@ -24,7 +24,7 @@ undecided); \code{smallest}, of which every run size is a multiple; \code{reason
 The answer holds for any number of quantities.
 }
 \examples{
-\dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (rdcd:::has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 plan <- dcd_plan(c(2, 3, 3))
 plan
 do.call(dcd, c(plan$alternatives[[1]], quantitative = 1))

@@ -16,8 +16,8 @@ A list of \code{qualitative} and \code{quantitative}, which are arguments of \co
 \description{
 The table has a row for each input. Columns are found by their usual names, in any order and
 case: \code{name}, \code{min}, \code{max}, \code{type}, \code{scale}, \code{step}, \code{values}, \code{value}, and \code{distribution} with
-its parameters. A warning names the others. Without a header, the columns are name, low and
-high. One error lists every bad row.
+its parameters, which may be SciPy's \code{loc} and \code{scale}. A warning names the others. Without a
+header, the columns are name, low and high. One error lists every bad row.
 }
 \examples{
 \dontrun{

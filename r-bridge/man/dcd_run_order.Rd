@@ -19,7 +19,7 @@ the space. After \code{\link[=dcd_augment]{dcd_augment()}}, only the newest runs
 their runs.
 }
 \examples{
-\dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (rdcd:::has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 head(dcd_run_order(dcd(c(2, 3), 2, runs = 24, seed = 1)))
 \dontshow{\}) # examplesIf}
 }

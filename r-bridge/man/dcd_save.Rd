@@ -23,7 +23,7 @@ files hold its table. Added columns are saved as results: numbers, text or logic
 with lists or matrices in it is refused, and needs \code{\link[=saveRDS]{saveRDS()}}. Loading verifies the design.
 }
 \examples{
-\dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (rdcd:::has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 dcd_load(dcd_save(dcd(c(2, 3), 2, runs = 12), tempfile(fileext = ".json")))
 \dontshow{\}) # examplesIf}
 }

@@ -12,10 +12,11 @@ dcd_add_results(design, table, failed_if = NULL)
 \arguments{
 \item{design}{A design, a study, or the path of a saved one.}
 
-\item{table}{A data frame, the paths of files, or a folder of them, with any of the runs in any
-order. Rows are matched by the column \code{run}, or else by all their inputs, which may be rounded.
+\item{table}{Any of the runs, in any order: a data frame; a list of data frames or of named
+lists, as \code{\link[=lapply]{lapply()}} and its parallel kin return them; the paths of files; or a folder of them.
+Rows are matched by the column \code{run}, or else by all their inputs, which may be rounded.
 A column \code{status} may say \code{"done"}, \code{"failed"}, \code{"running"} or the like. Every other column is
-a result. If any file is bad, or two disagree, nothing is added.}
+a result. Files may be JSON too. If any part is bad, or two disagree, nothing is added.}
 
 \item{failed_if}{A condition on the table's columns, as a text or a formula such as
 \code{~ exit_code != 0}. The rows that meet it have failed.}
@@ -31,7 +32,7 @@ belong to. You may also assign to the study's columns: set \code{status} to \cod
 failed, since \code{NA} in a result never means that.
 }
 \examples{
-\dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (rdcd:::has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 study <- dcd_study(dcd(c(2, 3), 2, runs = 12, seed = 1))
 results <- data.frame(run = 12:1, y = c(NA, 11:1), status = c("failed", rep("done", 11)))
 dcd_augment(dcd_add_results(study, results), 7)

@@ -50,7 +50,7 @@ how each quantity was cut into strata.
 Checks a design's present values against the definition of its coupling.
 }
 \examples{
-\dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (rdcd:::has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 design <- dcd(c(2, 3), 2, runs = 12, seed = 1)
 dcd_verify(design)$ok
 design$x1 <- sort(design$x1)

@@ -16,6 +16,7 @@ The path of the environment's Python, invisibly.
 }
 \description{
 Installs pydcd into a virtual environment named \code{r-pydcd}, where rdcd finds it from then on.
+It adds matplotlib, which draws the plots of \code{\link[=dcd_write_report]{dcd_write_report()}}.
 Run it again to upgrade. The package called pydcd on PyPI is unrelated, so a bare name is
 refused.
 }

@@ -45,7 +45,7 @@ a strip before their axis. If the failures form a pattern that chance does not e
 shaded red: \code{\link[=dcd_augment]{dcd_augment()}} keeps new runs out of that region.
 }
 \examples{
-\dontshow{if (nzchar(Sys.getenv("RETICULATE_PYTHON")) || interactive()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (rdcd:::has_core()) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 design <- dcd(c(2, 3), 3, runs = 24, seed = 1)
 plot(design)
 plot(design, "slices", by = "z2")

@@ -3,22 +3,30 @@
 \name{print.dcd}
 \alias{print.dcd}
 \alias{summary.dcd}
+\alias{print.summary.dcd}
 \title{Print and summarise a design}
 \usage{
 \method{print}{dcd}(x, ...)
 
 \method{summary}{dcd}(object, ...)
+
+\method{print}{summary.dcd}(x, slices = FALSE, ...)
 }
 \arguments{
-\item{x, object}{A design from \code{\link[=dcd]{dcd()}}.}
+\item{x, object}{A design from \code{\link[=dcd]{dcd()}}, or its summary.}
 
 \item{...}{Passed to the method for data frames.}
+
+\item{slices}{Whether to show each measure at its worst over the slices too. A slice is the runs
+at one level, or at one pair of levels. Small slices have poor values even in a good design.}
 }
 \value{
 \code{print()} returns \code{x} invisibly. \code{summary()} returns a list with \code{report}, from
-\code{\link[=dcd_verify]{dcd_verify()}}, and \code{measures}, from \code{\link[=dcd_measure]{dcd_measure()}}.
+\code{\link[=dcd_verify]{dcd_verify()}}; \code{measures}, from \code{\link[=dcd_measure]{dcd_measure()}}; and for a study \code{status}, as lines of text.
 }
 \description{
 Printing shows how the design was made, and needs no Python. The summary verifies its present
-values, and measures them if they are intact.
+values, and measures them if they are intact. The summary of a study says where it stands: the
+runs by status, how well each result can be predicted, and what to do next. That fits an
+emulator, and so takes a few seconds.
 }

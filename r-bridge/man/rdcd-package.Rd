@@ -19,6 +19,11 @@ does, and its lag says how nearly. \code{vignette("rdcd")} follows a study from 
 \item Go on with \code{\link[=dcd_study]{dcd_study()}}, \code{\link[=dcd_add_results]{dcd_add_results()}}, \code{\link[=dcd_augment]{dcd_augment()}}, \code{\link[=dcd_run_order]{dcd_run_order()}} and
 \code{\link[=dcd_optimize]{dcd_optimize()}}.
 \item Judge with \code{\link[=dcd_verify]{dcd_verify()}}, \code{\link[=dcd_measure]{dcd_measure()}} and \code{\link[=plot.dcd]{plot.dcd()}}.
+\item Fit an emulator with \code{\link[=dcd_fit]{dcd_fit()}}, then \link[=predict.dcd_fit]{predict()} from it.
+\item Get answers with \code{\link[=dcd_means]{dcd_means()}}, \code{\link[=dcd_compare]{dcd_compare()}}, \code{\link[=dcd_effect]{dcd_effect()}} and \code{\link[=dcd_importance]{dcd_importance()}}, or all
+on one page with \code{\link[=dcd_write_report]{dcd_write_report()}}.
+\item Reproduce the paper with \code{\link[=dcd_construction1]{dcd_construction1()}} and \code{\link[=dcd_structure]{dcd_structure()}}, and put a design into
+other terms with \code{\link[=dcd_relabel]{dcd_relabel()}}.
 \item Hand over with \code{\link[=dcd_matrix]{dcd_matrix()}}, \code{\link[=as_doe_design]{as_doe_design()}} and \code{\link[=dcd_save]{dcd_save()}}.
 }
 }

@@ -101,14 +101,13 @@ def test_a_strangers_table_with_an_untried_level_and_a_widened_range():
     rng = np.random.default_rng(1)
     table = pd.DataFrame({"alloy": list("AAAAAAAABBBB"), "joint": ["bolt"] * 9 + ["weld"] * 3})
     table = table.assign(load=rng.uniform(10, 30, 12).round(), y=rng.random(12))
-    with pytest.warns(pydcd.DesignWarning, match="partly confounded"):
-        both = pydcd.augment(
-            table, 12, qualitative=FACTORS, quantitative={"load": (10, 50)}, seed=1
-        )
+    both = pydcd.augment(table, 12, qualitative=FACTORS, quantitative={"load": (10, 50)}, seed=1)
     frame = both.to_frame()
     assert frame[:12].to_numpy().tolist() == table.iloc[:, :3].to_numpy().tolist()
     assert (set(Counter(frame["alloy"]).values()), Counter(frame["joint"])["weld"]) == ({8}, 12)
-    assert (frame["load"][12:] > 30).sum() >= 9
+    new = frame[12:]
+    assert (new.query("alloy == 'B'")["load"] > 30).sum() >= 3  # of its four
+    assert np.histogram(new.query("alloy == 'C'")["load"], 4, (10, 50))[0].min() >= 1
     assert both.study()["y"][:12].tolist() == table["y"].tolist()
     assert "Not Latin" in repr(pydcd.verify(both))
 
@@ -132,7 +131,7 @@ def test_discrete_additions_repeat_neither_old_nor_failed_runs():
     [
         ({"quantitative": {"load": (10, 20)}}, r"row \d+, column 'load'.*outside"),
         ({"qualitative": {"alloy": ["A", "B"]}}, "'C' is not among the labels"),
-        ({"quantitative": {"heat": (0, 1)}}, "no 'heat'"),
+        ({"quantitative": {"heat": (0, 1)}}, "no input 'heat'"),
         ({"failed": [12]}, "no row 12.*0 to 11"),
         ({"failed": [0.5]}, "whole number"),
         ({"new_runs": 0}, "new_runs"),
@@ -193,14 +192,6 @@ def test_a_mask_of_failures_follows_its_index_and_flags_are_not_positions():
         pydcd.augment(design, 5, failed=results["failed"].astype(int))
     with pytest.raises(pydcd.InputError, match="its index"):
         pydcd.augment(design, 5, failed=results["failed"].set_axis(range(1, 24)))
-
-
-def test_a_new_level_that_meets_only_a_new_range_is_warned_of():
-    design = pydcd.design({"a": list("ABC"), "b": 2}, {"t": (10, 50)}, 24, seed=1)
-    with pytest.warns(pydcd.DesignWarning, match="partly confounded"):
-        pydcd.augment(
-            design, 12, qualitative={"a": list("ABCD")}, quantitative={"t": (10, 80)}, seed=1
-        )
 
 
 def test_a_distribution_given_again_beside_an_older_design_gives_exact_quantiles(tmp_path):

@@ -8,9 +8,9 @@ import pytest
 from scipy import stats
 
 import pydcd
-from pydcd.batches.failures.avoidance import find_avoidance
 from pydcd.core.design import get_study
 from pydcd.core.statuses import FAILED, PLANNED
+from pydcd.failures.avoidance import find_avoidance
 
 QUICK = {"effort": 0.03, "seed": 1}
 ALLOYS = {"alloy": ["A", "B", "C"]}

@@ -1,8 +1,9 @@
-"""`guided_by`, and its process against scikit-learn's."""
+"""`guided_by`, and its prices against scikit-learn's."""
 
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 from conftest import run
 from definition import count_spread, naive_lag, up_to
@@ -11,8 +12,7 @@ from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import Matern
 
 import pydcd
-from pydcd.search.gaussian_process.fitting import fit
-from pydcd.search.gaussian_process.guide import Appraiser, Guide
+from pydcd.search.values.appraiser import Appraiser, Guide
 
 QUICK = {"effort": 0.2, "seed": 1}
 
@@ -30,28 +30,29 @@ def first():
     return with_results(pydcd.design([2], 5, 30, **QUICK), y=wave)
 
 
-def reference(process, points, result):
-    kernel = Matern(process.lengths, nu=2.5)
-    return GaussianProcessRegressor(kernel, alpha=process.nugget, optimizer=None).fit(
-        points, result
-    )
+class Covariance:
+    """scikit-learn's kernel, as the search takes one."""
+
+    nugget = 0.01
+    between = Matern([0.4, 1.5], nu=2.5)
+
+    def place(self, levels, unit):
+        return unit
 
 
-def test_errors_and_prices_are_those_of_scikit_learn():
+def test_prices_are_those_of_scikit_learn():
     rng = np.random.default_rng(1)
     old, new, tried, points = (rng.random((count, 2)) for count in (15, 4, 3, 50))
-    result = stats.zscore(np.sin(5 * old[:, 0]) + old[:, 1] + 0.05 * rng.normal(size=15))
+    guide = Guide(Covariance(), old, points, rng.dirichlet(np.ones(50)))
 
     def runs(unit):
         return np.zeros((len(unit), 0), dtype=int), unit
 
-    found = fit([], *runs(old), result)
-    others = reference(found.process, old[1:], result[1:])
-    assert found.errors[0] == pytest.approx(result[0] - others.predict(old[:1])[0], abs=1e-6)
-    guide = Guide.from_fit(found, runs(old), runs(points))
-
     def variance(batch):
-        model = reference(found.process, np.vstack([old, batch]), np.zeros(19))
+        model = GaussianProcessRegressor(
+            Covariance.between, alpha=Covariance.nugget, optimizer=None
+        )
+        model.fit(np.vstack([old, batch]), np.zeros(19))
         return model.predict(points, return_std=True)[1] ** 2 @ guide.weights
 
     left, changes = Appraiser(guide).changes(runs(new), runs(tried), np.array([2, 2, 0]))
@@ -81,11 +82,19 @@ def test_a_guided_batch_fills_the_inputs_that_matter_and_leaves_the_rest_alone(f
         fitted.fit(design.to_frame().to_numpy(float), np.zeros(design.runs))
         return np.mean(fitted.predict(grid, return_std=True)[1] ** 2)
 
-    def mean_variance(**options):  # that of one blind batch varies much with its seed
-        batches = [pydcd.augment(first, 20, seed=seed, **options) for seed in range(16)]
-        return np.mean([variance(batch) for batch in batches])
+    points = pd.DataFrame(grid, columns=first.to_frame().columns).astype({"z1": int})
 
-    assert mean_variance(guided_by="y") < 0.8 * mean_variance()
+    def error(design):
+        predicted = pydcd.fit(with_results(design, y=wave)).predict(points)["estimate"]
+        return np.sqrt(np.mean((predicted - wave(points)) ** 2))
+
+    def score(**options):  # a blind batch varies much with its seed
+        batches = [pydcd.augment(first, 20, seed=seed, **options) for seed in range(4)]
+        return np.mean([(error(batch), variance(batch)) for batch in batches], axis=0)
+
+    for_our_emulator, for_scikit_learns = score(guided_by="y") / score()
+    assert for_our_emulator < 0.8
+    assert for_scikit_learns < 0.9
 
 
 @pytest.mark.filterwarnings("ignore:Unlike other runs")

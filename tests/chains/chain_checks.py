@@ -22,7 +22,7 @@ def check_ledger(rows, ledger):
         assert row["status"] == run.status, f"status of {row}"
         for name, value in run.inputs.items():
             assert is_same(row[name], value), f"input {name} was {value!r} in {row}"
-        for name in {*row, *run.results} - {"run", "batch", "status", *run.inputs}:
+        for name in {*row, *run.results} - {"run", "batch", "status", "candidate", *run.inputs}:
             value = run.results.get(name)
             assert is_same(row.get(name), value), f"result {name} was {value!r} in {row}"
 
@@ -43,6 +43,21 @@ def check_rules(rows, ledger):
             assert rule.is_met(row), f"within {rule.given} in {row}"
         for levels in request.forbid:
             assert any(row[name] != label for name, label in levels.items()), f"forbid in {row}"
+
+
+def check_new_rows(rows, count, table):
+    """The last runs are rows of the table that no other run has."""
+    labels = Counter(row["candidate"] for row in rows)
+    for row in rows[-count:]:
+        assert labels[row["candidate"]] == 1, f"candidate used twice in {row}"
+        assert table.loc[row["candidate"]].tolist() == [row["a"], row["b"]], f"candidate of {row}"
+
+
+def check_no_holes(rows, request):
+    """Each ninth of the plane of `a` and `b` has a run."""
+    a, b = (request.quantities[name].probability for name in "ab")
+    ninths = {(min(int(3 * a(row["a"])), 2), min(int(3 * b(row["b"])), 2)) for row in rows}
+    assert len(ninths) == 9, f"holes outside {sorted(ninths)}"
 
 
 def check_lag(rows, request, stated_lag):

@@ -6,9 +6,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from random import Random
 
-from chain_ledger import Ledger, rows_by_number
+import numpy as np
+import pandas as pd
+from chain_checks import check_ledger, check_new_rows, check_no_holes
+from chain_ledger import Ledger, Run, rows_by_number
 from chain_requests import Rule, plain_range
-from chain_results import RESULT_FORMS
+from chain_results import RESULT_FORMS, by_rounded_values, by_run_number, by_values
 
 import pydcd
 
@@ -26,6 +29,8 @@ class Chain:
     ledger: Ledger
     design: pydcd.Design | None = None
     earlier: pydcd.Design | None = None  # the oldest design that a CSV of this one still belongs to
+    table: pd.DataFrame | None = None  # of candidates, once the study has taken rows from one
+    own_batches: set = field(default_factory=set)
     seen: Counter = field(default_factory=Counter)
 
     def search(self):
@@ -54,6 +59,9 @@ def report(chain, results, status=None):
     if status:
         table["status"] = status
     form = chain.random.choice(RESULT_FORMS)
+    inputs = [repr(run.inputs) for run in chain.ledger.runs.values()]
+    if len(set(inputs)) < len(inputs) and form in (by_values, by_rounded_values):
+        form = by_run_number  # nothing else tells a run from its repeat
     given = form(table, chain.ledger.request.inputs, chain.folder)
     chain.design = pydcd.add_results(chain.design, given)
     chain.seen[form.__name__] += 1
@@ -95,13 +103,13 @@ def fail(chain, numbers):
 
 def fail_by_condition(chain):
     """Jobs report their states. Those that timed out have failed, and the others are waiting."""
+    if not any("stress" in run.results for run in chain.ledger.runs.values()):
+        add_some_results(chain)
     numbers = chain.some(chain.ledger.numbers("planned"), most=3)
     if len(chain.ledger.numbers("planned", "done")) - len(numbers) < 8:
         raise NotNow
     states = {number: chain.random.choice(["TIMEOUT", "PENDING"]) for number in numbers}
     rows = [{"run": number, "status": "pending", "State": states[number]} for number in numbers]
-    if not any("stress" in run.results for run in chain.ledger.runs.values()):
-        raise NotNow
     chain.design = pydcd.add_results(chain.design, rows, failed_if="State == 'TIMEOUT'")
     for number, state in states.items():
         chain.ledger.runs[number].results["State"] = state
@@ -126,9 +134,9 @@ def constraints_again(request):
     return given if any(map(callable, given)) else None
 
 
-def add_runs(chain, source=None, request=None, within=(), quantitative=(), **options):
+def add_batch(chain, source=None, request=None, within=(), quantitative=(), count=None, **options):
     request = request or chain.ledger.request
-    count = chain.random.randint(1, 9)
+    count = count or chain.random.randint(1, 9)
     scales = dict(quantitative)
     # Unless a distribution is given again, the design interpolates in its own table.
     if chain.random.random() < 0.5:
@@ -141,6 +149,7 @@ def add_runs(chain, source=None, request=None, within=(), quantitative=(), **opt
         constraints=constraints_again(request),
         within=[rule.given for rule in within] or None,
         jitter=request.jitter,
+        candidates=None if chain.table is None else chain.table.sample(frac=1, random_state=count),
         **options,
         **chain.search(),
     )
@@ -148,17 +157,31 @@ def add_runs(chain, source=None, request=None, within=(), quantitative=(), **opt
         chain.earlier = chain.design
     chain.ledger.request = request
     chain.ledger.enter_batch(chain.design, count, within)
+    if chain.table is not None:
+        check_new_rows(list(rows_by_number(chain.design).values()), count, chain.table)
 
 
 def augment(chain):
-    add_runs(chain)
+    add_batch(chain)
+
+
+def take_rows_from_a_table(chain):
+    """From here on, `a` and `b` are joint draws. Many of them lie outside today's ranges."""
+    if chain.table is not None or "b" in chain.ledger.request.when:
+        raise NotNow
+    rng = np.random.default_rng(chain.random.randrange(10**6))
+    a = rng.uniform(0, 2, 4_000)
+    b = np.where(rng.random(4_000) < 0.3, 1.5 - a, a + rng.uniform(-1, 1.5, 4_000))
+    chain.table = pd.DataFrame({"a": a, "b": b}, index=[f"draw {k}" for k in range(4_000)])
+    add_batch(chain)
+    chain.earlier = chain.design
 
 
 def augment_with_failures(chain):
     numbers = chain.some(chain.ledger.numbers("planned"), most=2)
     study = chain.design.study()
     chosen = study["run"].isin(numbers)
-    add_runs(chain, failed=chain.random.choice([study[chosen], chosen]))
+    add_batch(chain, failed=chain.random.choice([study[chosen], chosen]))
     for number in numbers:
         chain.ledger.runs[number].status = "failed"
 
@@ -167,7 +190,7 @@ def augment_within(chain):
     def high_a(runs):
         return runs["a"] > 0.6
 
-    add_runs(chain, within=[Rule(chain.random.choice(["a > 0.6", high_a]), high_a, ("a",))])
+    add_batch(chain, within=[Rule(chain.random.choice(["a > 0.6", high_a]), high_a, ("a",))])
 
 
 def augment_wider(chain):
@@ -175,7 +198,84 @@ def augment_wider(chain):
     low, high = request.quantities["a"].scale
     wider = plain_range(low, high + 0.5)
     request = replace(request, quantities=request.quantities | {"a": wider})
-    add_runs(chain, request=request, quantitative={"a": wider.scale})
+    add_batch(chain, request=request, quantitative={"a": wider.scale})
+
+
+def add_filling_batch(chain, request=None, **options):
+    """A batch that is large enough to leave no hole in `a` and `b`, wherever it may go."""
+    add_batch(chain, request=request, count=24, **options)
+    request = chain.ledger.request
+    is_box = not request.constraints and "b" not in request.when and chain.table is None
+    if is_box and not chain.ledger.numbers("failed"):
+        check_no_holes(list(rows_by_number(chain.design).values()), request)
+        chain.seen["checked for holes"] += 1
+
+
+def augment_two_wider(chain):
+    request = chain.ledger.request
+    wider = {name: plain_range(0, 2 * request.quantities[name].scale[1]) for name in "ab"}
+    request = replace(request, quantities=request.quantities | wider)
+    add_filling_batch(chain, request, quantitative={name: q.scale for name, q in wider.items()})
+
+
+def zoom_in_and_out(chain):
+    add_batch(chain, within=[Rule("0.3 < a < 0.6", lambda run: 0.3 < run["a"] < 0.6)], count=16)
+    add_filling_batch(chain)
+
+
+def augment_within_one_level(chain):
+    factors = chain.ledger.request.factors
+    [name] = chain.some(list(factors), most=1)
+    label = factors[name][0]
+    text = f"`{name}` != {label!r} or a > 0.6"
+    add_batch(chain, within=[Rule(text, lambda run: run[name] != label or run["a"] > 0.6)])
+
+
+def add_input(chain, name, was, request, **options):
+    if name in chain.ledger.request.inputs:
+        raise NotNow
+    for run in chain.ledger.runs.values():
+        run.inputs[name] = was
+    add_batch(chain, request=request, was={name: was}, **options)
+
+
+def add_quantity(chain):
+    request = chain.ledger.request
+    request = replace(request, quantities=request.quantities | {"speed": plain_range(5, 80)})
+    add_input(chain, "speed", 5.0, request, quantitative={"speed": (5, 80)}, count=12)
+    speeds = [run.inputs["speed"] for run in chain.ledger.runs.values()]
+    assert {int((speed - 5) / 25.01) for speed in speeds[-12:]} == {0, 1, 2}
+
+
+def add_factor(chain):
+    request = chain.ledger.request
+    labels = {"oil": ["none", "1e3"]}
+    request = replace(request, factors=request.factors | labels)
+    if len(request.factors) == 2:  # one factor's couplings are all alike, so pairs are taken
+        request = replace(request, coupling=2)
+    add_input(chain, "oil", "1e3", request, qualitative=labels)
+
+
+def add_own_runs(chain):
+    """Repeats of runs that today's rules allow, by their numbers or by their inputs."""
+    ledger = chain.ledger
+    newest = [n for n, run in ledger.runs.items() if run.request is ledger.request]
+    originals = chain.some(newest, most=2)
+    by_number = [{"run": number} for number in originals]
+    spelled_out = [ledger.runs[number].inputs for number in originals]
+    chain.design = pydcd.add_runs(chain.design, chain.random.choice([by_number, spelled_out]))
+    batch = ledger.newest_batch + 1
+    for inputs in spelled_out:
+        ledger.runs[len(ledger.runs) + 1] = Run(dict(inputs), batch, ledger.request, [])
+    chain.own_batches.add(batch)
+
+
+def adopt_its_table(chain):
+    """Someone who has only the table gets the same runs and results."""
+    arguments = chain.ledger.request.arguments()
+    names = ("qualitative", "quantitative", "when")
+    adopted = pydcd.from_table(chain.design.study(), **{name: arguments[name] for name in names})
+    check_ledger(list(rows_by_number(adopted).values()), chain.ledger)
 
 
 def augment_new_level(chain):
@@ -186,20 +286,20 @@ def augment_new_level(chain):
     # Not always last, since that would leave the old levels' codes as they are.
     labels.insert(chain.random.randint(0, len(labels)), spare_labels.pop(name))
     request = replace(request, factors=request.factors | {name: labels}, spare_labels=spare_labels)
-    add_runs(chain, request=request, qualitative={name: labels})
+    add_batch(chain, request=request, qualitative={name: labels})
 
 
 def guide(chain):
     if len(chain.ledger.numbers("done")) < 12:
         add_all_results(chain)
-    add_runs(chain, guided_by="stress")
+    add_batch(chain, guided_by="stress")
 
 
 def optimize(chain):
     ledger = chain.ledger
     free = [n for n in ledger.numbers("planned") if ledger.runs[n].batch == ledger.newest_batch]
     free = [n for n in free if not ledger.runs[n].results]
-    if not free:
+    if not free or chain.table is not None:
         raise NotNow
     functions = [rule.given for rule in ledger.request.constraints if callable(rule.given)]
     criterion = chain.random.choice(CRITERIA)
@@ -211,6 +311,8 @@ def optimize(chain):
     assert chain.design.exact or not before.exact
     assert chain.design.exact or chain.design.lag <= before.lag + 1e-9
     chain.seen["optimize moved runs"] += chain.design != before
+    if ledger.newest_batch in chain.own_batches:
+        return
     # Only the quantities of the newest batch's planned runs may move.
     rows = rows_by_number(chain.design)
     for number in free:
@@ -261,7 +363,7 @@ def reopen_csv(chain):
     assert checked.ok, str(checked)
     like = chain.random.choice([chain.design, chain.earlier])
     like.save(saved)
-    add_runs(chain, source=path, like=saved)
+    add_batch(chain, source=path, like=saved)
 
 
 STEPS = [
@@ -271,10 +373,18 @@ STEPS = [
     fail_by_condition,
     fail_clustered,
     augment,
+    take_rows_from_a_table,
     augment_with_failures,
     augment_within,
     augment_wider,
+    augment_two_wider,
+    zoom_in_and_out,
+    augment_within_one_level,
     augment_new_level,
+    add_quantity,
+    add_factor,
+    add_own_runs,
+    adopt_its_table,
     guide,
     optimize,
     run_order,

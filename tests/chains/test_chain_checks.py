@@ -8,6 +8,7 @@ from chain_checks import (
     check_exact,
     check_lag,
     check_ledger,
+    check_no_holes,
     check_rules,
     check_shares,
     check_strata,
@@ -98,3 +99,11 @@ def test_a_broken_rule_is_noticed(rows, ledger, change, complaint):
     ledger.runs[4] = replace(ledger.runs[4], **change)
     with pytest.raises(AssertionError, match=complaint):
         check_rules(rows, ledger)
+
+
+def test_a_hole_is_noticed():
+    request = replace(REQUEST, quantities={"a": plain_range(0, 3), "b": plain_range(0, 3)})
+    rows = [{"a": a + 0.5, "b": b + 0.5} for a in range(3) for b in range(3)]
+    check_no_holes(rows, request)
+    with pytest.raises(AssertionError, match="holes"):
+        check_no_holes(rows[1:], request)

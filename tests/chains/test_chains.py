@@ -103,6 +103,6 @@ def test_a_study_keeps_its_runs_rules_and_results(seed):
 def test_every_kind_of_request_and_step_was_run():
     seen = sum(map(run_chain, range(USUAL_CHAINS)), Counter())
     expected = {function.__name__ for function in [*STEPS, *RESULT_FORMS]}
-    expected |= {*FEATURES, "optimize moved runs", "run_order moved runs"}
+    expected |= {*FEATURES, "optimize moved runs", "run_order moved runs", "checked for holes"}
     assert {name for name in expected if seen[name] < 2} == set()
     assert seen["refused"] < USUAL_CHAINS / 4

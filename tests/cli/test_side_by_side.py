@@ -1,6 +1,7 @@
 """Commands that update one file at the same time, are killed, or meet a spreadsheet's save."""
 
 import errno
+import os
 import random
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import pytest
 
 import pydcd
 from pydcd.cli import design_commands, study_commands
+from pydcd.io import lease
 
 
 @pytest.fixture(autouse=True)
@@ -124,3 +126,94 @@ def test_a_file_that_is_held_open_loses_nothing(design, shell, monkeypatch, suff
     assert "another program holds it open" in said
     assert "y" not in pydcd.load(study).study()
     assert pydcd.load(aside).study()["y"][0] == 1.5
+
+
+LEASE = Path(".study.json.lease")
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such thing")
+
+
+def do_meanwhile(monkeypatch, action):
+    """Let something happen while `pydcd results` holds the study."""
+    work = study_commands.with_results
+
+    def work_after_it(*arguments):
+        action()
+        return work(*arguments)
+
+    monkeypatch.setattr(study_commands, "with_results", work_after_it)
+
+
+@pytest.mark.parametrize("left", ["by another node", "empty", "cut off"])
+def test_an_abandoned_lease_does_not_block_for_good(shell, monkeypatch, left):
+    monkeypatch.setattr(lease, "_SECONDS", 0.2)
+    with monkeypatch.context() as patch:
+        patch.setattr("socket.gethostname", lambda: "another-node")
+        with filelock.SoftFileLease(LEASE, lease_duration=0.2):
+            record = LEASE.read_bytes()
+    LEASE.write_bytes({"by another node": record, "empty": b"", "cut off": record[:9]}[left])
+    code, _, said = shell("results study.json job-1.csv")
+    assert code == 0
+    assert said.count("waiting for another command") == 1
+    assert pydcd.load("study.json").study()["y"][0] == 1.5
+    assert not LEASE.exists()
+
+
+def test_an_abandoned_lease_that_cannot_be_deleted_is_named(shell, monkeypatch):
+    def refuse(*_, **__):
+        raise PermissionError(errno.EPERM, "Operation not permitted")
+
+    LEASE.touch()
+    monkeypatch.setattr(lease, "_SECONDS", 0.1)
+    monkeypatch.setattr(Path, "unlink", refuse)
+    code, _, said = shell("results study.json job-1.csv")
+    assert code == 2
+    assert f"{LEASE} was left by a command that has stopped" in said
+
+
+def test_a_slow_command_keeps_its_lease(shell, monkeypatch):
+    def try_to_take_it():
+        with pytest.raises(filelock.Timeout):
+            filelock.SoftFileLease(LEASE, lease_duration=1.5).acquire(timeout=3.5)
+
+    monkeypatch.setattr(lease, "_SECONDS", 1.5)
+    do_meanwhile(monkeypatch, try_to_take_it)
+    assert shell("results study.json job-1.csv")[0] == 0
+
+
+@posix_only
+@pytest.mark.parametrize("is_taken", [False, True])
+def test_a_command_that_lost_its_lease_replaces_nothing(shell, monkeypatch, is_taken):
+    theirs = filelock.SoftFileLease(LEASE, lease_duration=60)
+
+    def lose_it():
+        LEASE.unlink()
+        if is_taken:
+            theirs.acquire(timeout=0)
+
+    do_meanwhile(monkeypatch, lose_it)
+    code, _, said = shell("results study.json job-1.csv")
+    assert LEASE.exists() == is_taken
+    theirs.release()
+    (aside,) = Path().glob("study-unsaved-*")
+    assert code == 2
+    assert "lost its lock" in said
+    assert "y" not in pydcd.load("study.json").study()
+    assert pydcd.load(aside).study()["y"][0] == 1.5
+
+
+@posix_only
+@pytest.mark.parametrize("number", [errno.EPERM, errno.ENOTSUP, errno.ENOSYS])
+@pytest.mark.parametrize("is_usual", [False, True])
+def test_a_file_system_may_refuse_chmod_and_links(shell, monkeypatch, number, is_usual):
+    def refuse(*_, **__):
+        raise OSError(number, os.strerror(number))
+
+    if not is_usual:
+        Path("study.json").chmod(0o750)
+    for name in ("chmod", "fchmod", "fchown", "link"):
+        monkeypatch.setattr(os, name, refuse)
+    code, _, said = shell("results study.json job-1.csv")
+    assert code == 0
+    assert "cannot be locked" not in said
+    assert ("its permissions could not be kept" in said) != is_usual
+    assert pydcd.load("study.json").study()["y"][0] == 1.5

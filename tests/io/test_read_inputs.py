@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from conftest import ROOT
 from openpyxl import Workbook
+from scipy import stats
 
 from pydcd import Constant, DesignWarning, InputError, IntegerRange, LogRange, Values, read_inputs
 from pydcd.cli.main import main
@@ -245,3 +246,60 @@ def test_the_sheet_with_a_header_is_read(tmp_path):
         assert read_inputs(path)["quantitative"] == {"a": (0, 2)}
     assert "no saved result" in str(caught[0].message)
     assert "several sheets, 'new' was read" in str(caught[1].message)
+
+
+@pytest.mark.parametrize(
+    ("family", "shapes"),
+    [
+        ("norm", {}),
+        ("expon", {}),
+        ("gamma", {"a": 2.5}),
+        ("weibull_min", {"c": 1.5}),
+        ("lognorm", {"s": 0.5}),
+        ("triang", {"c": 0.25}),
+        ("beta", {"a": 2, "b": 5}),
+        ("truncnorm", {"a": -1, "b": 2}),
+    ],
+)
+@pytest.mark.parametrize("loc", [0, -3.5])
+def test_loc_and_scale_mean_what_they_do_in_scipy(tmp_path, family, shapes, loc):
+    given = {**shapes, "loc": loc, "scale": 4}
+    expected = getattr(stats, family)(**given).ppf([0.1, 0.5, 0.9])
+    row = ",".join(map(str, given.values()))
+    headers = [[*given], ["shape", "loc", "scale"]] if len(shapes) == 1 else [[*given]]
+    for header in headers:
+        found = from_text(tmp_path, f"name,dist,{','.join(header)}\nx,{family},{row}\n")
+        assert found["x"].ppf([0.1, 0.5, 0.9]) == pytest.approx(expected)
+
+
+def test_the_scale_of_a_uniform_is_its_width(tmp_path):
+    text = "name,dist,loc,scale,min,max\na,uniform,10,40,,\nb,uniform,0.1,0.2,,\nc,,,log,1,8\n"
+    assert from_text(tmp_path, text) == {"a": (10, 50), "b": (0.1, 0.3), "c": LogRange(1, 8)}
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        ("name,dist,loc,scale\na,norm,1,0", "Give a positive one"),
+        ("name,dist,loc,scale\na,norm,,2", "no loc"),
+        ("name,dist,loc,scale\na,gamma,1,2", "no shape"),
+        ("name,dist,loc,scale\na,lognorm,1,2", "could be that of the logarithm"),
+        ("name,dist,loc,scale\na,loguniform,1,2", "Give bounds instead"),
+        ("name,dist,loc,scale\na,uniform,1e308,1e308", "too large"),
+        ("name,dist,loc,scale,mean\na,norm,1,2,3", "both a scale and a mean"),
+        ("name,dist,loc,scale,max\na,uniform,1,2,3", "does not go with"),
+        ("name,dist,loc,scale,c\na,triang,1,2,3", "mode is outside"),
+    ],
+)
+def test_an_unclear_loc_and_scale_are_refused(tmp_path, text, fault):
+    with pytest.raises(InputError, match=fault):
+        from_text(tmp_path, text + "\n")
+
+
+def test_salibs_weibull_has_a_shape_a_scale_and_perhaps_a_location(tmp_path):
+    problem = {"names": ["a", "b"], "bounds": [[2, 3], [2, 3, 10]], "dists": ["weibull"] * 2}
+    found = read_inputs(problem)["quantitative"] | from_text(tmp_path, "c,2,3,,weibull\n")
+    median = 3 * math.sqrt(math.log(2))
+    assert [x.median() for x in found.values()] == pytest.approx([median, 10 + median, median])
+    with pytest.raises(InputError, match="do not fit weibull"):
+        read_inputs({"names": ["a"], "bounds": [[2]], "dists": ["weibull"]})

@@ -189,8 +189,10 @@ def test_reference_files(reference):
     for name in ("export-comma.csv", "export-point.csv", "write-csv.csv", "write-table.txt"):
         with pytest.warns(pydcd.DesignWarning, match="left out"):
             assert factors(name) == expected
-    for name in ("factorial-blocked", "l18-response", "l9", "l9-replicated"):
+    for name in ("factorial-blocked", "l9", "l9-replicated"):
         assert list(factors(f"design-{name}.rds")) == list(expected)
+    with pytest.warns(pydcd.DesignWarning, match="'yield' do not go with the new runs"):
+        assert list(factors("design-l18-response.rds")) == list(expected)
     for path in (reference / "doe-base/arrays").iterdir():
         rows = [[int(cell) for cell in line.split()] for line in path.read_text().splitlines()]
         assert [c.cells.tolist() for c in read(path).columns] == [

@@ -142,7 +142,7 @@ def test_fortrans_numbers_are_numbers_and_percentages_are_named(design):
     assert "yield is kept as text for runs 1, 2, 3" in said
 
 
-@pytest.mark.parametrize("cell", ["*****", "#REF!", "1.5-100", "1.#INF", "7.5 MPa"])
+@pytest.mark.parametrize("cell", ["*****", "7.5MPa", "1.5-100", "1.#INF", "7.5 MPa"])
 def test_text_among_numbers_is_named(design, tmp_path, cell):
     files = write_jobs(tmp_path, ["run,stress\n1,7.5\n", f"run,stress\n2,{cell}\n"])
     found, said = added(design, files)

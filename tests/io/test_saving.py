@@ -105,7 +105,7 @@ def test_version_1_opens_whole():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda d: d.update(version=4), "version 4 is newer"),
+        (lambda d: d.update(version=5), "version 5 is newer"),
         (lambda d: d.update(format="other"), "not a saved design"),
         (lambda d: d.pop("jitter"), "'jitter' is missing"),
         (lambda d: d["d1"][0].sort(), "does not verify"),

@@ -255,7 +255,7 @@ def test_numbers_that_a_file_may_have_garbled(first, tmp_path):
     with refused("one cell more"):
         pydcd.add_results(first, path)
     path.write_text('run,y\n3,"1,234.5"\n4,#DIV/0!\n')
-    with said("kept as text"):
+    with said("kept as text"), said("spreadsheet.s error"):
         assert pydcd.add_results(first, path).study()["y"].count() == 1
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from matplotlib import pyplot
 from matplotlib.colors import to_rgba
 
 import pydcd
@@ -30,7 +29,6 @@ def test_only_the_failing_part_of_the_failing_slice_is_shaded():
     (strips,) = pydcd.plots.projection(design, "x1").axes
     assert set(shading(strips)[:, 1]) == {1}
     assert "red: where runs tend to fail" in strips.get_title()
-    pyplot.close("all")
 
 
 def test_a_lone_failure_is_not_shaded():

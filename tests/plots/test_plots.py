@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from matplotlib import pyplot
 from scipy import stats
 
 import pydcd
@@ -15,10 +14,9 @@ SCALES = {
 
 @pytest.fixture(scope="module")
 def design():
-    yield pydcd.design(
+    return pydcd.design(
         {"alloy": ["_a", "$^$", "c", "d", "e"], "shape": 5}, SCALES, 50, effort=0.1, seed=1
     )
-    pyplot.close("all")
 
 
 def drawn(ax):

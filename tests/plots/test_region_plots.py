@@ -4,7 +4,6 @@ import pickle
 
 import numpy as np
 import pytest
-from matplotlib import pyplot
 from matplotlib.colors import to_rgba
 from scipy import stats
 
@@ -13,12 +12,6 @@ from pydcd.plots.scene import FAILED_COLOUR, REGION_COLOUR
 
 SQUARE = {"a": (0, 1), "b": (0, 1)}
 PLOTS = [pydcd.plots.projection, pydcd.plots.slices, pydcd.plots.pairs]
-
-
-@pytest.fixture(autouse=True)
-def closed_figures():
-    yield
-    pyplot.close("all")
 
 
 def built(scales=SQUARE, **rules):

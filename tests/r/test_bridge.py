@@ -3,6 +3,7 @@
 import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
@@ -92,7 +93,9 @@ def test_every_reference_object_converts(r, reference):
     }""")
     for path in paths:
         array = r("readRDS")(str(path))
-        design = pydcd.from_oa(array, 1, columns=[0, 1, 2] if path.stem == "oa-l27" else None)
+        of_response = pytest.warns(pydcd.DesignWarning, match="use from_table")
+        with of_response if "response" in path.stem else nullcontext():
+            design = pydcd.from_oa(array, 1, columns=[0, 1, 2] if path.stem == "oa-l27" else None)
         assert is_valid(design, 2)
         for name in design.qualitative:
             assert [*map(str, design.to_frame()[name])] == list(cells(array, name))

@@ -2,7 +2,10 @@
 
 import html
 import os
+import re
 import shutil
+import sys
+from itertools import combinations
 
 import pytest
 from conftest import ROOT, need_r, run
@@ -10,25 +13,45 @@ from conftest import ROOT, need_r, run
 import pydcd
 
 
-def test_r_cmd_check_with_testthat(tmp_path):
+def check_as_cran(folder, **settings):
+    """The log of R CMD check, and the line in which testthat counts its results."""
     need_r("reticulate", "testthat", "lhs", "dplyr", "tibble", "data.table", "rmarkdown")
-    run("R", "CMD", "build", ROOT / "r-bridge", cwd=tmp_path)
-    (archive,) = tmp_path.glob("rdcd_*.tar.gz")
     # An empty local repository keeps the check of dependencies off the network.
-    (tmp_path / "src/contrib").mkdir(parents=True)
-    (tmp_path / "src/contrib/PACKAGES").touch()
-    (tmp_path / "profile").write_text(f'options(repos = c(CRAN = "{tmp_path.as_uri()}"))\n')
-    offline = {**os.environ, "R_PROFILE_USER": str(tmp_path / "profile")}
-    log = run("R", "CMD", "check", "--no-manual", archive, cwd=tmp_path, env=offline)
+    (folder / "src/contrib").mkdir(parents=True)
+    (folder / "src/contrib/PACKAGES").touch()
+    (folder / "profile").write_text(f'options(repos = c(CRAN = "{folder.as_uri()}"))\n')
+    environment = os.environ | settings
+    environment |= {
+        "R_PROFILE_USER": str(folder / "profile"),
+        "_R_CHECK_CRAN_INCOMING_REMOTE_": "false",
+        "_R_CHECK_SYSTEM_CLOCK_": "false",
+    }
+    run("R", "CMD", "build", ROOT / "r-bridge", cwd=folder, env=environment)
+    (archive,) = folder.glob("rdcd_*.tar.gz")
+    log = run("R", "CMD", "check", "--as-cran", "--no-manual", archive, cwd=folder, env=environment)
+    counts = re.findall(
+        r"\[ FAIL.*", (folder / "rdcd.Rcheck/tests/testthat.Rout").read_text("utf-8")
+    )
+    return log, counts[-1]
+
+
+def test_r_cmd_check_with_the_core_skips_nothing(tmp_path):
+    log, counts = check_as_cran(tmp_path)
     assert "WARNING" not in log, log
-    assert "FAIL 0 | WARN 0 | SKIP 0" in (tmp_path / "rdcd.Rcheck/tests/testthat.Rout").read_text()
+    assert "FAIL 0 | WARN 0 | SKIP 0" in counts
+
+
+def test_r_cmd_check_without_python(tmp_path):
+    log, counts = check_as_cran(tmp_path, RETICULATE_PYTHON=str(tmp_path / "no python"))
+    assert "WARNING" not in log, log
+    assert re.search(r"FAIL 0 \| WARN 0 \| SKIP [1-9]\d* \| PASS [1-9]", counts)
 
 
 def test_lintr(with_rdcd):
     need_r("lintr")
     code = """
     options(lintr.linter_file = normalizePath("r-bridge/.lintr"))
-    found <- c(lintr::lint_package("r-bridge"), lintr::lint_dir("vignettes", pattern = "Rmd$"))
+    found <- c(lintr::lint_package("r-bridge"), lintr::lint_dir("vignettes", pattern = "R(md)?$"))
     for (lint in found) cat(lint$filename, lint$line_number, lint$message, fill = TRUE)
     """
     assert run("Rscript", "-e", code, cwd=ROOT, env=with_rdcd).strip() == ""
@@ -45,11 +68,34 @@ def test_help_pages_are_current(tmp_path):
         assert path.read_text() == (ROOT / path.relative_to(tmp_path)).read_text()
 
 
-def test_the_installed_vignette_is_current():
-    source = (ROOT / "r-bridge/vignettes/rdcd.Rmd").read_text()
-    assert (ROOT / "r-bridge/inst/doc/rdcd.Rmd").read_text() == source
-    page = html.unescape((ROOT / "r-bridge/inst/doc/rdcd.html").read_text())
-    assert all(line in page for line in source.splitlines() if "<-" in line)
+def test_the_vignette_is_current_and_shows_its_output_and_figures(tmp_path):
+    need_r("reticulate", "knitr")
+    folder = ROOT / "r-bridge/vignettes"
+    run(sys.executable, ROOT / "vignettes/render.py", "--into", tmp_path, folder / "rdcd.Rmd.orig")
+    kept, fresh = ((x / "rdcd.Rmd").read_text("utf-8") for x in (folder, tmp_path))
+
+    def words(text):  # versions of knitr differ in their markup, and processors in their numbers
+        return re.findall(
+            r"[A-Za-z_]{3,}", re.sub(r"^(#> |```|<img|!\[|</?div|<p ).*", "", text, flags=re.M)
+        )
+
+    assert words(kept) == words(fresh)
+    assert re.search(r"#> 1 +A +B +-30 ", fresh)  # the alloy doubles the load, whose mean is 30
+    assert (ROOT / "r-bridge/inst/doc/rdcd.Rmd").read_text("utf-8") == kept
+    page = html.unescape((ROOT / "r-bridge/inst/doc/rdcd.html").read_text("utf-8"))
+    assert all(line in page for line in kept.splitlines() if "<-" in line or line.startswith("#>"))
+    assert page.count("data:image/png") == len([*tmp_path.glob("figures/*.png")]) == 4
+
+
+def test_a_whole_study_from_doe_base_to_the_report(with_rdcd, tmp_path):
+    need_r("DoE.base")
+    printed = run("Rscript", ROOT / "vignettes/r_study.R", cwd=tmp_path, env=with_rdcd)
+    found = {(a, b): float(x) for a, b, x in re.findall(r"^\d +(\w) +(\w) +(\S+)", printed, re.M)}
+    strength = {"A": 0, "B": 2, "C": 6, "D": -3}
+    truth = {(a, b): strength[a] - strength[b] for a, b in combinations(strength, 2)}
+    assert found == pytest.approx(truth, abs=0.1)
+    assert pydcd.load(tmp_path / "study.rds").batch.tolist() == [1] * 24 + [2] * 12
+    assert "C gives the highest mean life" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_r_and_python_give_the_same_design(with_rdcd, tmp_path):

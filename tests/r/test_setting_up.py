@@ -78,7 +78,7 @@ def test_installing_again_upgrades_and_an_old_core_is_refused(user, tmp_path):
         python = tmp_path / "environments/r-pydcd/bin/python"
         assert run(python, "-I", "-c", "import pydcd; print(pydcd.text)").strip() == text
     lend_libraries(tmp_path / "environments/r-pydcd")  # reticulate wants NumPy
-    assert "has version 0.1.0, and 0.4.0 is needed.\nTo mend this, run install_pydcd" in user(
+    assert "has version 0.1.0, and 0.5.0 is needed.\nTo mend this, run install_pydcd" in user(
         REFUSAL
     )
 

@@ -176,9 +176,9 @@ def test_progress(capsys):
     pydcd.design([2, 2], 2, 8, progress=fractions.append)
     assert fractions == sorted(fractions)
     assert fractions[0] < 0.1 < fractions[-1] == 1
-    assert "Optimising" not in capsys.readouterr().err
+    assert "%|" not in capsys.readouterr().err
     pydcd.design([2, 2], 2, 8, progress=True)
-    assert "Optimising" in capsys.readouterr().err
+    assert "%|" in capsys.readouterr().err
 
 
 def test_very_large_designs_skip_the_default_and_refuse_a_request():

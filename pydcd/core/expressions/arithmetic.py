@@ -10,6 +10,7 @@ from pydcd.common.types import Floats, Ints
 
 _Result = TypeVar("_Result")
 Numbers: TypeAlias = Any  # a float, or an array with one for each row
+PRECISION = 1e-9  # of an equality, relative to the widths of its quantities
 
 
 @dataclass(frozen=True)
@@ -17,6 +18,7 @@ class Quantity:
     """The value of a quantity."""
 
     position: int
+    precision: float = PRECISION  # the share of its value by which an equality may miss
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,7 @@ _OPERATIONS: dict[str, Callable[..., Numbers]] = {
 
 def evaluate(expression: Expression, levels: Ints, values: Floats) -> Numbers:
     """The value in each row."""
-    return _fold(expression, lambda leaf: _read(leaf, levels, values), _apply)
+    return fold(expression, lambda leaf: read_leaf(leaf, levels, values), apply_operation)
 
 
 def evaluate_with_size(
@@ -63,10 +65,10 @@ def evaluate_with_size(
     """The value, and the sum of the absolute values of its terms once products are expanded."""
 
     def read(leaf: Leaf) -> tuple[Numbers, Numbers]:
-        value = _read(leaf, levels, values)
+        value = read_leaf(leaf, levels, values)
         return value, abs(value)
 
-    return _fold(expression, read, _apply_with_size)
+    return fold(expression, read, _apply_with_size)
 
 
 def substitute(expression: Expression, levels: Sequence[int]) -> Expression:
@@ -79,7 +81,7 @@ def substitute(expression: Expression, levels: Sequence[int]) -> Expression:
 
 def is_linear(expression: Expression) -> bool:
     """True if quantities are only added, and scaled by what holds no quantity."""
-    return _fold(expression, lambda leaf: int(isinstance(leaf, Quantity)), _degree) <= 1
+    return fold(expression, lambda leaf: int(isinstance(leaf, Quantity)), _degree) <= 1
 
 
 def linear_form(expression: Expression, positions: Sequence[int]) -> Floats:
@@ -94,15 +96,16 @@ def linear_form(expression: Expression, positions: Sequence[int]) -> Floats:
 
     def apply(name: str, *operands: Numbers) -> Numbers:
         if name in ("+", "-") and any(isinstance(term, np.ndarray) for term in operands):
-            return _apply(name, *map(as_form, operands))
-        return _apply(name, *operands)
+            return apply_operation(name, *map(as_form, operands))
+        return apply_operation(name, *operands)
 
-    return as_form(_fold(expression, read, apply))
+    return as_form(fold(expression, read, apply))
 
 
-def _fold(
+def fold(
     expression: Expression, read: Callable[[Leaf], _Result], apply: Callable[..., _Result]
 ) -> _Result:
+    """Work through the steps, with these ways to read a leaf and to apply an operation."""
     stack: list[_Result] = []
     for step in expression:
         if not isinstance(step, str):
@@ -115,7 +118,8 @@ def _fold(
     return stack[0]
 
 
-def _read(leaf: Leaf, levels: Ints, values: Floats) -> Numbers:
+def read_leaf(leaf: Leaf, levels: Ints, values: Floats) -> Numbers:
+    """A leaf's value in each row."""
     if isinstance(leaf, Quantity):
         return values[:, leaf.position]
     if isinstance(leaf, NumericFactor):
@@ -123,13 +127,14 @@ def _read(leaf: Leaf, levels: Ints, values: Floats) -> Numbers:
     return leaf
 
 
-def _apply(name: str, *operands: Numbers) -> Numbers:
+def apply_operation(name: str, *operands: Numbers) -> Numbers:
+    """One operation's result."""
     return _OPERATIONS[name](*operands)
 
 
 def _apply_with_size(name: str, *operands: tuple[Numbers, Numbers]) -> tuple[Numbers, Numbers]:
     values, sizes = zip(*operands, strict=True)
-    value = _apply(name, *values)
+    value = apply_operation(name, *values)
     if name in ("+", "-"):
         return value, sizes[0] + sizes[1]
     if name == "*":

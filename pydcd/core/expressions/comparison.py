@@ -9,10 +9,11 @@ import numpy as np
 from pydcd.common.types import Floats, Ints
 from pydcd.core.expressions import arithmetic
 from pydcd.core.expressions.arithmetic import Expression, Numbers, NumericFactor, Quantity
+from pydcd.core.expressions.slack import WeightedSum, evaluate_with_slack
 
 _NO_LEVELS: Ints = np.empty((0, 0), dtype=np.int64)
 _NO_VALUES: Floats = np.empty((0, 0))
-_EQUALITY_TOLERANCE = 1e-9
+_SAVED_TOLERANCE = 1e-9  # of the terms' size: how far saved designs may miss an equality
 _TINY = 1e-100  # stays positive when it is squared or scaled
 _OPPOSITES = {"<": "<=", "<=": "<", "==": "!=", "!=": "=="}
 
@@ -70,11 +71,21 @@ class Comparison:
         miss = np.maximum(left - right, _TINY)
         return np.where(met, 0.0, np.fmin(miss, np.inf))  # fmin turns NaN into inf
 
+    @property
+    def _difference(self) -> Expression:
+        return (*self.left, *self.right, "-")
+
+    @cached_property
+    def _weighted_sum(self) -> WeightedSum | None:
+        return WeightedSum.find(self._difference)
+
     def _compare(
         self, levels: Ints, values: Floats, tolerance: float
     ) -> tuple[Numbers, Numbers, Numbers]:
         left, right = self._evaluate_sides(levels, values, tolerance)
         met = left <= right if self.sign in ("<=", "==") else left < right
+        if self.sign == "==" and self._weighted_sum is not None and not np.isnan(left).any():
+            return met, left, right  # a blank would show in the sum
         for position in self.quantities:
             met |= np.isnan(values[:, position])
         return met, left, right
@@ -83,16 +94,32 @@ class Comparison:
         self, levels: Ints, values: Floats, tolerance: float
     ) -> tuple[Numbers, Numbers]:
         """Two numbers, of which the first must be the lower."""
-        ordering = self.sign in ("<", "<=")
-        if ordering and not tolerance:
-            left = arithmetic.evaluate(self.left, levels, values)
-            return left, arithmetic.evaluate(self.right, levels, values)
-        left, left_size = arithmetic.evaluate_with_size(self.left, levels, values)
-        right, right_size = arithmetic.evaluate_with_size(self.right, levels, values)
-        size = left_size + right_size
-        size = np.where(np.isfinite(size), size, 0.0)  # an infinite term must not excuse all
-        if ordering:
-            return left, right + tolerance * size
-        gap = abs(left - right)
-        allowance = _EQUALITY_TOLERANCE * size
+        if self.sign in ("==", "!="):
+            return self._compare_gap(levels, values, is_lenient=tolerance > 0)
+        left = arithmetic.evaluate(self.left, levels, values)
+        right = arithmetic.evaluate(self.right, levels, values)
+        return left, right + tolerance * self._find_size(levels, values) if tolerance else right
+
+    def _compare_gap(
+        self, levels: Ints, values: Floats, is_lenient: bool
+    ) -> tuple[Numbers, Numbers]:
+        """The gap between the sides and its allowance, with the one that must be lower first."""
+        if self._weighted_sum is None:
+            difference, slack = evaluate_with_slack(self._difference, levels, values)
+        else:
+            difference, slack = self._weighted_sum.evaluate_with_slack(values)
+        gap = abs(difference)
+        allowance = _finite_or_zero(slack)
+        if is_lenient:
+            kinder = np.maximum if self.sign == "==" else np.minimum
+            allowance = kinder(allowance, _SAVED_TOLERANCE * self._find_size(levels, values))
         return (gap, allowance) if self.sign == "==" else (allowance, gap)
+
+    def _find_size(self, levels: Ints, values: Floats) -> Numbers:
+        _, size = arithmetic.evaluate_with_size(self._difference, levels, values)
+        return _finite_or_zero(size)
+
+
+def _finite_or_zero(allowance: Numbers) -> Numbers:
+    """An infinite term must not excuse all."""
+    return np.where(np.isfinite(allowance), allowance, 0.0)

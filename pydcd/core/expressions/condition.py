@@ -30,7 +30,8 @@ class Condition:
     def holds(self, levels: Ints, values: Floats, tolerance: float = 0.0) -> Bools:
         """Whether each row meets it. It does not bind where a blank (NaN) leaves it unknown.
 
-        An inequality of quantities may miss by `tolerance` times the size of its terms.
+        An inequality of quantities may miss by `tolerance` times the size of its terms. With
+        any `tolerance`, an equality may miss as far as a saved design can.
         """
         values = np.asarray(values, dtype=np.float64)
         with np.errstate(all="ignore"):
@@ -58,6 +59,10 @@ class Condition:
 
         Coefficients of zero are left out. If none remains, or one is undefined, there is none.
         """
+        return self._equation
+
+    @cached_property
+    def _equation(self) -> tuple[dict[int, float], float] | None:
         tree = self.tree
         if not isinstance(tree, Comparison) or tree.sign != "==" or self.factors:
             return None

@@ -14,7 +14,9 @@ from pydcd.core.expressions import logic
 from pydcd.core.expressions.arithmetic import Expression, NumericFactor, Quantity
 from pydcd.core.expressions.comparison import Comparison
 from pydcd.core.expressions.logic import AtLevels, SameLabel, Tree
+from pydcd.core.expressions.slack import find_precision
 from pydcd.core.factors import Factor
+from pydcd.core.scales import Scale
 
 _MAX_LIST_STEPS = 50_000  # the left of `in` is computed once for each item
 
@@ -27,6 +29,7 @@ class Vocabulary:
     quantities: Sequence[str]
     discrete: frozenset[int] = frozenset()  # quantities that take only whole or listed values
     constants: Mapping[str, Label] = field(default_factory=dict)
+    scales: Sequence[Scale] = ()  # of the quantities, if they have any
 
 
 @dataclass(frozen=True)
@@ -58,7 +61,10 @@ def look_up(name: str, vocabulary: Vocabulary) -> Operand:
         position = factors.index(name)
         return NamedFactor(position, vocabulary.factors[position])
     if name in vocabulary.quantities:
-        return (Quantity(vocabulary.quantities.index(name)),)
+        position = vocabulary.quantities.index(name)
+        if not vocabulary.scales:
+            return (Quantity(position),)
+        return (Quantity(position, find_precision(vocabulary.scales[position])),)
     if name in vocabulary.constants:
         return Literal(vocabulary.constants[name])
     if any(factor.find(name) is not None for factor in vocabulary.factors):

@@ -42,6 +42,8 @@ def crop_to_runs(rows: list[Row], study: Study) -> Page:
         return Page(rows, [])
     own = Headings.for_study(study)
     known = {*study.inputs.names, *study.runs.results, *(own if study.is_tracked else ())}
+    if study.is_tracked and study.inputs.candidates is not None:
+        known.add(study.inputs.candidates.heading)
     anchors = {j for j, heading in enumerate(header.cells) if heading in known}
     if any(map(_UNHEADED.fullmatch, study.runs.results)):  # it has saved such columns as results
         columns = list(range(len(header.cells)))

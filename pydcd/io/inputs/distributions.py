@@ -40,6 +40,7 @@ class Distribution:
         given = self.parameters
         low = given.get("low", 0)
         width = given.get("high", 1) - low
+        shift = {"loc": given["loc"]} if "loc" in given else {}
         match self.family:
             case "normal":
                 return stats.norm(given["mean"], given["sd"])
@@ -47,14 +48,14 @@ class Distribution:
                 ends = [(given[end] - given["mean"]) / given["sd"] for end in ("low", "high")]
                 return stats.truncnorm(*ends, given["mean"], given["sd"])
             case "lognormal":
-                return stats.lognorm(given["sdlog"], scale=math.exp(given["meanlog"]))
+                return stats.lognorm(given["sdlog"], scale=math.exp(given["meanlog"]), **shift)
             case "triangular":
                 return stats.triang((given["mode"] - low) / width, low, width)
             case "beta":
                 return stats.beta(given["alpha"], given["beta"], low, width)
             case "gamma":
-                return stats.gamma(given["shape"], scale=given["scale"])
-        return stats.weibull_min(given["shape"], scale=given["scale"])
+                return stats.gamma(given["shape"], scale=given["scale"], **shift)
+        return stats.weibull_min(given["shape"], scale=given["scale"], **shift)
 
 
 def read_distribution(family: str, cells: InputCells) -> Distribution:

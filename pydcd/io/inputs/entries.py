@@ -11,6 +11,7 @@ from pydcd.core.scales import IntegerRange, LogRange, Range, Scale, Values
 from pydcd.io.inputs.cells import InputCells
 from pydcd.io.inputs.distributions import Distribution, read_distribution
 from pydcd.io.inputs.kinds import NO, YES, Kind, read_kind
+from pydcd.io.inputs.loc_and_scale import is_in_scipy_form, read_scipy_form
 from pydcd.io.inputs.steps import in_steps
 from pydcd.io.text.numerals import is_numeral, is_whole_label
 
@@ -44,6 +45,8 @@ def is_varied(cells: InputCells) -> bool:
 
 
 def _read_by_kind(kind: Kind, cells: InputCells) -> Entry:
+    if is_in_scipy_form(kind, cells):
+        return read_scipy_form(kind, cells)
     if kind.family not in ("", "uniform"):
         if kind.type not in ("", "real") or kind.spread == "log":
             raise InputError(

@@ -28,11 +28,14 @@ _HEADINGS = {
     "meanlog": "meanlog logmean",
     "sdlog": "sdlog logsd",
     "mode": "mode peak mostlikely",
+    "loc": "loc",
     "shape": "shape",
     "alpha": "alpha shape1",
     "beta": "beta shape2",
 }
 _ROLES = {heading: role for role, headings in _HEADINGS.items() for heading in headings.split()}
+# SciPy's names for shapes. Inputs are called so too, so they count only beside a distribution.
+_SHAPES = ("a", "b", "c", "s")
 # A remark such as (log10) or (%) changes what the numbers mean, so it is no mere unit.
 _UNIT = re.compile(r"[(\[](?![^)\]]*(log|ln|%))[^)\]]*[)\]]\s*$")
 
@@ -77,6 +80,8 @@ def find_roles(header: Sequence[str], source: str) -> dict[str, int]:
     found["name"] = [j for j in names if words[j] == best] or names
     if best == "parameterid" and "estimate" in words:  # in PEtab's layout, a flag
         found["estimate"] = [words.index("estimate")]
+    if "scale" in found and found.keys() & {"distribution", "loc"}:
+        found |= {shape: [words.index(shape)] for shape in _SHAPES if shape in words}
     if not found["name"]:
         raise InputError(f"{source}: no column names the inputs. Give one the heading 'name'.")
     for role, positions in found.items():

@@ -26,14 +26,15 @@ _WORDS = {
     ("family", "triangular"): "triangular triang triangle",
     ("family", "beta"): "beta",
     ("family", "gamma"): "gamma",
-    ("family", "weibull"): "weibull",
+    ("family", "weibull"): "weibull weibullmin",
+    ("family", "exponential"): "expon",
 }
 _CHOICES = {
     "type": "float, integer, categorical, ordinal, discrete, boolean or constant",
     "scale": "linear or log",
     "log": "true or false",
-    "distribution": "uniform, loguniform, normal, truncnormal, lognormal, triangular, beta, gamma "
-    "or weibull",
+    "distribution": "uniform, loguniform, normal, truncnormal, lognormal, triangular, beta, gamma, "
+    "weibull or expon",
 }
 YES = ("true", "yes", "y", "1", "1.0")
 NO = ("false", "no", "n", "0", "0.0")

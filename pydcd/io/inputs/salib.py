@@ -21,6 +21,7 @@ _BOUNDS = {
     "lognorm": ("meanlog", "sdlog"),
     "truncnorm": ("low", "high", "mean", "sd"),
     "triang": ("low", "high", "peak"),
+    "weibull": ("shape", "scale", "loc"),
 }
 _KEYS = ("names", "bounds", "dists", "num_vars", "sample_scaled")
 
@@ -54,6 +55,8 @@ def read_salib_entry(family: str, bounds: Sequence[float]) -> Entry:
     numbers = [finite_number(bound, "a bound") for bound in bounds]
     if family == "triang" and len(numbers) == 2:
         numbers.insert(0, 0.0)  # the older form, which starts at zero
+    if family == "weibull" and len(numbers) == 2:
+        numbers.append(0.0)  # the location is optional
     if len(numbers) != len(_BOUNDS[family]):
         raise InputError(f"these bounds do not fit {family}. Give {listing(_BOUNDS[family])}.")
     given = dict(zip(_BOUNDS[family], numbers, strict=True))
@@ -67,4 +70,6 @@ def read_salib_entry(family: str, bounds: Sequence[float]) -> Entry:
             raise InputError(f"the peak is {peak:g}. Give it as a share of the width, from 0 to 1.")
         mode = min(low + peak * (high - low), high)
         return Distribution("triangular", {"low": low, "high": high, "mode": mode})
+    if given.get("loc") == 0:
+        del given["loc"]
     return Distribution(family.replace("norm", "normal"), given)

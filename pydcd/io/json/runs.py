@@ -1,4 +1,4 @@
-"""The runs as version 3 holds them: a list for each column of the table."""
+"""The runs as versions from 3 on hold them: a list for each column of the table."""
 
 import math
 from dataclasses import replace
@@ -14,6 +14,8 @@ from pydcd.core.runs import Runs
 from pydcd.core.statuses import STATUSES
 from pydcd.core.study import Study
 from pydcd.io.json.matrices import read_integers, read_levels, read_matrix
+
+RUNS_VERSION = 3  # the first that holds the runs in this way
 
 
 def write_runs(study: Study) -> dict[str, Any]:

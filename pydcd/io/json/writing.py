@@ -7,8 +7,9 @@ from pydcd.core.constraints import Constraint
 from pydcd.core.factors import Factor
 from pydcd.core.scales import Quantiles
 from pydcd.core.study import Study
-from pydcd.io.json.reading import FORMAT, VERSION
-from pydcd.io.json.runs import write_runs
+from pydcd.io.json.candidates import CANDIDATES_VERSION, write_candidates
+from pydcd.io.json.reading import FORMAT
+from pydcd.io.json.runs import RUNS_VERSION, write_runs
 from pydcd.io.json.scales import write_scale
 from pydcd.io.older.documents import to_older_version
 
@@ -37,9 +38,9 @@ def _write_fields(study: Study) -> dict[str, Any]:
     quantities = [
         {"name": name, **write_scale(scale)} for name, scale in inputs.quantitative.items()
     ]
-    version, runs = to_older_version(study) or (VERSION, write_runs(study))
+    version, runs = _write_runs(study)
     for entry, scale in zip(quantities, inputs.quantitative.values(), strict=True):
-        if version == VERSION and isinstance(scale, Quantiles) and scale.jittered is not None:
+        if version >= RUNS_VERSION and isinstance(scale, Quantiles) and scale.jittered is not None:
             entry["probabilities"] = scale.jittered
     return {
         "format": FORMAT,
@@ -51,6 +52,14 @@ def _write_fields(study: Study) -> dict[str, Any]:
         **claims,
         "record": study.record.entries,
     }
+
+
+def _write_runs(study: Study) -> tuple[int, dict[str, Any]]:
+    """The oldest version that holds the runs, and its keys for them."""
+    candidates = study.inputs.candidates
+    if candidates is not None:
+        return CANDIDATES_VERSION, write_runs(study) | write_candidates(study, candidates)
+    return to_older_version(study) or (RUNS_VERSION, write_runs(study))
 
 
 def _write_factor(factor: Factor) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """A design as an object of DoE.base's class `design`."""
 
+import math
 import re
 from collections.abc import Sized
 from dataclasses import replace
@@ -7,7 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from pydcd.common.errors import warn
+from pydcd.common.types import Floats
 from pydcd.common.wording import listing
+from pydcd.core.runs import are_numbers, is_filled
 from pydcd.core.study import Study
 from pydcd.core.views import input_views
 from pydcd.io.r.values import RValue, r_value
@@ -21,14 +24,12 @@ _RESERVED = re.compile(
 
 def doe_design_frame(study: Study) -> RValue:
     """The frame with the attributes that DoE.base's functions read."""
-    if study.runs.results:
-        warn(
-            f"These columns are left out: {listing(study.runs.results)}. Add them with "
-            "add.response()."
-        )
+    results = _find_responses(study)
     study = replace(study.with_runs(results={}), is_tracked=False)
     runs = len(study.kept)
-    names = _make_syntactic(study.inputs.names)
+    safe = _make_syntactic([*study.inputs.names, *results])
+    names = safe[: len(study.inputs.names)]
+    responses = dict(zip(safe[len(names) :], results.values(), strict=True))
     views = dict(zip(names, input_views(study.kept), strict=True))
     levels = {name: r_levels(v.factor.labels) for name, v in views.items() if v.factor is not None}
     values = {name: view.cells for name, view in views.items() if view.factor is None}
@@ -37,7 +38,7 @@ def doe_design_frame(study: Study) -> RValue:
         for (name, known), codes in zip(levels.items(), study.kept.runs.levels.T, strict=True)
         for code, level in enumerate(known[1:], 1)
     ]
-    headings, columns = zip(*indicators, *values.items(), strict=True)
+    headings, columns = zip(*indicators, *values.items(), *responses.items(), strict=True)
     numbers = np.arange(1, runs + 1)
     run_names = [str(number) for number in numbers]
     shape = {"dim": [runs, len(columns)], "dimnames": [run_names, headings]}
@@ -59,15 +60,38 @@ def doe_design_frame(study: Study) -> RValue:
         "seed": None,  # of a randomised run order, which there is not
         "creator": {"package": "pydcd", "faclablist": [""] * len(names)},  # a list, or else a call
     }
+    if responses:
+        info["response.names"] = list(responses)
     in_order = r_factor(numbers, run_names)
     order = {"run.no.in.std.order": in_order, "run.no": numbers, "run.no.std.rp": in_order}
     attributes = {
         "class": ["design", "data.frame"],
-        "desnum": r_value(np.concatenate(columns).astype(float), shape),
+        "desnum": r_value(_to_doubles(np.concatenate(columns)), shape),
         "run.order": r_frame(order),
         "design.info": info,
     }
-    return r_value(design_frame(study, names), attributes)
+    frame = design_frame(study, names)
+    frame = replace(frame, items=[*frame.items, *map(_to_doubles, responses.values())])
+    return r_value(frame, {"names": safe, **attributes})
+
+
+def _find_responses(study: Study) -> dict[str, Floats]:
+    """The numeric results of the runs that did not fail. Any others are named in a warning."""
+    results = study.kept.runs.results
+    responses = {
+        name: cells.astype(float)
+        for name, cells in results.items()
+        if (are_numbers(cells) == is_filled(cells)).all()
+    }
+    others = [name for name in results if name not in responses]
+    if others:
+        warn(f"DoE.base takes numeric responses only, so these are left out: {listing(others)}.")
+    return responses
+
+
+def _to_doubles(numbers: Floats) -> RValue:
+    """A vector with NA for each gap."""
+    return RValue("double", [None if math.isnan(x) else x for x in numbers.astype(float).tolist()])
 
 
 def _make_syntactic(names: list[str]) -> list[str]:

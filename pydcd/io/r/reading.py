@@ -23,8 +23,10 @@ def table_from_r_value(value: RValue, source: str) -> Table:
     names = [(names[j] if named else "") or unnamed(j) for j in range(len(vectors))]
     study, names = _read_attached_study(value, names, source)
     info = value.attribute("design.info")
-    responses = info.element("response.names").items
-    kept = [pair for pair in zip(names, vectors, strict=True) if pair[0] not in responses]
+    # In a design of our own, DoE.base's responses are results like any others.
+    responses = [] if study else info.element("response.names").items
+    pairs = list(zip(names, vectors, strict=True))
+    kept = [pair for pair in pairs if pair[0] not in responses]
     plain = [
         vector for _, vector in kept if vector.kind in _ATOMIC and not vector.attribute("dim").items
     ]
@@ -37,9 +39,19 @@ def table_from_r_value(value: RValue, source: str) -> Table:
         columns,
         named=named,
         factor_names=declared,
+        responses=tuple(_to_column(*pair, runs) for pair in pairs if pair[0] in responses),
         repeats=_count_repeats(info),
         study=study,
+        row_names=_read_row_names(value, runs),
     )
+
+
+def _read_row_names(table: RValue, runs: int) -> list[str]:
+    """As text, since R would take a number for a position."""
+    dimnames = table.attribute("dimnames").items
+    names = list((dimnames[0] if dimnames else table.attribute("row.names")).items)
+    is_counting = None in names or names == list(range(1, runs + 1))
+    return [] if is_counting or len(names) != runs else [str(name) for name in names]
 
 
 def _split_into_columns(value: RValue, source: str) -> tuple[list[str], list[RValue]]:
@@ -80,7 +92,7 @@ def _read_attached_study(
 
 def _to_column(name: str, vector: RValue, runs: int) -> Column:
     if vector.kind not in _ATOMIC or len(vector.items) != runs:
-        return Column(name, np.full(runs, None), np.full(runs, np.nan), is_plain=False)
+        return Column.nested(name, runs)
     if vector.inherits("factor"):
         levels = vector.attribute("levels").items
         by_code = dict(enumerate(levels, 1))

@@ -24,11 +24,12 @@ def design_frame(study: Study, names: Sequence[str] | None = None) -> RValue:
     if not study.promises_latin:
         carried["batch"] = shown_runs(study).runs.batch
     carried["document"] = to_document(study)
-    columns = {renamed.get(view.name, view.name): _to_vector(view) for view in table_views(study)}
+    columns = {renamed.get(view.name, view.name): to_vector(view) for view in table_views(study)}
     return r_value(r_frame(columns), {"class": ["dcd", "data.frame"], "dcd": carried})
 
 
-def _to_vector(view: View) -> RValue:
+def to_vector(view: View) -> RValue:
+    """One column, with a factor as a factor."""
     if view.factor is not None:
         return r_factor(view.cells + 1, r_levels(view.factor.labels), view.factor.ordered)
     cells = view.plain()

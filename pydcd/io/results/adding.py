@@ -1,6 +1,6 @@
 """Adding results and statuses to a study."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -11,29 +11,63 @@ from pydcd.core.runs import Runs, are_numbers, gaps, is_filled
 from pydcd.core.statuses import DONE, FAILED, PLANNED, UNFINISHED
 from pydcd.core.study import Study
 from pydcd.core.views import with_tracking
-from pydcd.io.results.failed_if import find_failures
+from pydcd.io.reading import Content
+from pydcd.io.results.failed_if import find_recorded_failures, judge_news
 from pydcd.io.results.gathering import News, gather_news
-from pydcd.io.runs.cells import are_same
+from pydcd.io.runs.cells import BLANK, are_same
 from pydcd.io.runs.outcomes import describe_missing_numbers, with_outcomes
-from pydcd.io.table import Table
 
 
 def with_results(
-    study: Study, names: Iterable[str], open_table: Callable[[str], Table], failed_if: str | None
+    study: Study, files: Mapping[str, bool], read: Callable[[str], Content], failed_if: str | None
 ) -> Study:
     """The study with what the named tables add. A blank adds nothing, and erases nothing."""
     study = with_tracking(study)
-    news = gather_news(study, names, open_table, may_be_bare=failed_if is not None)
+    news = gather_news(study, files, read, may_be_bare=failed_if is not None)
     if failed_if is not None:
-        news.statuses[find_failures(study, news, failed_if)] = FAILED
+        fails, passes = judge_news(study, news, failed_if)
+        news.statuses[fails] = FAILED
+        news.statuses[_find_good_retries(study, news, failed_if, passes)] = DONE
     results, has_news = _merge_results(study, news.results)
     status = _merge_statuses(study, news.statuses, has_news)
+    _warn_of_leftovers(study, news, has_news & study.runs.is_failed & (news.statuses != FAILED))
     updated = with_outcomes(study, results, status, news.results, news.statuses == UNFINISHED)
     is_due = _find_runs_to_check(study.runs, updated.runs, news)
     remark = describe_missing_numbers(updated, updated.runs.find_missing_numbers(), is_due)
     if remark:
         warn(remark)
     return updated
+
+
+def _find_good_retries(study: Study, news: News, failed_if: str, passes: Bools) -> Bools:
+    """The runs that failed by this very rule, and have now ended and passed it."""
+    is_retried = study.runs.is_failed & passes & np.isin(news.statuses, [BLANK, PLANNED])
+    if not is_retried.any():
+        return is_retried
+    # A scheduler's word for a job that has begun again is no result.
+    has_numbers = any(
+        are_numbers(x).any() for x in (*study.runs.results.values(), *news.results.values())
+    )
+    counts = are_numbers if has_numbers else is_filled
+    has_ended = np.any([counts(cells) for cells in news.results.values()], axis=0)
+    return np.asarray(is_retried & has_ended & find_recorded_failures(study, failed_if))
+
+
+def _warn_of_leftovers(study: Study, news: News, is_retried: Bools) -> None:
+    """Name the numbers of a failed attempt that its retry does not replace."""
+    if not is_retried.any():
+        return
+    clauses = []
+    for name, cells in study.runs.results.items():
+        is_left = is_retried & are_numbers(cells)
+        is_left &= ~is_filled(news.results.get(name, gaps(len(study))))
+        if is_left.any():
+            clauses.append(f"{name} for {numbered_runs(study.runs.number[is_left])}")
+    if clauses:
+        warn(
+            f"These numbers are from an attempt that failed, and its retry brings no others: "
+            f"{'; '.join(clauses)}. They are kept. If they are not good, add new ones."
+        )
 
 
 def _merge_results(study: Study, given: Mapping[str, Objects]) -> tuple[dict[str, Objects], Bools]:

@@ -2,43 +2,58 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
 from pydcd.common.errors import InputError, collect_warnings, warn
 from pydcd.common.wording import counted, listing
 
-_TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".rds")
+_JSON_SUFFIXES = (".json", ".jsonl", ".ndjson")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".rds", *_JSON_SUFFIXES)
 _PACKED_SUFFIXES = (".gz", ".bz2", ".xz")
 _HIDDEN = (".", "~$")  # the second is what Excel keeps beside an open workbook
 _Read = TypeVar("_Read")
 
 
-def list_files(paths: Iterable[str | os.PathLike[str]], study_files: Sequence[object]) -> list[str]:
-    """The files, each once, with a folder's tables in its place. A study's own are not results."""
+class NoResultsError(InputError):
+    """A file is sound, but holds no results."""
+
+
+def list_files(
+    paths: Iterable[str | os.PathLike[str]], study_files: Sequence[object]
+) -> dict[str, bool]:
+    """The files, each once, with a folder's tables in its place. A study's own are not results.
+
+    Each comes with whether it must hold results. A folder's JSON may as well be a job's settings.
+    """
     own = {_resolve(path) for path in study_files if isinstance(path, str | os.PathLike)}
     files = {}
     for path in [os.fspath(path) for path in paths]:
         is_folder = os.path.isdir(os.path.expanduser(path))
         for file in _list_folder(path, own) if is_folder else [path]:
-            files[_resolve(file)] = file
+            files[_resolve(file)] = file, not is_folder or _find_suffix(file) not in _JSON_SUFFIXES
     if not files:
         raise InputError("table: there is no file of results. Give at least one.")
-    return list(files.values())
+    return dict(files.values())
 
 
-def read_each(names: Iterable[str], read: Callable[[str], _Read]) -> tuple[list[_Read], list[str]]:
+def read_each(
+    files: Mapping[str, bool], read: Callable[[str], _Read]
+) -> tuple[list[_Read], list[str]]:
     """What is read from each source that can be read, and what is wrong with the others."""
     found = []
     errors = defaultdict(list)
     remarks = defaultdict(list)
-    for name in names:
+    for name, must_hold_results in files.items():
         with collect_warnings() as messages:
             try:
                 found.append(read(name))
             except InputError as error:
-                errors[_split_off_name(str(error), name)].append(name)
+                if must_hold_results or not isinstance(error, NoResultsError):
+                    errors[_split_off_name(str(error), name)].append(name)
+                else:
+                    messages.append(f"{name}: left unread{str(error).removeprefix(name)}")
         for message in messages:
             remarks[_split_off_name(message, name)].append(name)
     for (separator, remark), sources in remarks.items():
@@ -73,12 +88,12 @@ def _list_folder(folder: str, own: set[str]) -> list[str]:
         raise InputError(f"{folder}: cannot read it ({error.strerror}). Check the path.") from None
     paths = [os.path.join(folder, name) for name in names if not name.startswith(_HIDDEN)]
     paths = [path for path in paths if _resolve(path) not in own]
-    tables = [path for path in paths if _is_named_as_table(path)]
-    others = [os.path.basename(path) for path in paths if not _is_named_as_table(path)]
+    tables = [path for path in paths if _find_suffix(path) in _TABLE_SUFFIXES]
+    others = [os.path.basename(path) for path in paths if _find_suffix(path) not in _TABLE_SUFFIXES]
     if not tables:
         raise InputError(
-            f"{folder}: no file in this folder ends in {listing(_TABLE_SUFFIXES)}. Name the files "
-            "of results themselves."
+            f"{folder}: no file in this folder ends in {listing(_TABLE_SUFFIXES, 20)}. Name the "
+            "files of results themselves."
         )
     if others:
         warn(
@@ -88,10 +103,10 @@ def _list_folder(folder: str, own: set[str]) -> list[str]:
     return tables
 
 
-def _is_named_as_table(name: str) -> bool:
+def _find_suffix(name: str) -> str:
     path = Path(name.lower())
     unpacked = path.with_suffix("") if path.suffix in _PACKED_SUFFIXES else path
-    return unpacked.suffix in _TABLE_SUFFIXES
+    return unpacked.suffix
 
 
 def _split_off_name(message: str, name: str) -> tuple[str, str]:

@@ -1,21 +1,26 @@
 """What tables say about a study's runs, laid side by side with those runs."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from pydcd.common.errors import InputError
+from pydcd.common.errors import InputError, warn
 from pydcd.common.types import Bools, Ints, Objects
-from pydcd.common.wording import brief
+from pydcd.common.wording import brief, listing
 from pydcd.core.runs import gaps, is_filled
 from pydcd.core.statuses import DONE, FAILED, STATUSES
 from pydcd.core.study import Study
-from pydcd.io.results.files import read_each, refuse_problems
+from pydcd.core.views import Headings
+from pydcd.io.reading import Content
+from pydcd.io.results.files import NoResultsError, read_each, refuse_problems
+from pydcd.io.results.tables import find_tables
 from pydcd.io.roles import assign_roles, find_study_bookkeeping
 from pydcd.io.runs.cells import BLANK, are_same, read_results, read_statuses
 from pydcd.io.runs.identifying import RunIndex, identify_rows
+from pydcd.io.runs.spellings import with_inputs_respelled
 from pydcd.io.table import Table
+from pydcd.io.text.headed import Keys
 
 
 class Delivery(NamedTuple):
@@ -38,13 +43,23 @@ class News(NamedTuple):
 
 
 def gather_news(
-    study: Study, names: Iterable[str], open_table: Callable[[str], Table], may_be_bare: bool
+    study: Study, files: Mapping[str, bool], read: Callable[[str], Content], may_be_bare: bool
 ) -> News:
     """Read all the tables, or refuse. One that `may_be_bare` need hold nothing but its runs."""
     index = RunIndex(study)
-    deliveries, unread = read_each(
-        names, lambda name: _read_delivery(index, open_table(name), may_be_bare)
-    )
+    keys = Keys(Headings.for_study(study).run, study.inputs.varied_names)
+    ends_its_line = {}
+
+    def deliver(name: str) -> list[Delivery]:
+        content = read(name)
+        tables = find_tables(content, name, keys, is_named=files[name])
+        if isinstance(content, str) and tables:
+            ends_its_line[name] = content.endswith("\n")
+        return [_read_delivery(index, table, may_be_bare) for table in tables]
+
+    by_file, unread = read_each(files, deliver)
+    deliveries = [delivery for found in by_file for delivery in found]
+    _warn_of_missing_newlines(ends_its_line)
     results = {}
     conflicts: list[str] = []
     for name in dict.fromkeys(name for delivery in deliveries for name in delivery.results):
@@ -70,6 +85,7 @@ def gather_news(
 def _read_delivery(index: RunIndex, table: Table, may_be_bare: bool) -> Delivery:
     inputs = index.study.inputs
     table.warn_of_guesses()
+    table = with_inputs_respelled(index, table)
     bookkeeping = find_study_bookkeeping(table, index.study)
     positions = identify_rows(index, table, bookkeeping)
     if table.has_short_header and not any(map(table.has, inputs.names)):
@@ -79,10 +95,22 @@ def _read_delivery(index: RunIndex, table: Table, may_be_bare: bool) -> Delivery
         )
     results = read_results(table, assign_roles(table, inputs, bookkeeping))
     if not results and bookkeeping.status is None and not may_be_bare:
-        raise InputError(f"{table.source}: it holds no result and no status. Add such a column.")
+        raise NoResultsError(
+            f"{table.source}: it holds no result and no status. Add such a column."
+        )
     words = gaps(table.runs) if bookkeeping.status is None else bookkeeping.status.cells
     statuses = read_statuses(table, bookkeeping.status)
     return Delivery(table.source, positions, results, statuses, words)
+
+
+def _warn_of_missing_newlines(ends_its_line: Mapping[str, bool]) -> None:
+    """Jobs write alike, so a file that ends unlike the others may have been cut off."""
+    odd = [name for name, ends in ends_its_line.items() if not ends]
+    if 0 < 2 * len(odd) <= len(ends_its_line):
+        warn(
+            f"{listing(odd)}: the last line does not end as the other files' do, so a job may have "
+            "been killed while writing its last value. That value is taken as it stands; check it."
+        )
 
 
 def _has_ended(statuses: Ints) -> Bools:

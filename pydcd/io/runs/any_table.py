@@ -1,4 +1,4 @@
-"""A study to add runs to, from a plain or edited table, perhaps with more levels or new scales."""
+"""A study to add runs to, from a plain or edited table."""
 
 from dataclasses import replace
 
@@ -24,14 +24,17 @@ from pydcd.io.runs.rounding import COARSE, EXACT, find_slack
 from pydcd.io.table import Table
 
 
-def read_plain_table(table: Table, inputs: Inputs) -> OpenedStudy:
-    """A table without a record. If it has a study's three columns, they are believed."""
+def read_plain_table(table: Table, inputs: Inputs, *, as_study: bool = False) -> OpenedStudy:
+    """A table without a record.
+
+    If it has a study's three columns, they are believed. Read `as_study`, any one of them is.
+    """
     levels, values = read_points(table, inputs, "qualitative")
     runs = replace(Runs.first(levels, ranks_by(values)), values=values)
-    runs, bookkeeping = _number_runs(runs, table, inputs)
-    runs = replace(runs, probabilities=_to_probabilities(inputs, values))
+    runs, bookkeeping = _number_runs(runs, table, inputs, as_study)
+    runs = replace(runs, probabilities=to_probabilities(inputs, values))
     coupling = Coupling.of_order([factor.levels for factor in inputs.factors], 2)
-    study = Study(inputs, runs, coupling, is_tracked=bookkeeping.is_complete)
+    study = Study(inputs, runs, coupling, is_tracked=as_study or bookkeeping.is_complete)
     others = assign_roles(table, inputs, bookkeeping).results
     tags = [column.name for column in others if is_id_or_constant(column, table)]
     if tags:
@@ -72,39 +75,14 @@ def with_later_batches(study: Study, table: Table) -> Study:
         return study
     rows = rows[np.unique(numbers[rows], return_index=True)[1]]
     levels, values = read_points(table.take(rows), study.inputs, "qualitative")
-    longer = study.with_batch(levels, values, _to_probabilities(study.inputs, values))
+    longer = study.with_batch(levels, values, to_probabilities(study.inputs, values))
     return longer.with_runs(
         number=np.append(study.runs.number, numbers[rows]),
         batch=np.append(study.runs.batch, batches[rows]),
     ).claiming_its_lag()
 
 
-def with_inputs(study: Study, inputs: Inputs) -> Study:
-    """The same runs, with more levels or other scales."""
-    levels = np.empty_like(study.runs.levels)
-    for j, (old, new) in enumerate(zip(study.inputs.factors, inputs.factors, strict=True)):
-        levels[:, j] = new.find_levels(old.labels)[study.runs.levels[:, j]]
-        if (levels[:, j] < 0).any():
-            label = old.labels[study.runs.levels[levels[:, j].argmin(), j]]
-            raise InputError(
-                f"qualitative: {label!r} is not among the labels {listing(new.labels)} of "
-                f"{new.name!r}, and there are runs with it. Keep the label; forbid retires it."
-            )
-    values = study.value_matrix()
-    is_wrong = np.isnan(values) == inputs.applies(levels)
-    for run, k in np.argwhere(is_wrong)[:1].tolist():
-        raise InputError(
-            f"when: it does not fit run {study.runs.number[run]}, where {inputs.quantity_names[k]} "
-            f"is {values[run, k]:.8g}. Old runs keep their values and their blanks."
-        )
-    is_same = [a == b for a, b in zip(study.inputs.scales, inputs.scales, strict=True)]
-    probabilities = np.where(is_same, study.probability_matrix(), _to_probabilities(inputs, values))
-    runs = replace(study.runs, levels=levels, values=values, probabilities=probabilities)
-    coupling = Coupling(tuple(factor.levels for factor in inputs.factors), study.coupling.sets)
-    return replace(study, inputs=inputs, runs=runs, coupling=coupling)
-
-
-def _to_probabilities(inputs: Inputs, values: Floats) -> Floats:
+def to_probabilities(inputs: Inputs, values: Floats) -> Floats:
     """Each value's probability on its scale. Equal discrete values are spread over their step."""
     found = np.full(values.shape, np.nan)
     for k, quantity in enumerate(inputs.quantities):
@@ -132,22 +110,24 @@ def _overwrite_inputs(study: Study, positions: Ints, rows: Points) -> Study:
     runs.number[added] = study.next_number + np.arange(extra)
     runs.batch[added] = study.runs.batch.max()
     runs.status[added] = PLANNED
-    for cells in runs.results.values():
+    for cells in (*runs.results.values(), runs.candidate_labels):
         cells[added] = None
     before = runs.values[positions]
     slack = find_slack(before, study.inputs.scales, rows.values, EXACT)
     is_same = np.abs(before - rows.values) <= slack
     runs.levels[positions] = rows.levels
     runs.values[positions] = rows.values
-    anew = _to_probabilities(study.inputs, rows.values)
+    anew = to_probabilities(study.inputs, rows.values)
     runs.probabilities[positions] = np.where(is_same, runs.probabilities[positions], anew)
     return replace(study, runs=replace(runs, ranks=ranks_by(runs.values, runs.ranks)))
 
 
-def _number_runs(runs: Runs, table: Table, inputs: Inputs) -> tuple[Runs, Bookkeeping]:
+def _number_runs(
+    runs: Runs, table: Table, inputs: Inputs, as_study: bool
+) -> tuple[Runs, Bookkeeping]:
     """The runs with the table's numbers and batches, if all its bookkeeping can be read."""
     bookkeeping = find_bookkeeping(table, inputs.names)
-    if not bookkeeping.is_complete:
+    if not as_study and not bookkeeping.is_complete:
         return runs, Bookkeeping()
     try:
         numbers = read_numbers(table, bookkeeping.run)

@@ -1,6 +1,6 @@
 """The factors of an array that `from_oa` is given."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,14 +9,17 @@ from pydcd.common.arguments import whole_number
 from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_FACTORS
 from pydcd.common.types import Ints
-from pydcd.common.wording import first_position, listing, option
+from pydcd.common.wording import by_language, first_position, listing, option
 from pydcd.core.factors import Factor, as_list, check_distinct_names
+from pydcd.io.column_kinds import looks_measured, why_no_input
 from pydcd.io.columns import Column
 from pydcd.io.roles import factor_columns, omissions
 from pydcd.io.table import Table
 
 
-def read_factors(table: Table, columns: Any) -> tuple[tuple[Factor, ...], Ints, list[Ints]]:
+def read_factors(
+    table: Table, columns: Any, quantities: Collection[str]
+) -> tuple[tuple[Factor, ...], Ints, list[Ints]]:
     """The chosen factors, their codes, and the codes of the array's other factors."""
     columns = None if columns is None else as_list(columns)
     try:
@@ -33,7 +36,8 @@ def read_factors(table: Table, columns: Any) -> tuple[tuple[Factor, ...], Ints, 
             "repeat, or name its factors in columns."
         )
     check_distinct_names((column.name for column in chosen), "columns")
-    table.warn_of_guesses(_describe_guesses(table, columns, available, chosen))
+    guesses = _describe_guesses(table, columns, available, chosen)
+    table.warn_of_guesses([*guesses, *_describe_lost_values(table, chosen, quantities)])
     names = [_name_factor(table, column) for column in chosen]
     encoded = [table.encode(column, name) for column, name in zip(chosen, names, strict=True)]
     unchosen = [column for column in available if column not in chosen]
@@ -70,6 +74,23 @@ def _describe_guesses(
             f"its {table.repeats} repeated measurements of each run (repeat.only) get different "
             "quantities, as separate runs"
         )
+
+
+def _describe_lost_values(
+    table: Table, chosen: list[Column], quantities: Collection[str]
+) -> Iterator[str]:
+    """A table that has quantities or responses may hold runs that were made already."""
+    others = [column for column in table.columns if column not in chosen]
+    replaced = [column.name for column in others if column.name in quantities]
+    measured = [c for c in others if looks_measured(c, table) and not why_no_input(c, table)]
+    dropped = [c.name for c in (*measured, *table.responses) if c.name not in replaced]
+    if replaced:
+        yield f"the values of {listing(map(repr, replaced))} are replaced by new ones"
+    if dropped:
+        yield f"the numbers in {listing(map(repr, dropped))} do not go with the new runs"
+    if replaced or dropped:
+        adopt = by_language(python="from_table", r="dcd_from_table()", shell="pydcd adopt")
+        yield f"to keep the runs and results as they are, use {adopt}"
 
 
 def _pick(table: Table, available: list[Column], wanted: Any) -> Column:

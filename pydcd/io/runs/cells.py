@@ -9,6 +9,7 @@ from pydcd.common.errors import InputError, warn
 from pydcd.common.types import Bools, Ints, Objects
 from pydcd.common.wording import brief, listing
 from pydcd.core.factors import check_name
+from pydcd.core.runs import is_filled
 from pydcd.core.statuses import STATUSES, find_status
 from pydcd.io.column_kinds import AS_ROW_NAMES
 from pydcd.io.columns import Column
@@ -16,9 +17,12 @@ from pydcd.io.roles import Roles
 from pydcd.io.table import Table
 
 BLANK = -1
-_GAPS = frozenset(
-    {"NA", "NaN", "nan", "NAN", "-nan", "N/A", "n/a", "-", "#N/A", "#DIV/0!", "#VALUE!", "#NUM!"}
+_GAPS = frozenset({"NA", "NaN", "nan", "NAN", "-nan", "N/A", "n/a", "-"})
+# As Excel, LibreOffice and Google Sheets show them, in any language.
+_SPREADSHEET_ERROR = re.compile(
+    r"#[¡¿]?[^\W\d][\w/]{1,12}[!?]|#N/?[ADV]|#GETTING_DATA|#{3,}|Err:\d{3}"
 )
+_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")  # R cannot hold the first, nor UTF-8 the others
 _NOISE = 1e-14  # relative: R and spreadsheets keep 15 digits
 _WORDS = {"true": True, "false": False}
 _INFINITY = re.compile(r"[+-]?inf(inity)?", re.IGNORECASE)
@@ -71,28 +75,54 @@ def read_results(table: Table, roles: Roles) -> dict[str, Objects]:
             warn(f"{table.source}: {column.name!r} holds lists or matrices, and is left out.")
         elif column in roles.results:
             name = check_name(column.name, table.source)
-            results[name] = _read_cells(column, is_text=table.lines is not None)
+            results[name] = read_cells(table, column)
     return results
 
 
 def are_same(earlier: Objects, later: Objects) -> Bools:
     """Where a result is what it was, though a file may have respelled it."""
-    return np.array(
-        [a is not None and _is_same(a, b) for a, b in zip(earlier, later, strict=True)], dtype=bool
-    )
+    found = is_filled(earlier) & is_filled(later)
+    found[found] = list(map(_is_same, earlier[found], later[found]))
+    return found
 
 
 def _is_gap(cell: object) -> bool:
-    return cell is None or cell != cell or cell in _GAPS
+    return cell is None or cell != cell or cell in _GAPS or _is_spreadsheet_error(cell)
 
 
-def _read_cells(column: Column, is_text: bool) -> Objects:
+def _is_spreadsheet_error(cell: object) -> bool:
+    return isinstance(cell, str) and _SPREADSHEET_ERROR.fullmatch(cell) is not None
+
+
+def read_cells(table: Table, column: Column) -> Objects:
+    """A column as numbers, text or booleans, with None for a gap."""
     cells = column.cells.tolist()
-    if is_text:
+    if table.lines is not None:
         cells = list(map(_parse_cell, cells, column.numbers.tolist()))
-    is_blank = (cell != cell or (isinstance(cell, str) and not cell.strip()) for cell in cells)
-    kept = [None if blank else cell for cell, blank in zip(cells, is_blank, strict=True)]
-    return np.array(kept, dtype=object)
+    kept = np.array([None if cell != cell else cell for cell in cells], dtype=object)
+    texts = {row: cell for row, cell in enumerate(cells) if isinstance(cell, str)}
+    errors = [row for row, text in texts.items() if _is_spreadsheet_error(text)]
+    kept[[*errors, *(row for row, text in texts.items() if not text.strip())]] = None
+    if errors and table.study is None:
+        warn(
+            f"{table.locate(errors[0], column)}: {texts[errors[0]]} is a spreadsheet's error, and "
+            "counts as a blank, as any others do."
+        )
+    damaged = [row for row, text in texts.items() if _UNSTORABLE.search(text)]
+    for row in damaged:
+        kept[row] = _UNSTORABLE.sub(_spell_byte, texts[row])
+    if damaged:
+        warn(
+            f"{table.locate(damaged[0], column)}: it holds bytes that are no text. These are kept "
+            "as codes, such as \\xff."
+        )
+    return kept
+
+
+def _spell_byte(found: re.Match[str]) -> str:
+    """Python keeps a byte that it could not decode as a code from U+DC80."""
+    code = ord(found[0])
+    return f"\\x{code & 0xFF:02x}" if code == 0 or 0xDC80 <= code <= 0xDCFF else f"\\u{code:04x}"
 
 
 def _parse_cell(cell: object, number: float) -> object:
@@ -113,6 +143,8 @@ def _is_same(earlier: object, later: object) -> bool:
         return earlier == later or abs(earlier - later) < _NOISE * abs(earlier)
     if isinstance(earlier, str) and isinstance(later, float):
         return earlier.replace(".", "", 1).lstrip("-").isdecimal() and float(earlier) == later
+    if isinstance(earlier, str) and isinstance(later, str):  # a text file's line ends are all alike
+        return earlier == later or earlier.splitlines() == later.splitlines()
     return str(earlier) == str(later) or (
         isinstance(later, bool) and str(earlier).lower() == str(later).lower()
     )

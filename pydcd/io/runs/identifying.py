@@ -14,6 +14,7 @@ from pydcd.core.statuses import PLANNED
 from pydcd.core.study import Study
 from pydcd.core.views import Headings
 from pydcd.io.roles import Bookkeeping
+from pydcd.io.rounded_batches import widen_slack
 from pydcd.io.runs.cells import BLANK, read_numbers
 from pydcd.io.runs.comparison import Comparison, read_points
 from pydcd.io.runs.matching import Points
@@ -84,6 +85,7 @@ def _match_inputs(index: RunIndex, table: Table, numbers: Ints, stated: Ints) ->
     is_numbered = numbers != BLANK
     tolerance = COARSE if is_numbered.all() or table.runs >= _MANY_ROWS else MILD
     slack = find_slack(index.extremes, inputs.scales, rows.values, tolerance)
+    slack = widen_slack(slack, index.study, index.points.values, stated, rows.values, tolerance)
     # A row that is not numbered stands for the first run here, so that there is always one.
     near = np.union1d(np.maximum(stated, 0), index.find_near(rows.values, slack))
     rivals = replace(index.study, runs=index.study.runs.take(near))
@@ -91,7 +93,7 @@ def _match_inputs(index: RunIndex, table: Table, numbers: Ints, stated: Ints) ->
     planned_first = np.argsort(rivals.runs.status != PLANNED, kind="stable")
     comparison = Comparison(rivals, rows, slack, planned_first, numbers)
     _refuse_differences(table, comparison, rivals.runs.find_rows(numbers))
-    _warn_of_equal_runs(comparison)
+    _check_equal_runs(table, comparison)
     return np.asarray(near[comparison.positions])
 
 
@@ -100,8 +102,9 @@ def _require_inputs(study: Study, table: Table) -> None:
         heading = Headings.for_study(study).run
         raise InputError(
             f"{table.source}: rows are matched by {heading!r}, or else by all the "
-            f"inputs, and there is no column {listing(map(repr, absent))}. Give every row its "
-            "run's number, or add the inputs."
+            f"inputs, and there is no column {listing(map(repr, absent))} among "
+            f"{listing(map(repr, table.names))}. Give every row its run's number, or add the "
+            "inputs."
         )
 
 
@@ -111,7 +114,7 @@ def _refuse_differences(table: Table, comparison: Comparison, stated: Ints) -> N
         raise InputError(
             f"{table.place(row)}: its inputs are not those of run {comparison.numbers[row]}, which "
             f"has {listing(comparison.describe_run(stated[row], row))}. If some columns were "
-            "sorted without the others, undo that; otherwise mend the row."
+            "sorted without the others, or labels were swapped, undo that; otherwise mend the row."
         )
     _refuse_repeats(table, comparison.numbers)
     for row in comparison.unmatched[:1].tolist():
@@ -136,12 +139,25 @@ def _refuse_repeats(table: Table, numbers: Ints) -> None:
         raise InputError(f"{table.place(row)}: run {numbers[row]} is there twice. Keep one row.")
 
 
-def _warn_of_equal_runs(comparison: Comparison) -> None:
+def _check_equal_runs(table: Table, comparison: Comparison) -> None:
+    """Inputs cannot tell a run from its repeat."""
     study = comparison.study
-    by_inputs = comparison.positions[comparison.numbers == BLANK]
-    if not len(by_inputs) or not all(scale.can_tie for scale in study.inputs.scales):
+    rows = np.flatnonzero(comparison.numbers == BLANK)
+    if not len(rows):
         return
+    by_inputs = comparison.positions[rows]
     kinds = run_classes(*comparison.runs)
+    # Where repeats come by chance, either run will do. One that was added on purpose is another.
+    is_by_chance = all(scale.can_tie for scale in study.inputs.scales)
+    if study.is_tracked and (study.record.is_chosen_by_user or not is_by_chance):
+        in_batches = np.unique(np.column_stack([kinds, study.runs.batch]), axis=0)[:, 0]
+        is_repeated = np.bincount(in_batches)[kinds[by_inputs]] > 1
+        for row in rows[is_repeated][:1].tolist():
+            twins = study.runs.number[kinds == kinds[comparison.positions[row]]]
+            raise InputError(
+                f"{table.place(row)}: {numbered_runs(twins)} have these same inputs. Say which it "
+                f"is, in a column {Headings.for_study(study).run!r}."
+            )
     left_out = np.delete(kinds, comparison.positions)
     if len(guessed := by_inputs[np.isin(kinds[by_inputs], left_out)]):
         warn(

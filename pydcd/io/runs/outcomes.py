@@ -12,12 +12,14 @@ from pydcd.core.runs import are_numbers, gaps, is_filled
 from pydcd.core.statuses import DONE, FAILED, PLANNED, find_status
 from pydcd.core.study import Study
 from pydcd.core.views import Headings
+from pydcd.io.text.numerals import is_numeral, is_value
 
 _MOST_NAMED = 50  # runs
 # Such as 12%, $3, 1,234.5 or 4 s. Codes such as 007, and numbers too long for a float, are not.
 _UNREAD_NUMBER = re.compile(
     r"(?!0\d+\Z|-?\d{19,}\Z)[$€£]? ?[+-]?\d[\d.,'\u2019\s]*([eEdD]?[+-]\d+)?(\s?[%€]|\s\S{1,4})?"
 )
+_SHORTENED_ARRAY = re.compile(r"\A(array\()?\[[^a-df-z]*\s\.\.\.,?\s")
 
 
 def with_outcomes(
@@ -124,6 +126,11 @@ def _warn_of_text_in_failures(study: Study, name: str) -> None:
         )
 
 
+def _looks_like_number(text: str) -> bool:
+    has_unit = is_value(text) and not is_numeral(text)
+    return has_unit or _UNREAD_NUMBER.fullmatch(text) is not None
+
+
 def _warn_of_text(study: Study, name: str, is_new: Bools) -> None:
     """Warn of new text that stands among numbers, looks like one, or tells of a failure."""
     cells = study.runs.results[name]
@@ -139,8 +146,14 @@ def _warn_of_text(study: Study, name: str, is_new: Bools) -> None:
             f"{name} says {words} for {numbered_runs(numbers[failures])}, which marks no failure. "
             + _advise_marking(study, numbers[failures])
         )
+    shortened = [row for row, text in texts.items() if _SHORTENED_ARRAY.search(text)]
+    if shortened:
+        warn(
+            f"{name} is a shortened printout of an array for {numbered_runs(numbers[shortened])}, "
+            "so most of its values are not there. Keep arrays in files of their own."
+        )
     has_numbers = are_numbers(cells).any()
-    unread = [row for row, text in texts.items() if has_numbers or _UNREAD_NUMBER.fullmatch(text)]
+    unread = [row for row, text in texts.items() if has_numbers or _looks_like_number(text)]
     unread = sorted({*unread} - {*failures})
     if unread:
         warn(

@@ -8,17 +8,18 @@ import numpy as np
 
 from pydcd.common.errors import InputError, warn
 from pydcd.common.types import Ints, Objects
-from pydcd.common.wording import first_position, numbered_runs
+from pydcd.common.wording import by_language, first_position, numbered_runs
 from pydcd.core.runs import gaps, is_filled
 from pydcd.core.statuses import DONE, FAILED, PLANNED, UNFINISHED, to_kept_statuses
 from pydcd.core.study import Study
 from pydcd.core.views import is_said_not_done, with_tracking
-from pydcd.io.roles import Bookkeeping, assign_roles, find_study_bookkeeping
-from pydcd.io.runs.cells import BLANK, are_same, read_results, read_statuses
+from pydcd.io.roles import Bookkeeping, assign_roles, find_candidate_column, find_study_bookkeeping
+from pydcd.io.runs.cells import BLANK, are_same, read_cells, read_results, read_statuses
 from pydcd.io.runs.comparison import Comparison, read_points
 from pydcd.io.runs.identifying import RunIndex, identify_rows
 from pydcd.io.runs.outcomes import with_outcomes
 from pydcd.io.runs.rounding import EXACT
+from pydcd.io.runs.spellings import with_inputs_respelled
 from pydcd.io.table import Table
 
 
@@ -50,6 +51,7 @@ def read_own_table(table: Table) -> OpenedStudy:
 
 def read_table_like(table: Table, study: Study) -> OpenedStudy:
     """A known study as a table has it. Rounding is undone, and any other change is refused."""
+    table = with_inputs_respelled(RunIndex(study), table)
     bookkeeping = find_study_bookkeeping(table, study)
     if bookkeeping.is_complete:
         study = with_tracking(study)
@@ -75,6 +77,7 @@ def find_intact_rows(table: Table) -> Ints:
     try:
         rows = read_points(table, study.inputs, table.source)
     except InputError as error:
+        table.refuse_renamed_levels()
         raise _edited_error(table) from error
     comparison = Comparison(study, rows, EXACT)
     if len(comparison.unmatched):
@@ -90,6 +93,7 @@ def update_from_table(
     The columns named in `tags` are kept like results, but make no run done.
     """
     numbers = study.runs.number[rows]
+    study = with_stated_candidates(study, table, rows)
     given = read_results(table, assign_roles(table, study.inputs, bookkeeping))
     results = _update_results(study, rows, given, table)
     stated = np.full(len(study), BLANK)
@@ -103,6 +107,16 @@ def update_from_table(
     is_unfinished = (stated == UNFINISHED) | is_said_not_done(study.with_runs(results=results))
     study = with_outcomes(study, results, status, reported, is_unfinished)
     return OpenedStudy(_reorder(study, rows, table), numbers, table)
+
+
+def with_stated_candidates(study: Study, table: Table, rows: Ints) -> Study:
+    """The study with the table's candidate for each of these runs that has none."""
+    column = find_candidate_column(table, study.inputs)
+    if column is None:
+        return study
+    labels = study.runs.candidate_labels.copy()
+    labels[rows] = np.where(is_filled(labels[rows]), labels[rows], read_cells(table, column))
+    return study.with_runs(candidate=labels)
 
 
 def _update_statuses(
@@ -166,5 +180,6 @@ def _reorder(study: Study, rows: Ints, table: Table) -> Study:
 def _edited_error(table: Table) -> InputError:
     return InputError(
         f"{table.source}: runs were edited, added or dropped since the design was made. Use "
-        "the table as it was made, in any row order; verification judges an edited one."
+        "the table as it was made, in any row order. To judge an edited one, use "
+        + by_language(python="verify.", r="dcd_verify().", shell="pydcd verify.")
     )

@@ -3,34 +3,31 @@
 import os
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
 
 from pydcd.common.errors import InputError
 from pydcd.common.wording import brief, listing
-from pydcd.core.constants import Constant
 from pydcd.core.design import Design, get_study
 from pydcd.core.factors import check_distinct_names, parse_factors
 from pydcd.core.inputs import Inputs
 from pydcd.core.labelled import by_name
-from pydcd.core.quantities import Quantity, parse_quantities
+from pydcd.core.quantities import parse_quantities
 from pydcd.core.study import Study
 from pydcd.io.reading import as_table, read
 from pydcd.io.runs.any_table import (
     read_edited_table,
     read_plain_table,
-    with_inputs,
     with_later_batches,
 )
+from pydcd.io.runs.changed_inputs import (
+    GivenInputs,
+    change_inputs,
+    parse_earlier_values,
+    with_earlier_values,
+    with_inputs,
+)
+from pydcd.io.runs.named_columns import with_labels_from, with_ranges_from
 from pydcd.io.runs.own_table import OpenedStudy, read_own_table, read_table_like
 from pydcd.io.table import Table
-
-
-class GivenInputs(NamedTuple):
-    """The arguments that say what a table's inputs are, or that replace a design's."""
-
-    qualitative: Any = None
-    quantitative: Any = None
-    when: Any = None
 
 
 def open_source(source: object, argument: str) -> Study | Table:
@@ -72,19 +69,40 @@ def read_any_runs(source: object, given: GivenInputs, like: object) -> OpenedStu
     Distributions that are given stay functions, so that new values can be exact.
     """
     found = open_source(source, "design")
-    if like is not None:
-        saved = saved_study(like, "like")
-        saved = with_inputs(saved, _replace_inputs(saved.inputs, given))
-        return _read_like(as_table(found, "design"), saved)
-    if isinstance(found, Study) or (found.study and found.study.is_tracked):
+    saved = found if isinstance(found, Study) else found.study
+    saved = saved if like is None else saved_study(like, "like")
+    if saved is None:
+        assert isinstance(found, Table)
+        found.warn_of_guesses()
+        inputs = _parse_inputs(found, given)
+        was = parse_earlier_values(given.was, inputs, None)
+        opened = read_plain_table(with_earlier_values(found, inputs, was), inputs)
+        return opened._replace(table=found)
+    inputs = change_inputs(saved.inputs, given)
+    was = parse_earlier_values(given.was, inputs, saved.inputs)
+    # A table may have the columns of new inputs already, so it is then read under the new ones.
+    is_known = isinstance(found, Study) or (saved.is_tracked and not was)
+    if like is None and is_known:
         known = read_study(found, "design")
-        inputs = _replace_inputs(known.study.inputs, given)
-        return known._replace(study=with_inputs(known.study, inputs))
-    found.warn_of_guesses()
-    if found.study is None:
-        return read_plain_table(found, _parse_inputs(found, given))
-    inputs = _replace_inputs(found.study.inputs, given)
-    return read_edited_table(found, with_inputs(found.study, inputs))
+        return known._replace(study=with_inputs(known.study, inputs, was))
+    table = as_table(found, "design")
+    changed = with_inputs(saved, inputs, was)
+    filled = with_earlier_values(table, inputs, was)
+    if like is not None or saved.is_tracked:
+        return _read_like(filled, changed)._replace(table=table)
+    table.warn_of_guesses()
+    return read_edited_table(filled, changed)._replace(table=table)
+
+
+def read_foreign_table(table: Table, given: GivenInputs) -> OpenedStudy:
+    """Someone's table as a study, whatever record it carries. Inputs may be bare column names."""
+    table = replace(table, columns=(*table.columns, *table.responses), study=None)
+    table.warn_of_guesses()
+    given = given._replace(
+        qualitative=with_labels_from(table, given.qualitative),
+        quantitative=with_ranges_from(table, given.quantitative),
+    )
+    return read_plain_table(table, _parse_inputs(table, given), as_study=True)
 
 
 def _read_like(table: Table, study: Study) -> OpenedStudy:
@@ -94,11 +112,11 @@ def _read_like(table: Table, study: Study) -> OpenedStudy:
 
 def _parse_inputs(table: Table, given: GivenInputs) -> Inputs:
     """The inputs of a plain table."""
-    qualitative, quantitative, when = given
+    qualitative, quantitative, when, _ = given
     if qualitative is None or quantitative is None:
         raise InputError(
             "qualitative and quantitative: a plain table does not say which levels and ranges are "
-            "possible. Give both, as for a new design, or give its design as like."
+            "possible. Give both, as for a new design, or its design in the argument like."
         )
     inputs = Inputs.from_scales(parse_factors(qualitative), parse_quantities(quantitative))
     check_distinct_names(inputs.names, "qualitative and quantitative")
@@ -114,33 +132,3 @@ def _parse_inputs(table: Table, given: GivenInputs) -> Inputs:
                 f"means. Give each one by its name, from {listing(map(repr, table.names), 20)}."
             )
     return inputs
-
-
-def _replace_inputs(own: Inputs, given: GivenInputs) -> Inputs:
-    """A design's inputs, with the labels, scales and conditions that are given in their place."""
-    qualitative, quantitative, when = given
-    factors = {f.name: f for f in parse_factors(() if qualitative is None else qualitative)}
-    scales = {} if quantitative is None else parse_quantities(quantitative)
-    for name, value, _ in own.constants:
-        if scales.pop(name, Constant(value)) != Constant(value):
-            raise InputError(
-                f"quantitative: {name!r} is the constant {value!r}. To vary it, give the study's "
-                "table with qualitative and quantitative, as for someone else's runs."
-            )
-    varied = {name: scale for name, scale in scales.items() if not isinstance(scale, Constant)}
-    for name in scales.keys() - varied.keys():
-        raise InputError(
-            f"quantitative: {name!r} is no constant of the design. To fix a quantity for one "
-            "batch, use within."
-        )
-    unknown = [*(factors.keys() - own.factor_names), *(scales.keys() - own.quantity_names)]
-    if unknown:
-        raise InputError(
-            f"qualitative and quantitative: the design has no {unknown[0]!r} of that kind, and old "
-            "runs have no value for it. Add that column to the design's table, and give the table."
-        )
-    new_factors = tuple(factors.get(factor.name, factor) for factor in own.factors)
-    quantities = tuple(Quantity(q.name, varied.get(q.name, q.scale)) for q in own.quantities)
-    restrictions = own.restrictions.relabelled(own.factors, new_factors)
-    inputs = replace(own, factors=new_factors, quantities=quantities, restrictions=restrictions)
-    return inputs.with_rules(None, when)

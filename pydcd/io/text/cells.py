@@ -18,7 +18,7 @@ _FORMULA = re.compile(r"'*\s*[=+\-@]")
 def split_rows(text: str, delimiter: str, position: int = 0) -> Iterator[Row]:
     """The rows that hold anything. One with a stray quote has no cells."""
     spaced = delimiter == SPACES
-    cell = _compile_cell_pattern(delimiter)
+    cell = compile_cell_pattern(delimiter)
     line = text.count("\n", 0, position) + 1
     while position < len(text):
         start = position
@@ -57,7 +57,7 @@ def _strip_formula_guard(text: str) -> str:
     return text[1:] if text.startswith("'") and is_formula(text[1:]) else text
 
 
-def _compile_cell_pattern(delimiter: str) -> re.Pattern[str]:
+def compile_cell_pattern(delimiter: str) -> re.Pattern[str]:
     """Matches one cell. The groups are its quoted text, its bare text, and a delimiter after it."""
     if delimiter == SPACES:
         padding = r"[^\S\n]"

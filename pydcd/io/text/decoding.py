@@ -18,6 +18,7 @@ _MARKS = (
 _WIDE_ENCODINGS = ["utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"]
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 _WORD_BEYOND_ASCII = re.compile(r"\w{0,20}[^\x00-\x7f]\w{0,20}")
+_MOST_CONTROL_SHARE = 0.1  # random bytes have more, and bytes of zero too
 _SAMPLE_BYTES = 1 << 16
 
 
@@ -28,9 +29,7 @@ def decode(content: bytes, source: str) -> str:
             f"{source}: over the limit of {MAX_TEXT_ROWS:,} rows for a text file. Check that this "
             "is the right file, or pass the table as an array."
         )
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and b"\x00" in content[:_SAMPLE_BYTES]:
-        encoding = _detect_wide_encoding(content)
+    encoding = find_encoding(content)
     guessed = False
     try:
         try:
@@ -50,7 +49,7 @@ def decode(content: bytes, source: str) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n")
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     control = _CONTROL.search(text)
-    if control:
+    if control and not _are_in_messages(text, control):
         raise InputError(
             f"{source}, line {find_line(control)}: there are control characters, so this is not a "
             "text table. Give CSV or other delimited text, .xlsx, .rds or a saved .json design."
@@ -64,6 +63,13 @@ def decode(content: bytes, source: str) -> str:
     return text
 
 
+def _are_in_messages(text: str, first: re.Match[str]) -> bool:
+    """Whether control characters are few and below the header, as a log's colours are."""
+    sample = text[:_SAMPLE_BYTES]
+    are_few = len(_CONTROL.findall(sample)) < _MOST_CONTROL_SHARE * len(sample)
+    return are_few and find_line(first) > 1 and "\x00" not in text
+
+
 def _detect_wide_encoding(content: bytes) -> str | None:
     with uninterrupted():
         from charset_normalizer import from_bytes
@@ -71,6 +77,14 @@ def _detect_wide_encoding(content: bytes) -> str | None:
     # A table is no prose, so keep every reading and take the one that has line breaks.
     readings = from_bytes(content[:_SAMPLE_BYTES], cp_isolation=_WIDE_ENCODINGS, threshold=100)
     return next((r.encoding for r in readings if re.search("[\r\n]", str(r))), None)
+
+
+def find_encoding(content: bytes) -> str | None:
+    """The encoding that a byte-order mark or bytes of zero show, if any."""
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if encoding is None and b"\x00" in content[:_SAMPLE_BYTES]:
+        encoding = _detect_wide_encoding(content)
+    return encoding
 
 
 def find_line(found: re.Match[str]) -> int:

@@ -18,8 +18,8 @@ from pydcd.io.text.numerals import is_numeral
 from pydcd.io.text.rows import Grid, Row, find_commonest_width
 from pydcd.io.text.standard import SAMPLED_CHARACTERS, SAMPLED_ROWS, find_standard_table
 
-_USUAL_DECIMAL_MARKS = {",": ".", ";": ","}  # by delimiter
-_DELIMITERS = ("\t", ";", "|", ",", SPACES)  # in order of preference
+USUAL_DECIMAL_MARKS = {",": ".", ";": ","}  # by delimiter
+DELIMITERS = ("\t", ";", "|", ",", SPACES)  # in order of preference
 _DECLARED = re.compile(r'\s*"?sep=([^\w"\n])"?[^\w\n]*\n', re.IGNORECASE)
 _QUOTED_ROW = re.compile(r'"[^"\n]*"([,; \t]"[^"\n]*")+\n')
 
@@ -31,9 +31,9 @@ def split_text(text: str, source: str) -> Grid:
     if standard is None:
         return _split_by_guesses(text, source)
     delimiter, comments, text = standard
-    _check_size(text, delimiter, source)
+    check_size(text, delimiter, source)
     rows = list(split_rows(_with_empty_names_filled(text, delimiter), delimiter))
-    return Grid(source, rows, _USUAL_DECIMAL_MARKS.get(delimiter), delimiter, comments)
+    return Grid(source, rows, USUAL_DECIMAL_MARKS.get(delimiter), delimiter, comments)
 
 
 def _split_by_guesses(text: str, source: str) -> Grid:
@@ -44,7 +44,7 @@ def _split_by_guesses(text: str, source: str) -> Grid:
     declared = _DECLARED.match(text)
     start = declared.end() if declared else 0
     delimiter = declared[1] if declared else _detect_delimiter(text)
-    _check_size(text, delimiter, source)
+    check_size(text, delimiter, source)
     named_text = _with_empty_names_filled(text, delimiter)
     rows = list(split_rows(named_text, delimiter or NO_DELIMITER, start))
     if _is_unseparated(rows) and not _is_one_column(rows):
@@ -52,11 +52,11 @@ def _split_by_guesses(text: str, source: str) -> Grid:
         rows = [Row(line, list(cells[0]) if _is_digits(cells) else cells) for line, cells in rows]
     elif delimiter == SPACES:
         rows = split_by_alignment(text, rows)
-    decimal_mark = _USUAL_DECIMAL_MARKS.get(delimiter or "")
+    decimal_mark = USUAL_DECIMAL_MARKS.get(delimiter or "")
     return Grid(source, rows, decimal_mark, separator=delimiter)
 
 
-def _check_size(text: str, delimiter: str | None, source: str) -> None:
+def check_size(text: str, delimiter: str | None, source: str) -> None:
     """Refuse too large a table before it is split, when each cell takes some sixty bytes."""
     if delimiter == SPACES:
         cells = len(text[:SAMPLED_CHARACTERS].split()) * max(len(text) / SAMPLED_CHARACTERS, 1)
@@ -87,7 +87,7 @@ def _detect_delimiter(text: str) -> str | None:
     """The delimiter that gives the most rows one width."""
     sample = text[:SAMPLED_CHARACTERS]
     scores = {}
-    for delimiter in _DELIMITERS:
+    for delimiter in DELIMITERS:
         widths = Counter(
             len(row.cells) for row in islice(split_rows(sample, delimiter), SAMPLED_ROWS)
         )

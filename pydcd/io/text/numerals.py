@@ -17,11 +17,21 @@ _NUMERAL = re.compile(
 _NUMERALS = re.compile(rf"(?:(?>{_NUMERAL.pattern})\0)*+", re.ASCII)
 _GROUPED = re.compile(rf"[+\-{_MINUS}]?[1-9]\d{{0,2}}[.,]\d{{3}}")  # a decimal, or thousands
 _MARKS = ".,"
+# Such as 5%, $3, <0.1 or 12.5MPa, but not the units 1/s, 10^3 Pa and 1000 kg, or a name like 2D.
+_DRESSED = re.compile(
+    rf"(?!1/|10\^|1000+ )[<>~$€£]? ?[+\-{_MINUS}]?[.,]?\d[\d.,]*([eE][+-]?\d+)?"
+    r"(?!(D|st|nd|rd|th)\Z) ?([%‰€]|°?[^\W\d_]{0,5}(/[^\W\d_]{1,3})?(\^?[23])?)"
+)
 
 
 def is_numeral(text: str) -> bool:
     """Whether the text is a plain number, with either decimal mark."""
     return _NUMERAL.fullmatch(text) is not None
+
+
+def is_value(text: str) -> bool:
+    """Whether the text is a number, perhaps with a unit or a sign such as % or $."""
+    return is_numeral(text) or _DRESSED.fullmatch(text) is not None
 
 
 def is_whole_label(text: str) -> bool:

@@ -10,6 +10,7 @@ from pydcd.common.errors import InputError
 from pydcd.io.text.numerals import is_numeral
 
 MOST_TITLE_ROWS = 50  # above a header
+PROFILED_ROWS = 2_000  # with which a doubtful row is compared
 _GAPS = ("", "NA", "NaN", "nan")
 _SAMPLE = 5_000  # a column with so many different cells holds no levels, and is not read further
 
@@ -30,6 +31,7 @@ class Grid:
     decimal_mark: str | None
     separator: str | None = None  # of a text file
     comments: Sequence[Row] = ()  # above the rows
+    is_headed: bool = False  # whether the first row is known to be the header
 
 
 class ColumnProfiles:

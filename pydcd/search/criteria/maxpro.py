@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Callable
+from typing import Self
+
+import numpy as np
 
 from pydcd.common.jit import ONE, ZERO
-from pydcd.common.types import Floats, Ints
+from pydcd.common.types import Bools, Floats, Ints
 from pydcd.core.coupling import Coupling
 from pydcd.search import measures
 from pydcd.search.kernels.terms import Terms, distance, fetch_row
@@ -18,6 +21,12 @@ class MaxPro(Terms):
     @staticmethod
     def of_points(points: Floats, d1: Ints, coupling: Coupling) -> float:
         return measures.maxpro(points, d1, coupling.levels)
+
+    def favouring_pairs_within(self, is_member: Bools, weight: float) -> Self:
+        # As one more factor: sharing one of s levels multiplies a pair's term by (s + 1)².
+        levels = np.vstack([self.levels, is_member])
+        counts = np.append(self.level_counts, math.sqrt(weight) - 1)
+        return self._replace(levels=levels, level_counts=counts)
 
     def total(self, sum_of_terms: Callable[[], float]) -> float:
         while not 1e-100 < (total := sum_of_terms()) < 1e100:

@@ -5,10 +5,11 @@ import numpy as np
 from pydcd.common.jit import ONE, ZERO, Stream, below, inner
 from pydcd.search.kernels.lag_bounds import LagBounds, keeps_lag
 from pydcd.search.ranks.move_rules import (
-    CLASS_SWAP,
     CYCLE_SWITCH,
-    FREE_SWAP,
-    NEAR_SWAP,
+    RANK_SWAP_IN_CLASS,
+    RANK_SWAP_IN_SLICE,
+    RANK_SWAP_IN_WINDOW,
+    RANK_SWAP_NEARBY,
     WINDOW_SWAP,
     Columns,
     Move,
@@ -50,26 +51,28 @@ def propose(
     run: int,
 ) -> int:
     """Fill `move` with a legal move of this type that involves `run`."""
-    kind, length = rules.moves[move_type, 0], rules.moves[move_type, 1]
-    enclosing, position = rules.moves[move_type, 2], d2.position[column, run]
-    if kind == CLASS_SWAP:
+    kind = rules.kinds[move_type]
+    position = d2.position[column, run]
+    if kind == RANK_SWAP_IN_CLASS:
         if rules.class_size[run] < 2:
             return 0
         first, others = rules.class_start[run], rules.class_size[run] - 1
         partner = rules.by_class[first + below(stream, others)]
         partner = rules.by_class[first + others] if partner == run else partner
         return _add_swap(d2, move, column, ZERO, run, partner)
-    if kind >= FREE_SWAP:
+    if kind in (RANK_SWAP_NEARBY, RANK_SWAP_IN_SLICE):
         for _ in range(_PARTNERS_TRIED):
-            there = _draw_partner(bounds, stream, column, run, position, length)
+            there = _draw_partner(bounds, stream, kind, column, run, position, rules.reach)
             if 0 <= there < d2.position.shape[1]:
                 other = d2.occupant[column, there]
                 low, high = (run, other) if position < there else (other, run)
                 if keeps_lag(bounds, column, low, high, min(position, there), max(position, there)):
                     return _add_swap(d2, move, column, ZERO, run, other)
         return 0
+    length = rules.windows[move_type]
+    enclosing = rules.enclosing[move_type]
     here, count = _start(position, length), ZERO
-    if kind == NEAR_SWAP:
+    if kind == RANK_SWAP_IN_WINDOW:
         there = _draw_other(stream, here, length, position, ONE)
         count = _add_swap(d2, move, column, count, run, d2.occupant[column, there])
     elif kind in (WINDOW_SWAP, CYCLE_SWITCH):
@@ -89,11 +92,11 @@ def propose(
 
 @inner
 def _draw_partner(
-    bounds: LagBounds, stream: Stream, column: int, run: int, position: int, reach: int
+    bounds: LagBounds, stream: Stream, kind: int, column: int, run: int, position: int, reach: int
 ) -> int:
-    """A position within `reach` or, with none, that of a neighbour in one of the run's slices."""
+    """A position within `reach`, or else that of a neighbour in one of the run's slices."""
     way = 2 * below(stream, 2) - 1
-    if reach:
+    if kind == RANK_SWAP_NEARBY:
         return position + way * (1 + below(stream, 1 + below(stream, reach)))
     slot = bounds.slot[column, run, below(stream, bounds.slices.shape[1])] + way
     if below(stream, 2) and 0 <= bounds.positions[column, slot] < bounds.slices.shape[0]:
@@ -132,7 +135,7 @@ def _propose_cycle(
         if rules.lengths[members] == length:
             seen += 1
             leading = members if below(stream, seen) == 0 else leading
-    move.runs[0], move.marks[run] = run, True
+    move.runs[0], move.is_listed[run] = run, True
     done, count = 0, 1
     while done < count:
         leaving = move.runs[done]
@@ -143,12 +146,12 @@ def _propose_cycle(
                 displaced = _find_run(rules, d2, column, members, target, code)
                 if members == leading:
                     move.targets[done] = d2.position[column, displaced]
-                if not move.marks[displaced]:
-                    move.runs[count], move.marks[displaced] = displaced, True
+                if not move.is_listed[displaced]:
+                    move.runs[count], move.is_listed[displaced] = displaced, True
                     count += 1
         done += 1
     for i in range(count):
-        move.marks[move.runs[i]] = False
+        move.is_listed[move.runs[i]] = False
     return count
 
 
@@ -157,8 +160,9 @@ def _propose_chain(
     rules: MoveRules, d2: Columns, move: Move, stream: Stream, column: int, run: int, move_type: int
 ) -> int:
     """Trade two levels of one factor along a Kempe chain. It changes a block's resolution."""
-    levels, block = rules.moves[move_type, 1], rules.moves[move_type, 2]
-    factor = rules.moves[move_type, 3]  # also the number of its one-factor set
+    levels = rules.windows[move_type]  # a factor's window has each of its levels once
+    block = rules.enclosing[move_type]
+    factor = rules.factors[move_type]  # also the number of its one-factor set
     level = rules.codes[factor, run]
     other_level = _draw_other(stream, ZERO, levels, level, ONE)
     start, count, current = _start(d2.position[column, run], block), ZERO, run
@@ -189,15 +193,16 @@ def _keeps_coupling(rules: MoveRules, d2: Columns, move: Move, column: int, coun
         length, legal = rules.lengths[members], True
         for i in range(count):
             run = move.runs[i]
-            move.marks[_start(d2.position[column, run], length) + rules.codes[members, run]] = True
+            slot = _start(d2.position[column, run], length) + rules.codes[members, run]
+            move.is_vacant[slot] = True
         for i in range(count):
             slot = _start(move.targets[i], length) + rules.codes[members, move.runs[i]]
-            legal &= move.marks[slot]
-            move.marks[slot] = False
+            legal &= move.is_vacant[slot]
+            move.is_vacant[slot] = False
         if not legal:
             for i in range(count):
                 run = move.runs[i]
                 slot = _start(d2.position[column, run], length) + rules.codes[members, run]
-                move.marks[slot] = False
+                move.is_vacant[slot] = False
             return False
     return True

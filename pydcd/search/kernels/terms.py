@@ -103,6 +103,10 @@ class Terms(_Arrays):
         """The criterion from its definition, or any number that rises with it."""
         raise NotImplementedError
 
+    def favouring_pairs_within(self, is_member: NDArray[np.bool_], weight: float) -> Self:
+        """Terms in which a member and a non-member count less, where that pair acts from afar."""
+        return self
+
     def total(self, sum_of_terms: Callable[[], float]) -> float:
         """The positive total to lower, from scratch. `sum_of_terms` refills `pairs` and `sums`."""
         return sum_of_terms()

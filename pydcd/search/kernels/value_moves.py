@@ -12,9 +12,15 @@ from pydcd.common.types import Bools, Floats, Ints
 from pydcd.regions.sampling import EDGE
 from pydcd.search.values.problem import LAYERS, PROBABILITY, UNIT, VALUE
 
-# A run shifts one value, glides along the region or jumps. Two runs swap one value, as neighbours
-# in it or as runs with the same levels, or swap all the values that constraints bind.
-SHIFT, GLIDE, JUMP, NEAR_SWAP, CLASS_SWAP, WHOLE_SWAP = range(6)
+# The kinds of move. Of one run:
+SHIFT = 0  # one value
+GLIDE = 1  # all its free values, along the region
+JUMP = 2  # to another point of the region
+# Of two:
+VALUE_SWAP_NEARBY = 3  # one value, in which they are neighbours
+VALUE_SWAP_IN_CLASS = 4  # one value, if they have the same levels
+BOUND_VALUES_SWAP = 5  # all the values that constraints bind
+KINDS = 6
 SEVERAL = -1  # as a move's column
 UNCHECKED = -1  # as its row
 _MARGIN = 0.02  # of a stratum: keeps a value inside it through rounding
@@ -25,13 +31,16 @@ _LONGEST_GLIDE = 20.0
 class DrawRules(NamedTuple):
     """What moves there are, and how often each is drawn."""
 
-    mix: Ints  # [entry, 2]: a kind of move and its column, as often as it is wanted, in order
+    kinds: Ints  # [entry]: each kind of move as often as it is wanted, in order
+    columns: Ints  # [entry]: the column that it is drawn for
     is_checked: Bools  # [kind, column]
     is_free: Bools  # [column]
     is_bound: Bools  # [column]
     strata: Ints  # [column]: the runs that have a value
     steps: Floats  # [column]: the probability of one discrete value, or zero
-    lines: Floats  # [column, 2]: a plain range's low and width; else infinity and zero
+    is_plain: Bools  # [column]: whether it is a plain range, whose values a kernel can compute
+    lows: Floats  # [column]: of a plain range
+    widths: Floats  # [column]: likewise
     samples: Floats  # [region, point, column]: probabilities
     regions: Ints  # [run]
     by_class: Ints  # the movable runs, sorted by their levels
@@ -47,7 +56,8 @@ class Round(NamedTuple):
     runs: Ints  # [move, 2]
     columns: Ints  # [move]
     rows: Ints  # [move]: the first of its rows below
-    amounts: Floats  # [move]: a shift's step, or else its place within the stratum
+    shifts: Floats  # [move]: what a shift adds to a free value's probability
+    places: Floats  # [move]: where in its stratum a shift puts any other value
     row_runs: Ints  # [row]
     cells: Floats  # [row, column, layer]
     is_changed: Bools  # [row, column]
@@ -75,26 +85,29 @@ def draw(
     moves = rows = 0
     for turn in range(size):
         # Swaps go first: the many small shifts that are accepted would put them out of date.
-        choice = (turn * len(rules.mix) + below(stream, len(rules.mix))) // size
-        kind = rules.mix[choice, 0]
-        column = rules.mix[choice, 1]
+        choice = (turn * len(rules.kinds) + below(stream, len(rules.kinds))) // size
+        kind = rules.kinds[choice]
+        column = rules.columns[choice]
         a = _choose_run(rules, crowding, stream)
         b = _choose_partner(rules, order, ranks, kind, column, a, stream)
-        is_single = kind in (SHIFT, NEAR_SWAP, CLASS_SWAP)
+        is_single = kind in (SHIFT, VALUE_SWAP_NEARBY, VALUE_SWAP_IN_CLASS)
         is_blank = math.isnan(cells[a, column, PROBABILITY] + cells[b, column, PROBABILITY])
-        if (kind >= NEAR_SWAP and a == b) or (is_single and is_blank):
+        if (kind >= VALUE_SWAP_NEARBY and a == b) or (is_single and is_blank):
             continue
         drawn.runs[moves, 0] = a
         drawn.runs[moves, 1] = b
         drawn.columns[moves] = column if is_single else SEVERAL
-        drawn.amounts[moves] = _draw_shift(rules, a, column, stream) if kind == SHIFT else 0.0
+        if kind == SHIFT and rules.is_free[column]:
+            drawn.shifts[moves] = _draw_shift(rules, a, column, stream)
+        elif kind == SHIFT:
+            drawn.places[moves] = _MARGIN + (1 - 2 * _MARGIN) * uniform(stream)
         drawn.rows[moves] = UNCHECKED
         if rules.is_checked[kind, column]:
             drawn.rows[moves] = rows
             for i in range(1 + (b != a)):
                 _copy_run(cells, b if i else a, drawn, rows + i)
             if a == b:
-                _move_row(rules, drawn, rows, kind, column, drawn.amounts[moves], stream)
+                _move_row(rules, drawn, moves, kind, column, stream)
             else:
                 _swap_rows(rules, drawn, rows, drawn.columns[moves])
             rows += 1 + (b != a)
@@ -116,12 +129,12 @@ def _choose_partner(
     rules: DrawRules, order: Ints, ranks: Ints, kind: int, column: int, run: int, stream: Stream
 ) -> int:
     """The run to swap with, or the run itself if the move is no swap."""
-    if kind == CLASS_SWAP:
+    if kind == VALUE_SWAP_IN_CLASS:
         place = rules.class_start[run] + below(stream, rules.class_size[run])
         return rules.by_class[place]
-    if kind == WHOLE_SWAP:
+    if kind == BOUND_VALUES_SWAP:
         return below(stream, len(order))
-    if kind == NEAR_SWAP:  # far swaps seldom keep the lag
+    if kind == VALUE_SWAP_NEARBY:  # far swaps seldom keep the lag
         distance = 1 + below(stream, 1 + below(stream, rules.reach))
         place = ranks[run, column] + distance * (2 * below(stream, 2) - 1)
         if 0 <= place < len(order):
@@ -131,9 +144,7 @@ def _choose_partner(
 
 @step
 def _draw_shift(rules: DrawRules, run: int, column: int, stream: Stream) -> float:
-    """A free value's step, or else a place within the stratum."""
-    if not rules.is_free[column]:
-        return _MARGIN + (1 - 2 * _MARGIN) * uniform(stream)
+    """A step in a free value's probability."""
     sample = rules.samples[rules.regions[run]]
     span = sample[below(stream, len(sample)), column] - sample[below(stream, len(sample)), column]
     # A discrete value needs a whole step to change.
@@ -159,9 +170,10 @@ def _copy_run(cells: Floats, run: int, drawn: Round, row: int) -> None:
 
 @step
 def _move_row(
-    rules: DrawRules, drawn: Round, row: int, kind: int, column: int, amount: float, stream: Stream
+    rules: DrawRules, drawn: Round, move: int, kind: int, column: int, stream: Stream
 ) -> None:
     """Shift one value of a row, or let all its free values glide or jump."""
+    row = drawn.rows[move]
     sample = rules.samples[rules.regions[drawn.row_runs[row]]]
     start = below(stream, len(sample))
     end = below(stream, len(sample))
@@ -169,7 +181,7 @@ def _move_row(
     for k in range(sample.shape[1]):
         new = old = drawn.cells[row, k, PROBABILITY]
         if kind == SHIFT and k == column:
-            new = shifted(rules, k, old, amount)
+            new = shifted(rules, k, old, drawn.shifts[move], drawn.places[move])
         elif kind == GLIDE and rules.is_free[k]:
             new += (sample[end, k] - sample[start, k]) * share
         elif kind == JUMP and rules.is_free[k]:
@@ -197,17 +209,18 @@ def _swap_rows(rules: DrawRules, drawn: Round, row: int, column: int) -> None:
 
 
 @inner
-def shifted(rules: DrawRules, column: int, probability: float, amount: float) -> float:
+def shifted(rules: DrawRules, column: int, probability: float, shift: float, place: float) -> float:
     """A probability after a shift."""
     if rules.is_free[column]:
-        return probability + amount
-    return (math.floor(probability * rules.strata[column]) + amount) / rules.strata[column]
+        return probability + shift
+    return (math.floor(probability * rules.strata[column]) + place) / rules.strata[column]
 
 
 @inner
 def find_value(rules: DrawRules, column: int, probability: float) -> float:
     """The value on a plain range. On any other scale it is infinite, for Python to fill in."""
-    return rules.lines[column, 0] + probability * rules.lines[column, 1]
+    value = rules.lows[column] + probability * rules.widths[column]
+    return value if rules.is_plain[column] else math.inf
 
 
 @inner

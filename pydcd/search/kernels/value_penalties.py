@@ -19,7 +19,8 @@ from pydcd.regions.by_levels import KNOTS, ORDER_WEIGHT
 from pydcd.search.values.problem import FREE, Problem
 
 LAG, SPACING, CENTRING = range(3)
-_FURTHEST_MISS = 2.0  # strata; beyond it spacing weighs as the lag does, which piles would lower
+_LEEWAY = 2.0  # with more, values would pile up, which lowers the lag
+_HELD_SLACK = 0.4  # which keeps a value within its stratum, and off the very ends
 
 
 class Ranking(NamedTuple):
@@ -36,7 +37,8 @@ class Ranking(NamedTuple):
     aims: Floats  # [column]: the lag to keep within
     even_ranks: Ints  # [column, run]: the evenly spaced runs below it, or -1 if it is none of them
     spaced: Ints  # [column]: how many are to be evenly spaced
-    slack: float
+    slack: Floats  # [column]: in strata, how far a value may be from even spacing at no cost
+    leeway: Floats  # [column]: how much further it may be, before that weighs as the lag does
     sums: Floats  # [column, slice]: of its stretched probabilities, less their mean
     knots: Floats  # [region, column, knot]
     regions: Ints  # [run]
@@ -48,6 +50,7 @@ def make_ranking(problem: Problem, probabilities: Floats) -> Ranking:
     kept = problem.kept
     levels = problem.levels[:kept]
     local = problem.regions.local_probabilities(levels, probabilities[:kept]).T.copy()
+    local[problem.is_unranked.T] = np.nan
     by_set = Slices(levels, problem.coupling)
     slices = number_slices(by_set, problem.coupling.sets)[0][by_set.classes].astype(np.int32)
     slice_count = int(slices.max(initial=0)) + 1
@@ -74,6 +77,7 @@ def make_ranking(problem: Problem, probabilities: Floats) -> Ranking:
         if problem.limits.freedom[k] == FREE:
             inside = runs[problem.is_inside[runs]]
             even_ranks[k, inside] = np.arange(len(inside))
+    is_held = np.isin(range(len(local)), problem.limits.held)
     return Ranking(
         local=local,
         stretch=stretch,
@@ -86,7 +90,8 @@ def make_ranking(problem: Problem, probabilities: Floats) -> Ranking:
         aims=problem.limits.aims + LAG_TOLERANCE,
         even_ranks=even_ranks,
         spaced=even_ranks.max(axis=1) + 1,
-        slack=float(problem.limits.slack),
+        slack=np.where(is_held, _HELD_SLACK, problem.limits.slack),
+        leeway=np.where(is_held, 0.0, _LEEWAY),
         sums=sums,
         knots=knots,
         regions=regions,
@@ -211,6 +216,7 @@ def _spacing_cost(ranking: Ranking, column: int, run: int) -> float:
     rank = ranking.even_ranks[column, run]
     if rank < 0:
         return 0.0
-    miss = abs(ranking.local[column, run] * ranking.spaced[column] - rank - 0.5) - ranking.slack
+    place = ranking.local[column, run] * ranking.spaced[column]
+    miss = abs(place - rank - 0.5) - ranking.slack[column]
     gentle = ranking.weights[SPACING] * max(miss, 0.0) ** 2
-    return gentle + ranking.weights[LAG] * max(miss - _FURTHEST_MISS, 0.0) ** 2
+    return gentle + ranking.weights[LAG] * max(miss - ranking.leeway[column], 0.0) ** 2

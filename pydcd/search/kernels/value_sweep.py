@@ -44,6 +44,7 @@ class ValueState(NamedTuple):
     has_moved: Bools  # [run, group]: in this round, so that other checked moves are out of date
     centre: Floats  # [column]: with `stretch`, turns a unit value into the criterion's
     stretch: Floats
+    listed: Ints  # room for the columns that a move changes
 
 
 @entry
@@ -63,38 +64,80 @@ def accept(
     for move in range(len(proposed.runs)):
         a = proposed.runs[move, 0]
         b = proposed.runs[move, 1]
-        column = proposed.columns[move]
-        columns = (0, len(state.groups)) if column == SEVERAL else (column, column + 1)
+        columns = _list_changed_columns(state, proposed, move)
         if total < floor or not _is_allowed(state, proposed, move, columns):
             continue
-        limit = -heat * math.log(uniform(stream))
-        if proposed.rows[move] != UNCHECKED:
-            limit -= proposed.costs[proposed.rows[move]]
-            limit -= proposed.costs[proposed.rows[move] + 1] if a != b else 0.0
-
-        # Most swaps fail by the criterion alone, which is the quickest to tell.
-        full_column = column if column != SEVERAL and state.is_full[column] else SEVERAL
-        is_swap = a != b and full_column != SEVERAL
-        if is_swap and weight > 0 and random_bits(stream) > _UNSCREENED * 2**32:
-            is_worse = weight * _screen_swap(ranking, terms, column, a, b) > limit * total
-            if is_worse and not (is_lagging(ranking, column, a) or is_lagging(ranking, column, b)):
-                continue
+        limit = _draw_limit(proposed, move, stream, heat)
+        full_column = _find_full_column(state, proposed.columns[move])
+        if _is_hopeless_swap(ranking, terms, stream, a, b, full_column, total, weight, limit):
+            continue
         if not _stage(state, rules, terms, proposed, move, columns):
             continue
-
-        # The second turn takes a rejected move back, so that `_reorder` is compiled only once.
-        is_taken = False
-        for is_undone in (False, True):
-            cost = _reorder(state, ranking, a, b, columns, is_undone)
-            if is_undone:
-                break
-            if state.can_repeat:
-                cost += _REPEAT_COST * ranking.weights[LAG] * _count_added_repeats(state, a, b)
-            is_taken, total = _settle(terms, a, b, full_column, total, weight, limit - cost)
-            if is_taken:
-                break
+        cost = _reorder(state.cells, state.tried, state.classes, ranking, a, b, columns)
+        cost += _price_repeats(state, ranking, a, b)
+        is_taken, total = _settle(terms, a, b, full_column, total, weight, limit - cost)
+        if not is_taken:
+            _reorder(state.tried, state.cells, state.classes, ranking, a, b, columns)
         _unstage(state, terms, a, b, columns, is_taken)
     return total
+
+
+@step
+def _list_changed_columns(state: ValueState, proposed: Round, move: int) -> Ints:
+    """Even in a long mixture, most moves change only two."""
+    count = 0
+    if proposed.columns[move] == SEVERAL:
+        first = proposed.rows[move]
+        last = first + (proposed.runs[move, 0] != proposed.runs[move, 1])
+        for column in range(len(state.listed)):
+            if proposed.is_changed[first, column] or proposed.is_changed[last, column]:
+                state.listed[count] = column
+                count += 1
+    else:
+        state.listed[0] = proposed.columns[move]
+        count = 1
+    return state.listed[:count]
+
+
+@step
+def _draw_limit(proposed: Round, move: int, stream: Stream, heat: float) -> float:
+    """The most that a move may cost: Metropolis's rule, less the costs that Python has found."""
+    limit = -heat * math.log(uniform(stream))
+    row = proposed.rows[move]
+    if row != UNCHECKED:
+        limit -= proposed.costs[row]
+        if proposed.runs[move, 0] != proposed.runs[move, 1]:
+            limit -= proposed.costs[row + 1]
+    return limit
+
+
+@step
+def _find_full_column(state: ValueState, column: int) -> int:
+    """A move's one column if it has no blank, so that stored terms can price it; else SEVERAL."""
+    return column if column != SEVERAL and state.is_full[column] else SEVERAL
+
+
+@step
+def _is_hopeless_swap(
+    ranking: Ranking,
+    terms: Terms,
+    stream: Stream,
+    a: int,
+    b: int,
+    full_column: int,
+    total: float,
+    weight: float,
+    limit: float,
+) -> bool:
+    """Whether a swap fails by the criterion alone, as most do. That is the quickest to tell."""
+    is_swap = a != b and full_column != SEVERAL
+    if not (is_swap and weight > 0 and random_bits(stream) > _UNSCREENED * 2**32):
+        return False
+    is_worse = weight * _screen_swap(ranking, terms, full_column, a, b) > limit * total
+    # A swap that may mend the lag can be worth its price.
+    return is_worse and not (
+        is_lagging(ranking, full_column, a) or is_lagging(ranking, full_column, b)
+    )
 
 
 @step
@@ -133,7 +176,7 @@ def _screen_swap(ranking: Ranking, terms: Terms, column: int, a: int, b: int) ->
 
 
 @step
-def _is_allowed(state: ValueState, proposed: Round, move: int, columns: tuple[int, int]) -> bool:
+def _is_allowed(state: ValueState, proposed: Round, move: int, columns: Ints) -> bool:
     """Whether a checked move is inside the region, and what was checked still stands."""
     first = proposed.rows[move]
     if first == UNCHECKED:
@@ -141,7 +184,7 @@ def _is_allowed(state: ValueState, proposed: Round, move: int, columns: tuple[in
     for row in range(first, first + 1 + (proposed.runs[move, 0] != proposed.runs[move, 1])):
         if proposed.costs[row] == math.inf:
             return False
-        for column in range(columns[0], columns[1]):
+        for column in columns:
             has_moved = state.has_moved[proposed.row_runs[row], state.groups[column]]
             if has_moved and proposed.is_changed[row, column]:
                 return False
@@ -155,7 +198,7 @@ def _stage(
     terms: Terms,
     proposed: Round,
     move: int,
-    columns: tuple[int, int],
+    columns: Ints,
 ) -> bool:
     """Put a move into `tried` and `moved_x`, unless it is a shift off the scale."""
     a = proposed.runs[move, 0]
@@ -166,9 +209,10 @@ def _stage(
     for i in range(1 + (b != a)):
         run = b if i else a
         row = proposed.rows[move] + i if is_checked else a + b - run
-        for column in range(columns[0], columns[1]):
+        for column in columns:
             if a == b and not is_checked:
-                new = shifted(rules, column, given[a, column, PROBABILITY], proposed.amounts[move])
+                old = given[a, column, PROBABILITY]
+                new = shifted(rules, column, old, proposed.shifts[move], proposed.places[move])
                 if is_outside(new):
                     return False
                 tried[a, column, PROBABILITY] = tried[a, column, UNIT] = new
@@ -185,13 +229,13 @@ def _stage(
 
 @step
 def _unstage(
-    state: ValueState, terms: Terms, a: int, b: int, columns: tuple[int, int], is_taken: bool
+    state: ValueState, terms: Terms, a: int, b: int, columns: Ints, is_taken: bool
 ) -> None:
     """Make the tried points the present ones, or else the other way round."""
     source, target = (state.tried, state.cells) if is_taken else (state.cells, state.tried)
     for i in range(1 + (b != a)):
         run = b if i else a
-        for column in range(columns[0], columns[1]):
+        for column in columns:
             if abs(source[run, column, PROBABILITY] - target[run, column, PROBABILITY]) > 0:
                 state.has_moved[run, state.groups[column]] |= is_taken
             x = terms.moved_x[column, run] if is_taken else terms.x[column, run]
@@ -200,15 +244,14 @@ def _unstage(
                 target[run, column, layer] = source[run, column, layer]
 
 
-@step
+@inner
 def _reorder(
-    state: ValueState, ranking: Ranking, a: int, b: int, columns: tuple[int, int], is_undone: bool
+    before: Floats, after: Floats, classes: Ints, ranking: Ranking, a: int, b: int, columns: Ints
 ) -> float:
-    """Apply the tried move to the ranking, or take it back. Returns the cost."""
-    before, after = (state.tried, state.cells) if is_undone else (state.cells, state.tried)
-    have_same_levels = a != b and state.classes[a] == state.classes[b]
+    """Take the ranking from one state of two runs' cells to another. Returns the cost."""
+    have_same_levels = a != b and classes[a] == classes[b]
     cost = 0.0
-    for column in range(columns[0], columns[1]):
+    for column in columns:
         is_trade = after[a, column, PROBABILITY] == before[b, column, PROBABILITY]
         is_trade &= after[b, column, PROBABILITY] == before[a, column, PROBABILITY]
         if have_same_levels and is_trade:
@@ -224,7 +267,10 @@ def _reorder(
 
 
 @step
-def _count_added_repeats(state: ValueState, a: int, b: int) -> int:
+def _price_repeats(state: ValueState, ranking: Ranking, a: int, b: int) -> float:
+    """The cost of the repeats that the tried move adds."""
+    if not state.can_repeat:
+        return 0.0
     added = 0
     for i in range(1 + (b != a)):
         run = b if i else a
@@ -233,7 +279,7 @@ def _count_added_repeats(state: ValueState, a: int, b: int) -> int:
             if state.classes[other] == state.classes[run] and not is_counted:
                 added += _are_equal(state.tried, run, other)
                 added -= _are_equal(state.cells, run, other)
-    return added
+    return _REPEAT_COST * ranking.weights[LAG] * added
 
 
 @inner

@@ -45,7 +45,7 @@ class RankAnnealer:
         self._bounds = make_lag_bounds(Slices(d1, coupling), self.columns, max_lag, centring)
         self._d2 = Columns(*np.zeros((2, self.columns, self.runs), dtype=np.int64))
         runs, targets = np.zeros((2, self.runs + 2), dtype=np.int64)
-        self._move = Move(runs, targets, np.zeros(self.runs, dtype=bool))
+        self._move = Move(runs, targets, *np.zeros((2, self.runs), dtype=bool))
         self._stream = rng.integers(2**63, size=1, dtype=np.uint64)
         self._work_per_move = self.runs * (1 if self._terms.stored else self.columns)
         self.moves = 0.0

@@ -14,8 +14,8 @@ from pydcd.combinatorics.rows import COMPARED_RUNS, candidates, most_combination
 from pydcd.common.progress import pulse
 from pydcd.common.types import Floats, Ints
 from pydcd.core.coupling import Coupling
-from pydcd.search.gaussian_process.process import Process, gaussian
 from pydcd.search.ranks.annealing import Task
+from pydcd.search.ranks.prior_process import Process
 
 _PILOT_COLUMNS = 12  # more rank the candidates no differently
 _PILOT_MOVES_PER_CELL = 200  # a longer pilot ranks them better, and delays the real search
@@ -55,7 +55,7 @@ def _expected_error(d1: Ints, levels: tuple[int, ...], points: Floats) -> float:
         pulse()
         by_quantity = np.exp(rng.uniform(np.log(0.02), np.log(1.0), points.shape[1]))
         by_factor = 2 * np.exp(rng.uniform(np.log(0.005), np.log(0.2), len(levels)))
-        process = Process(levels, np.append(by_quantity, by_factor) ** -0.5, _NUGGET, gaussian)
+        process = Process(levels, np.append(by_quantity, by_factor) ** -0.5, _NUGGET)
         runs = process.scaled(d1, points)
         tests = process.scaled(test_levels, test_points)
         whitened = process.whitened(process.root(runs), runs, tests)

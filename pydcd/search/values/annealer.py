@@ -20,6 +20,8 @@ _CHECKED_PER_RUN = 6
 _FEWEST_CHECKED = 400
 _WORK_PER_ROUND = 1e8  # some hundredths of a second, so that Ctrl-C is prompt
 _LEAST_GAP = 1e-9  # keeps the criterion finite where two values meet by chance
+# Old runs that crowd one part would drive new ones to the far edges, were their pairs not lighter.
+_NEW_PAIRS = 16.0
 
 
 class ValueAnnealer:
@@ -48,9 +50,11 @@ class ValueAnnealer:
         self._terms.x[:] = np.nan_to_num((points.unit - centre) * stretch, nan=self._terms.blank).T
         self._terms.moved_x[:] = self._terms.x
         self._terms.is_fixed[problem.movable :] = True
+        if problem.limits.held:
+            self._terms = self._terms.favouring_pairs_within(self._terms.is_fixed, _NEW_PAIRS)
         gaps = _find_tie_gaps(problem)
         self._terms.gaps[:] = gaps * runs
-        can_repeat = bool(((gaps > _LEAST_GAP) | np.isnan(points.values).any(axis=0)).all())
+        can_repeat = _can_repeat(problem, gaps)
         classes = row_classes(problem.levels)
         columns = len(gaps)
         groups = problem.regions.groups.copy()
@@ -58,10 +62,19 @@ class ValueAnnealer:
         is_full = np.asarray(~np.isnan(points.values).any(axis=0))
         cells = np.ascontiguousarray(np.stack(points, axis=2))
         self._state = ValueState(
-            cells, cells.copy(), classes, can_repeat, is_full, groups, has_moved, centre, stretch
+            cells,
+            cells.copy(),
+            classes,
+            can_repeat,
+            is_full,
+            groups,
+            has_moved,
+            centre,
+            stretch,
+            np.arange(columns),
         )
         size = max(_MOVES_PER_CELL * problem.cells, _SMALLEST_ROUND)
-        size = min(size, int(_WORK_PER_ROUND / work_per_move(problem))) + 1
+        size = min(size, int(_WORK_PER_ROUND / work_per_move(problem, criterion is not None))) + 1
         contenders = contenders if self._terms.has_crowded_runs else 1
         self._proposer = Proposer(problem, rng, size, contenders, self.is_priced)
         checked = max(_CHECKED_PER_RUN * problem.movable, _FEWEST_CHECKED)
@@ -138,11 +151,17 @@ class ValueAnnealer:
             self._total = self._peak = compute_total(self._terms, self._checkpoint)
 
 
-def work_per_move(problem: Problem) -> float:
+def work_per_move(problem: Problem, is_scored: bool) -> float:
     """Roughly, in the time that one pair of runs takes in one column."""
     runs, columns = problem.start.values.shape
     inputs = columns + len(problem.coupling.levels)
-    return float(600 + 30 * columns + 1.5 * runs * (inputs + 2) + 250 * len(problem.coupling.sets))
+    compares_runs = is_scored or _can_repeat(problem, _find_tie_gaps(problem))
+    comparing = 1.5 * runs * (inputs + 2) if compares_runs else 0
+    return float(600 + 30 * columns + comparing + 250 * len(problem.coupling.sets))
+
+
+def _can_repeat(problem: Problem, gaps: Floats) -> bool:
+    return bool(((gaps > _LEAST_GAP) | np.isnan(problem.start.values).any(axis=0)).all())
 
 
 def _find_tie_gaps(problem: Problem) -> Floats:

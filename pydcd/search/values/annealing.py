@@ -74,13 +74,16 @@ def value_search(
     """Searches that share a budget of moves, so that results do not depend on the clock."""
     wanted = max(_MOVES_PER_CELL * problem.cells, min(5_000 * problem.cells, _FEWEST_MOVES))
     if problem.regions.is_bound.any():
-        moves = min(wanted, _MOST_BOUND_WORK / work_per_move(problem))
-    else:
-        moves = min(_UNBOUND_FACTOR * wanted, _MOST_WORK / work_per_move(problem))
+        moves = min(wanted, _MOST_BOUND_WORK / work_per_move(problem, criterion is not None))
+    else:  # such values start within their lag, and need no more moves where those are cheap
+        moves = min(_UNBOUND_FACTOR * wanted, _MOST_WORK / work_per_move(problem, is_scored=True))
     if problem.coupling.sets:
         moves = min(moves, _MOST_SET_VISITS / len(problem.coupling.sets))
     # The lag needs some moves, however little is spent on the criterion.
-    moves *= _UNSCORED_SHARE if criterion is None else max(effort, _UNSCORED_SHARE / 3)
+    if criterion is None:
+        moves *= _UNSCORED_SHARE * max(effort, 1)
+    else:
+        moves *= max(effort, _UNSCORED_SHARE / 3)
     count = 1 if criterion is None else math.ceil(math.sqrt(effort))
     return Restarts(ValueSearch(problem, criterion).split(moves, count, rng))
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pydcd.common.types import Rng
-from pydcd.search.gaussian_process.guide import Appraiser, Guide
 from pydcd.search.kernels.value_moves import Round
 from pydcd.search.restarts import Checkpoint, Outcome, Restarts
 from pydcd.search.values.annealer import ValueAnnealer
 from pydcd.search.values.annealing import ValueSearch
+from pydcd.search.values.appraiser import Appraiser, Guide
 from pydcd.search.values.problem import UNIT, Points, Problem
 
 _STAGES = 20

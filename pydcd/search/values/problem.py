@@ -41,6 +41,7 @@ class MoveLimits:
     aims: Floats  # [quantity]: the lag to keep within
     slack: float = 1.0  # in strata, how far a free value may be from even spacing
     is_strict: bool = False  # whether the start is good, and its lag may never rise
+    held: tuple[int, ...] = ()  # free quantities whose even spacing comes before the criterion
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,16 @@ class Problem:
     def cells(self) -> int:
         """The movable runs times the quantities."""
         return self.movable * len(self.limits.freedom)
+
+    @property
+    def is_unranked(self) -> Bools:
+        """[kept run, quantity]: the values that have no part in the lag.
+
+        Where regions differ by level, runs are compared by their places in their own regions.
+        An old run that lies outside has no such place.
+        """
+        is_outside = ~self.is_inside[: self.kept] & (np.arange(self.kept) >= self.movable)
+        return np.outer(is_outside & (not self.limits.is_strict), self.regions.differs)
 
     @property
     def is_large(self) -> bool:

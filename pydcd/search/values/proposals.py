@@ -1,22 +1,21 @@
 """A round of moves that keep every constraint: the Python side of the kernel that draws them."""
 
-import math
-
 import numpy as np
 
 from pydcd.common.jit import Stream
 from pydcd.common.types import Bools, Floats, Ints, Rng
-from pydcd.core.scales import Range, Scale
+from pydcd.core.scales import Range
 from pydcd.regions.equalities import Solution
 from pydcd.search.kernels.value_moves import (
-    CLASS_SWAP,
+    BOUND_VALUES_SWAP,
     GLIDE,
     JUMP,
-    NEAR_SWAP,
+    KINDS,
     SEVERAL,
     SHIFT,
     UNCHECKED,
-    WHOLE_SWAP,
+    VALUE_SWAP_IN_CLASS,
+    VALUE_SWAP_NEARBY,
     DrawRules,
     Round,
     draw,
@@ -41,7 +40,7 @@ class Proposer:
         region_numbers = problem.regions.find_region_numbers(problem.levels)
         self._systems = self._find_equality_systems(region_numbers)
         self.rules = _make_rules(problem, region_numbers, contenders, is_priced)
-        self._curved = np.flatnonzero(self.rules.lines[:, 1] == 0).tolist()
+        self._curved = np.flatnonzero(~self.rules.is_plain).tolist()
         columns = len(problem.limits.freedom)
         rows = 2 * most_moves if self.checked_share else 0
         self._ranks = np.zeros((problem.movable, columns), dtype=np.int64)
@@ -49,7 +48,8 @@ class Proposer:
             runs=np.zeros((most_moves, 2), dtype=np.int64),
             columns=np.zeros(most_moves, dtype=np.int64),
             rows=np.zeros(most_moves, dtype=np.int64),
-            amounts=np.zeros(most_moves),
+            shifts=np.zeros(most_moves),
+            places=np.zeros(most_moves),
             row_runs=np.zeros(rows, dtype=np.int64),
             cells=np.zeros((rows, columns, LAYERS)),
             is_changed=np.zeros((rows, columns), dtype=bool),
@@ -59,7 +59,7 @@ class Proposer:
     @property
     def checked_share(self) -> float:
         """The share of the moves that must be checked."""
-        return float(self.rules.is_checked[tuple(self.rules.mix.T)].mean())
+        return float(self.rules.is_checked[self.rules.kinds, self.rules.columns].mean())
 
     def propose(self, cells: Floats, size: int, crowding: Floats, stream: Stream) -> Round:
         """About this many moves from the present cells, more often of the crowded runs."""
@@ -70,7 +70,8 @@ class Proposer:
             drawn.runs[:moves],
             drawn.columns[:moves],
             drawn.rows[:moves],
-            drawn.amounts[:moves],
+            drawn.shifts[:moves],
+            drawn.places[:moves],
             drawn.row_runs[:rows],
             drawn.cells[:rows],
             drawn.is_changed[:rows],
@@ -98,19 +99,20 @@ class Proposer:
     def _solve_equalities(self, proposed: Round, now: Points) -> None:
         points = Points.view(proposed.cells)
         for is_bound, solutions in self._systems:
-            rows = np.flatnonzero(is_bound[proposed.row_runs])
+            # A slice spares the copies, which are dear in a long mixture.
+            rows = slice(None) if is_bound.all() else np.flatnonzero(is_bound[proposed.row_runs])
             solution = solutions[self._rng.integers(len(solutions))]
             probabilities = points.probabilities[rows]
             values = points.values[rows]
             solution.complete(probabilities, values, self._regions.scales, self._rng)
-            points.probabilities[rows] = probabilities
-            points.values[rows] = values
             for k in solution.solved.tolist():
                 scale = self._regions.scales[k]
                 unit = scale.unit(values[:, k]) if scale.is_stepped else probabilities[:, k]
+                points.probabilities[rows, k] = probabilities[:, k]
+                points.values[rows, k] = values[:, k]
                 points.unit[rows, k] = unit
-        before = now.probabilities[proposed.row_runs]
-        proposed.is_changed[:] = np.abs(points.probabilities - before) > 0
+                before = now.probabilities[proposed.row_runs[rows], k]
+                proposed.is_changed[rows, k] = np.abs(probabilities[:, k] - before) > 0
         proposed.columns[proposed.rows != UNCHECKED] = SEVERAL
 
     def _find_equality_systems(self, region_numbers: Ints) -> list[tuple[Bools, list[Solution]]]:
@@ -130,17 +132,27 @@ def _make_rules(
 ) -> DrawRules:
     regions = problem.regions
     by_class, class_start, class_size = group_equal_rows(problem.levels[: problem.movable])
-    is_checked = np.tile(regions.is_bound | is_priced, (WHOLE_SWAP + 1, 1))
+    is_checked = np.tile(regions.is_bound | is_priced, (KINDS, 1))
     is_checked[SHIFT] |= [scale.is_stepped for scale in regions.scales]
-    is_checked[[GLIDE, JUMP, WHOLE_SWAP]] = True
+    is_checked[[GLIDE, JUMP, BOUND_VALUES_SWAP]] = True
+    kinds, columns = _mix_moves(problem, class_size.max() > 1, is_priced).T.copy()
+    is_plain = [type(scale) is Range for scale in regions.scales]
+    bounds = [
+        s.support if plain else (0.0, 0.0)
+        for s, plain in zip(regions.scales, is_plain, strict=True)
+    ]
+    lows, highs = np.array(bounds).T.copy()
     return DrawRules(
-        mix=_mix_moves(problem, class_size.max() > 1, is_priced),
+        kinds=kinds,
+        columns=columns,
         is_checked=is_checked,
         is_free=problem.limits.freedom == FREE,
         is_bound=regions.is_bound,
         strata=(~np.isnan(problem.start.values[: problem.kept])).sum(axis=0).clip(1),
         steps=1 / np.array([scale.count for scale in regions.scales], dtype=float),
-        lines=np.array([_find_line(scale) for scale in regions.scales]),
+        is_plain=np.array(is_plain),
+        lows=lows,
+        widths=highs - lows,
         samples=np.ascontiguousarray(regions.sampled_probabilities),
         regions=region_numbers,
         by_class=by_class,
@@ -151,12 +163,6 @@ def _make_rules(
     )
 
 
-def _find_line(scale: Scale) -> tuple[float, float]:
-    if type(scale) is Range and math.isfinite(scale.high - scale.low):
-        return float(scale.low), float(scale.high - scale.low)
-    return math.inf, 0.0
-
-
 def _mix_moves(problem: Problem, has_classes: bool, is_priced: bool) -> Ints:
     """Pairs of a kind of move and a column, each as often as it is wanted; swaps first."""
     freedom = problem.limits.freedom
@@ -165,16 +171,16 @@ def _mix_moves(problem: Problem, has_classes: bool, is_priced: bool) -> Ints:
     can_shift = (freedom >= IN_STRATA) & has_any
     can_swap = (freedom != FIXED) & (problem.movable > 1 or not can_shift.any())
     far = min(1, _SMALL / problem.kept) ** 2
-    weights = np.zeros((WHOLE_SWAP + 1, len(freedom)))
+    weights = np.zeros((KINDS, len(freedom)))
     weights[SHIFT] = can_shift * np.where(is_free, 3, 1)
     weights[GLIDE] = is_free * 0.3
     weights[JUMP] = is_free * 0.1 * far
-    weights[NEAR_SWAP] = can_swap * 4
+    weights[VALUE_SWAP_NEARBY] = can_swap * 4
     # With few moves for each value, those that go far at no cost in lag gain most.
     # But values that a constraint binds start unevenly spread, which only near moves can mend.
     goes_far = problem.is_large & ~problem.regions.is_bound
-    weights[CLASS_SWAP] = can_swap * np.where(goes_far, 7, 1.5) * has_classes
-    weights[WHOLE_SWAP] = (can_swap & problem.regions.is_bound) * 0.1 * far
+    weights[VALUE_SWAP_IN_CLASS] = can_swap * np.where(goes_far, 7, 1.5) * has_classes
+    weights[BOUND_VALUES_SWAP] = (can_swap & problem.regions.is_bound) * 0.1 * far
     # An emulator's variance draws runs far from their start, and an equality undoes most swaps.
     if is_priced or problem.regions.has_equalities:
         weights[[SHIFT, GLIDE, JUMP]] *= np.array([[2], [4], [5]])
@@ -182,4 +188,4 @@ def _mix_moves(problem: Problem, has_classes: bool, is_priced: bool) -> Ints:
     counts = np.ceil(_MIX_ENTRIES * weights / weights.sum()).astype(np.int64)
     pairs = np.indices(counts.shape).reshape(2, -1).T
     mix = np.random.default_rng(0).permutation(np.repeat(pairs, counts.ravel(), axis=0))
-    return mix[np.argsort(mix[:, 0] < NEAR_SWAP, kind="stable")]
+    return mix[np.argsort(mix[:, 0] < VALUE_SWAP_NEARBY, kind="stable")]

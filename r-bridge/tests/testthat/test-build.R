@@ -1,3 +1,5 @@
+skip_without_core()
+
 test_that("a design is a plain frame that meets the definition", {
   design <- example_design(seed = 1)
   expect_s3_class(design, "data.frame")

@@ -1,3 +1,5 @@
+skip_without_core()
+
 set.seed(1)
 
 test_that("new points get the design's scale, by name", {
@@ -162,9 +164,10 @@ test_that("the package has help, a vignette and a citation", {
   pdf(NULL)
   on.exit(dev.off())
   study <- new.env()
-  eval(parse(text = lines[is_code]), study)
-  expect_identical(dim(study$inputs), c(48L, 6L))
-  expect_false(anyNA(study$done$stress))
-  expect_equal(study$done$stress, study$simulator(study$done))
+  code <- parse(text = lines[is_code])
+  expect_warning(capture.output(eval(code, study)), "2 runs left out", class = "dcd_warning")
+  expect_identical(glance.dcd_fit(study$fit)$nobs, 48L)
+  done <- study$study[study$study$status == "done", ]
+  expect_equal(done$stress, study$simulator(done))
   expect_equal(study$study$run[study$study$status != "done"], c(4, 17))
 })

@@ -1,3 +1,5 @@
+skip_without_core()
+
 test_that("a table of inputs goes straight into dcd()", {
   table <- data.frame(
     type = c("categorical", "integer", "constant", "normal", "triangular"),

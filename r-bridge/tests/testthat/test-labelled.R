@@ -1,3 +1,5 @@
+skip_without_core()
+
 quick <- function(qualitative, quantitative, runs = 4, ...) {
   dcd(qualitative, quantitative, runs = runs, criterion = NULL, seed = 1, ...)
 }
@@ -79,6 +81,23 @@ test_that("a distribution from a table of inputs need not be given again", {
   first <- quick(2, inputs$quantitative)
   design <- expect_silent(dcd_augment(first, 8, criterion = NULL, seed = 1))
   given <- dcd_augment(first, 8, quantitative = inputs$quantitative, criterion = NULL, seed = 1)
+  expect_equal(design$w, given$w)
+})
+
+test_that("a table of inputs may have SciPy's loc and scale", {
+  table <- data.frame(
+    name = c("n", "u", "w", "l"), distribution = c("norm", "uniform", "weibull_min", "lognorm"),
+    shape = c(NA, NA, 1.5, 0.5), loc = c(5, 10, -2, 1), scale = c(2, 40, 3, 4)
+  )
+  inputs <- dcd_read_inputs(table)$quantitative
+  p <- c(0.1, 0.5, 0.9)
+  expect_equal(inputs$n(p), qnorm(p, 5, 2))
+  expect_equal(inputs$u, c(10, 50))
+  expect_equal(inputs$w(p), qweibull(p, 1.5, 3) - 2)
+  expect_equal(inputs$l(p), qlnorm(p, log(4), 0.5) + 1)
+  first <- quick(2, inputs["w"])
+  design <- expect_silent(dcd_augment(first, 8, criterion = NULL, seed = 1))
+  given <- dcd_augment(first, 8, quantitative = inputs["w"], criterion = NULL, seed = 1)
   expect_equal(design$w, given$w)
 })
 

@@ -1,3 +1,5 @@
+skip_without_core()
+
 in_region <- function(...) {
   dcd(
     list(joint = c("weld", "bolt"), grade = ordered(c(10, 2))),
@@ -73,7 +75,7 @@ test_that("blanks are NA throughout", {
   }
   point <- data.frame(joint = "bolt", grade = 2, a = 0.5, b = 0.5, current = NA)
   expect_identical(dcd_matrix(design, newdata = point)[[1, "current"]], NA_real_)
-  expect_output(print(summary(design)), "worst slice")
+  expect_output(print(summary(design), slices = TRUE), "worst slice")
   expect_true(dcd_verify(design[16:1, ])$ok)
   plain <- data.frame(c(design))
   expect_true(dcd_verify(plain, when = welded, max_lag = 2)$ok)

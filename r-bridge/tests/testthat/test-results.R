@@ -1,3 +1,5 @@
+skip_without_core()
+
 test_that("verification judges the present values", {
   design <- example_design(seed = 1)
   design$yield <- 24:1
@@ -67,7 +69,8 @@ test_that("a DoE.base design keeps the values and can be verified", {
 test_that("methods show the design, and cope with a subset", {
   design <- example_design(seed = 1)
   expect_output(print(design), "doubly coupled")
-  expect_output(print(summary(design)), "worst slice")
+  expect_false(any(grepl("worst slice", capture.output(summary(design)))))
+  expect_output(print(summary(design), slices = TRUE), "worst slice")
   expect_s3_class(summary(design[3:4]), "table")
   expect_output(print(design[3:4]), "temperature")
 })

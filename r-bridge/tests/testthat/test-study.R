@@ -1,3 +1,5 @@
+skip_without_core()
+
 simulate <- function(runs) runs$temperature + 1000 * as.integer(runs$material)
 
 test_that("results stay beside their runs through any chain of steps", {

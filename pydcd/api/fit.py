@@ -1,0 +1,95 @@
+"""`fit`: an emulator of one result."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pydcd.batches.chosen import adopt_table
+from pydcd.common.arguments import resolve_seed
+from pydcd.common.errors import InputError, collect_warnings, warn
+from pydcd.common.types import Progress, Seed
+from pydcd.core.argument_types import Qualitative, Quantitative, TableLike
+from pydcd.core.design import Design
+from pydcd.core.study import Study
+from pydcd.core.views import with_tracking
+from pydcd.emulation.emulator import Emulator
+from pydcd.emulation.fitted import fit_result
+from pydcd.emulation.results import describe_left_out
+from pydcd.io.reading import as_table_of_rows
+from pydcd.io.runs.changed_inputs import GivenInputs
+from pydcd.io.runs.sources import open_source, read_study
+from pydcd.io.table import Table
+from pydcd.search.progress import shows_progress
+
+
+@shows_progress
+def fit(
+    study: Design | TableLike,
+    result: str | None = None,
+    *,
+    qualitative: Qualitative | Sequence[str] | None = None,
+    quantitative: Quantitative | Sequence[str] | None = None,
+    like: Design | TableLike | None = None,
+    seed: Seed = None,
+    progress: Progress = None,
+) -> Emulator:
+    """Fit an emulator: a fast statistical stand-in for the simulator. It needs no tuning.
+
+    Parameters
+    ----------
+    study : Design, DataFrame, path or R object
+        The done runs that have the result are used, and a warning counts any others.
+    result : str, optional
+        It may be left out if the study has only one that is no id or exit code.
+    qualitative, quantitative : mappings, or lists of column names
+        The inputs of a plain table, as in `from_table`.
+    like : Design, or the path of a saved one, optional
+        The study that a table, such as a CSV, belongs to.
+    seed : int, optional
+        Splits the runs for cross-validation. Without one, a study always gives the same emulator.
+    progress
+        As in `design`. Ctrl-C stops the fit.
+
+    Returns
+    -------
+    Emulator
+        Print it to see how good it is.
+
+    Examples
+    --------
+    >>> from pydcd import add_results, design
+    >>> planned = design({"alloy": ["A", "B"]}, {"load": (10, 50)}, 16, seed=1)
+    >>> runs = planned.study()
+    >>> done = add_results(planned, runs.assign(stress=runs["load"] ** 2))
+    >>> fit(done).predict({"alloy": "A", "load": 30})["estimate"].round().tolist()
+    [900.0]
+    """
+    seed = 0 if seed is None else resolve_seed(seed)
+    source = _read_source(study, GivenInputs(qualitative, quantitative), like)
+    fitted = fit_result(with_tracking(source), result, seed=seed)
+    left_out = describe_left_out(fitted.study, fitted.name, len(fitted.rows))
+    if left_out:
+        warn(f"{fitted.name} is fitted on {len(fitted.rows):,} runs, with {left_out}.")
+    untried = fitted.name_untried_levels()
+    if untried:
+        warn(f"No run with {untried} has a result, so predictions there are guesses.")
+    if fitted.is_poor:
+        warn(fitted.describe_error())
+    return Emulator(fitted)
+
+
+def _read_source(source: object, given: GivenInputs, like: object) -> Study:
+    if given.qualitative is None and given.quantitative is None:
+        found = open_source(source, "study")
+        if like is None and isinstance(found, Table) and found.study is None:
+            raise InputError(
+                "study: a plain table does not say which columns are inputs. Name them in "
+                "qualitative and quantitative, or give its design in the argument like."
+            )
+        return read_study(found, "study", like).study
+    if like is not None or given.quantitative is None:
+        raise InputError("quantitative: a plain table needs its quantities named, and no like.")
+    table = as_table_of_rows(source, "study")
+    table.warn_of_guesses()
+    with collect_warnings():  # about the columns that are not fitted
+        factors = [] if given.qualitative is None else given.qualitative
+        return adopt_table(replace(table, guesses=()), given._replace(qualitative=factors))

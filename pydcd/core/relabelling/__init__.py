@@ -1,0 +1,1 @@
+"""The same runs under other names, labels and scales."""

@@ -1,0 +1,54 @@
+"""Reasons why an answer rests on little."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pydcd.common.wording import listing
+from pydcd.emulation.answers.questions import Held
+from pydcd.emulation.fitted import FittedResult
+from pydcd.emulation.population import Draws
+from pydcd.emulation.prediction import find_outside
+
+_NOTABLE_FAILURES = 0.01  # of the points
+_TIED_SHARE = 0.9  # of a quantity's variance over the runs, explained by the other quantities
+
+
+def find_doubts(fitted: FittedResult, sets: Sequence[Draws], held: Held | None = None) -> list[str]:
+    """A sentence for each reason why averages over these points rest on little."""
+    draws = Draws(*map(np.concatenate, zip(*sets, strict=True)))
+    remarks = [f"{fitted.describe_error()} Do not rely on this answer."] * fitted.is_poor
+    failing = np.mean(~fitted.failures.allow(draws.levels, fitted.population.with_blanks(draws)))
+    if failing >= _NOTABLE_FAILURES:
+        remarks.append(
+            f"{failing:.0%} of the points behind this answer lie where runs have tended to "
+            "fail. The emulator extrapolates there, and the simulator may have no result."
+        )
+    untried = fitted.name_untried_levels(draws.levels)
+    if untried:
+        remarks.append(f"No run with {untried} has a result, so that part is a guess.")
+    for k, value in held.values.items() if held else ():
+        if find_outside(fitted, k, np.array([value]))[0]:
+            name = fitted.inputs.quantity_names[k]
+            remarks.append(f"{name}={value:g} is outside the study's range, and extrapolated.")
+    for constraint in fitted.inputs.constraints:
+        if constraint.is_lost:
+            remarks.append(f"The averages ignore {constraint}, which a saved study cannot keep.")
+    tied = _name_tied_quantities(fitted)
+    if tied:
+        remarks.append(
+            f"In the runs, {tied} nearly follow from one another, but the study has no "
+            "constraint that says so. Averages vary them freely, into places without runs."
+        )
+    return remarks
+
+
+def _name_tied_quantities(fitted: FittedResult) -> str:
+    unit = fitted.model.sample.runs.unit
+    is_free = ~fitted.population.is_bound & (np.ptp(unit, axis=0) > 0)
+    is_free[fitted.inputs.conditional] = False
+    if is_free.sum() < 2 or len(unit) < 3 * is_free.sum():
+        return ""
+    correlations = np.corrcoef(unit[:, is_free].T) + 1e-9 * np.eye(is_free.sum())
+    is_tied = 1 - 1 / np.diag(np.linalg.inv(correlations)) > _TIED_SHARE
+    return listing(np.array(fitted.inputs.quantity_names)[is_free][is_tied])

@@ -1,0 +1,80 @@
+"""Sobol indices: the share of the result's variance that each input explains."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pydcd.common.interrupts import uninterrupted
+from pydcd.common.types import Ints
+from pydcd.common.wording import listing
+from pydcd.core.views import View
+from pydcd.emulation.answers.doubts import find_doubts
+from pydcd.emulation.answers.questions import Answer
+from pydcd.emulation.fitted import FittedResult
+from pydcd.emulation.model.points import Points
+from pydcd.emulation.population import Draws
+
+_POINTS = 4_096  # if there are few inputs and runs
+_FEWEST_POINTS = 512
+_NOTABLE_SHARE = 0.01
+_MOST_WORK = 1.5e7  # points times groups times runs
+
+
+class _Design(NamedTuple):
+    """Two independent sets of points, and the first with each group's inputs from the second."""
+
+    names: list[str]
+    sets: list[Points]
+    draws: Draws
+
+
+def find_importance(fitted: FittedResult, level: float) -> Answer:
+    """First-order and total indices, with the most important input first."""
+    with uninterrupted():
+        from pydcd.emulation.model.sensitivity import find_indices
+
+    design = _lay_out(fitted)
+    indices = find_indices(fitted.model, design.sets, level)
+    order = np.argsort(-indices.estimates[1], kind="stable")
+    table = [View("input", np.array(design.names, dtype=object)[order])]
+    for k, kind in enumerate(("first_order", "total")):
+        names = kind, f"{kind}_low", f"{kind}_high"
+        table += map(View, names, (numbers[k, order] for numbers in indices))
+    groups = [f"({name})" for name in design.names if name not in fitted.inputs.varied_names]
+    cause = "The study's rules" + " and its table's rows" * (fitted.inputs.candidates is not None)
+    remark = (
+        f"{cause} tie some inputs to each other, so that none can vary alone. Each such group has "
+        f"one row: {listing(groups)}."
+    )
+    return Answer(table, [remark] * bool(groups) + find_doubts(fitted, [design.draws]))
+
+
+def name_groups(fitted: FittedResult) -> dict[str, str]:
+    """For each input, the name of its row: its own, or those of all that are tied to it."""
+    groups = fitted.population.group_dependent_inputs()
+    names = np.array(fitted.inputs.varied_names)
+    return {name: ", ".join(names[groups == groups[k]]) for k, name in enumerate(names.tolist())}
+
+
+def _lay_out(fitted: FittedResult) -> _Design:
+    groups = fitted.population.group_dependent_inputs()
+    numbers = np.unique(groups)
+    affordable = _MOST_WORK / (len(numbers) * len(fitted.rows))
+    count = int(np.clip(2 ** int(np.log2(affordable)), _FEWEST_POINTS, _POINTS))
+    first, second = fitted.population.draw_twice(count)
+    sets = [first, second, *(_mix(first, second, groups, number) for number in numbers)]
+    names = list(name_groups(fitted).values())
+    return _Design([names[number] for number in numbers], [*map(fitted.to_points, sets)], first)
+
+
+def _mix(first: Draws, second: Draws, groups: Ints, number: int) -> Draws:
+    of_factors, of_quantities = np.split(groups == number, [first.levels.shape[1]])
+    levels = np.where(of_factors, second.levels, first.levels)
+    return Draws(levels, np.where(of_quantities, second.values, first.values))
+
+
+def rank_inputs(fitted: FittedResult) -> dict[str, float]:
+    """The total index of each input or group that has a notable one, from the highest."""
+    table = {view.name: view.plain() for view in find_importance(fitted, 0.95).columns}
+    totals = zip(table["input"], table["total"], strict=True)
+    return {name: round(total, 3) for name, total in totals if total >= _NOTABLE_SHARE}

@@ -1,0 +1,120 @@
+"""Averages of the result over sets of points, with all that is unsure about them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from pydcd.common.types import Floats
+from pydcd.emulation.model.ensemble import FOLDS, Ensemble
+from pydcd.emulation.model.points import BLOCKS, Points
+from pydcd.emulation.model.process import Process
+
+_COMPARED_POINTS = 1_536  # of all sets together, whose pairs give the posterior covariance
+_FEWEST_COMPARED, _MOST_COMPARED = 16, 256  # of one set
+_FOLD_WEIGHT = 0.5  # the posterior has part of this spread already
+_DRAWS = 20_000
+
+
+class Averages(NamedTuple):
+    """Estimates whose errors follow a Student's t, both as multiples of `unit`."""
+
+    multiples: Floats
+    covariance: Floats
+    freedom: int
+    unit: float
+
+    @property
+    def estimates(self) -> Floats:
+        """In the result's own units."""
+        return self.unit * self.multiples
+
+    def contrast(self, weights: Floats) -> "Averages":
+        """Weighted sums of them, with a row of `weights` for each."""
+        covariance = weights @ self.covariance @ weights.T
+        return self._replace(multiples=weights @ self.multiples, covariance=covariance)
+
+    def find_interval(self, level: float) -> Floats:
+        """The low and the high ends."""
+        deviations = self.unit * np.sqrt(np.diag(self.covariance).clip(0))
+        half_widths = stdtrit(self.freedom, (1 + level) / 2) * deviations
+        return np.array([self.estimates - half_widths, self.estimates + half_widths])
+
+    def find_chances(self) -> Floats:
+        """For each, the chance that it is truly the lowest, and that it is the highest."""
+        rng = np.random.default_rng(0)
+        variances, directions = np.linalg.eigh(self.covariance)
+        errors = rng.normal(size=(_DRAWS, len(variances))) * np.sqrt(variances.clip(0))
+        stretches = np.sqrt(self.freedom / rng.chisquare(self.freedom, (_DRAWS, 1)))
+        draws = self.multiples + stretches * errors @ directions.T
+        winners = draws.argmin(axis=1), draws.argmax(axis=1)
+        return np.array([np.bincount(x, minlength=len(variances)) for x in winners]) / _DRAWS
+
+
+class Refits:
+    """The model's members, given all the runs and given all but each fold.
+
+    They count in standard deviations of the result, since its own squares could overflow.
+    """
+
+    def __init__(self, model: Ensemble, *, frees_levels: bool) -> None:
+        self._model = model
+        sample = model.sample._replace(results=model.sample.results / model.spread)
+        self._whole = [
+            Process(m.settings, sample, frees_levels=frees_levels) for m in model.members
+        ]
+        self._by_fold = []
+        for fold in range(FOLDS):
+            rest = sample.take(model.folds != fold)
+            fitted = [m.by_fold[fold] for m in model.members]
+            self._by_fold.append([Process(x, rest, frees_levels=frees_levels) for x in fitted])
+
+    def estimate_by_member(self, sets: Sequence[Points]) -> list[Floats]:
+        """For each set, [member, point], from all the runs."""
+        return _estimate(self._whole, sets)
+
+    def estimate_by_fold(self, sets: Sequence[Points]) -> list[Floats]:
+        """For each set, [fold, point], of the weighted members."""
+        by_set = zip(*(_estimate(fold, sets) for fold in self._by_fold), strict=True)
+        return [self._model.weights @ np.array(by_fold) for by_fold in by_set]
+
+    def average(self, sets: Sequence[Points], *, is_joint: bool = True) -> Averages:
+        """The average over each set. Unless `is_joint`, only the variances are right.
+
+        The doubt has four parts. The processes know the first, given their settings. The shapes
+        disagree by the second, and the folds' refits by the third. The points leave the fourth.
+        """
+        weights = self._model.weights
+        affordable = np.clip(_COMPARED_POINTS / len(sets), _FEWEST_COMPARED, _MOST_COMPARED)
+        count = 2 ** int(np.log2(affordable))  # such a number of Sobol points is evenly spread
+        few = [points.take(slice(count)) for points in sets]
+        by_point = self.estimate_by_member(sets)
+        by_member = np.array([values.mean(axis=1) for values in by_point])
+        by_block = [[x.mean() for x in np.array_split(weights @ y, BLOCKS)] for y in by_point]
+        by_fold = [values.mean(axis=1) for values in self.estimate_by_fold(few)]
+        estimates = by_member @ weights
+        apart = by_member - estimates[:, None]
+        posteriors = [process.find_covariance_of_averages(few, is_joint) for process in self._whole]
+        covariance = self._model.calibration.scale**2 * np.tensordot(weights, posteriors, axes=1)
+        covariance += (apart * weights) @ apart.T
+        covariance += _FOLD_WEIGHT * np.cov(by_fold)
+        covariance += np.cov(by_block) / BLOCKS
+        return Averages(estimates, covariance, self.freedom, self._model.spread)
+
+    @property
+    def freedom(self) -> int:
+        """The degrees of freedom of an interval: the runs, less one for each input and level."""
+        sample = self._model.sample
+        spent = sample.runs.unit.shape[1] + sum(sample.level_counts)
+        return max(len(sample.results) - spent, FOLDS - 1)
+
+
+def _estimate(processes: Sequence[Process], sets: Sequence[Points]) -> list[Floats]:
+    """For each set, [process, point]. The sets take turns, which puts like points side by side."""
+    sizes = [points.size for points in sets]
+    order = np.argsort(np.concatenate([*map(np.arange, sizes)]), kind="stable")
+    points = Points(*map(np.concatenate, zip(*sets, strict=True))).take(order)
+    estimates = np.empty((len(processes), points.size))
+    estimates[:, order] = [process.estimate(points) for process in processes]
+    return np.split(estimates, np.cumsum(sizes)[:-1], axis=1)

@@ -1,0 +1,112 @@
+"""Predictions for the rows of a table, with a word about those that are doubtful."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pydcd.common.arguments import finite_number
+from pydcd.common.errors import InputError, warn
+from pydcd.common.types import Bools, Floats, Ints
+from pydcd.common.wording import counted, first_position, listing
+from pydcd.core.inputs import Inputs
+from pydcd.core.views import View
+from pydcd.emulation.fitted import FittedResult
+from pydcd.io.runs.comparison import read_points
+from pydcd.io.table import Table
+from pydcd.regions import make_known_rules
+
+_LAST_BITS = 1e-12
+_TAIL = 0.25  # of the runs' range: how far beyond it an unbounded distribution is still in reach
+
+
+class Intervals(NamedTuple):
+    """Estimates, each with an interval."""
+
+    estimate: Floats
+    low: Floats
+    high: Floats
+
+
+def parse_level(level: object) -> float:
+    """The share of cases that an interval should cover."""
+    share = finite_number(level, "level")
+    if not 0 < share < 1:
+        raise InputError(f"level: {share:g} is not between 0 and 1. Give a share, such as 0.95.")
+    return share
+
+
+def predict_table(
+    fitted: FittedResult, table: Table, level: float, *, with_noise: bool = True
+) -> Intervals:
+    """What a new run at each row would return or, without noise, the mean of that."""
+    table.warn_of_guesses()
+    levels, values = _read_rows(fitted.inputs, table)
+    for remark in describe_doubts(fitted, levels, values, "row"):
+        warn(f"{table.source}: {remark}")
+    forecast = fitted.model.predict(fitted.axes.to_points(levels, values), with_noise=with_noise)
+    return Intervals(forecast.estimates, *fitted.model.find_interval(forecast, level))
+
+
+def cross_validate(fitted: FittedResult, level: float) -> list[View]:
+    """Each fitted run's result, beside its prediction from the other runs."""
+    model = fitted.model
+    predicted = Intervals(model.held_out.estimates, *model.find_interval(model.held_out, level))
+    numbers = fitted.study.runs.number[fitted.rows]
+    observed = View("observed", model.sample.results)
+    return [View("run", numbers), observed, *map(View, predicted._fields, predicted)]
+
+
+def find_outside(fitted: FittedResult, k: int, values: Floats) -> Bools:
+    """Which values of one quantity lie beyond its range, or far out in a distribution's tail."""
+    low, high = fitted.inputs.scales[k].support
+    slack = _LAST_BITS * np.abs(values)
+    in_tail = np.abs(fitted.axes.scales[k].unit(values) - 0.5) > 0.5 + _TAIL
+    return np.asarray((values < low - slack) | (values > high + slack) | in_tail)
+
+
+def describe_doubts(fitted: FittedResult, levels: Ints, values: Floats, noun: str) -> list[str]:
+    """A sentence for each reason why some of these predictions rest on little."""
+    inputs = fitted.inputs
+    is_outside = [find_outside(fitted, k, column) for k, column in enumerate(values.T)]
+    names = [n for n, rows in zip(inputs.quantity_names, is_outside, strict=True) if rows.any()]
+    reasons = {
+        f"outside the study's range of {listing(names)}": np.any(is_outside, axis=0),
+        "at a combination of levels that the study forbids": inputs.restrictions.forbids(levels),
+        "where runs have tended to fail": ~fitted.failures.allow(levels, values),
+    }
+    for rule in make_known_rules(inputs):
+        reasons[f"outside the constraint {rule.name}"] = ~rule.holds(levels, values)
+    remarks = [
+        f"the emulator extrapolates for {counted(int(rows.sum()), noun)} {reason}, first in "
+        f"{noun} {rows.argmax() + first_position()}."
+        for reason, rows in reasons.items()
+        if rows.any()
+    ]
+    untried = fitted.name_untried_levels(levels)
+    if untried:
+        remarks.append(f"no run with {untried} has a result, so predictions there are guesses.")
+    return remarks
+
+
+def _read_rows(inputs: Inputs, table: Table) -> tuple[Ints, Floats]:
+    absent = [name for name in inputs.varied_names if not table.has(name)]
+    if absent:
+        raise InputError(
+            f"{table.source}: there is no column {listing(map(repr, absent))}. Points are matched "
+            f"by name, so give {listing(inputs.varied_names, 20)}."
+        )
+    for k, name in enumerate(inputs.varied_names, -len(inputs.factors)):
+        column = table.column(name, table.source)
+        if k not in inputs.conditional and column.holes.any():
+            place = table.locate(int(column.holes.argmax()), column)
+            raise InputError(f"{place}: the cell is empty. Fill it in, or leave the row out.")
+    levels, values = read_points(table, inputs, table.source, checks_blanks=False)
+    applies = inputs.applies(levels)
+    for k, (name, scale) in enumerate(zip(inputs.quantity_names, inputs.scales, strict=True)):
+        if not np.isnan(values[~applies[:, k], k]).all():
+            warn(f"{table.source}: {name!r} is passed over at levels where it does not apply.")
+        is_bad = applies[:, k] & (np.isnan(values[:, k]) | (scale.is_log & (values[:, k] <= 0)))
+        if is_bad.any():
+            place = table.locate(int(is_bad.argmax()), table.column(name, table.source))
+            raise InputError(f"{place}: give a {'positive ' * scale.is_log}number.")
+    return levels, np.where(applies, values, np.nan)

@@ -1,0 +1,1 @@
+"""A table of candidates: joint draws or real cases, whose rows are all that runs may take."""

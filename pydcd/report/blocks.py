@@ -1,0 +1,103 @@
+"""The parts of a document, each of which can write itself as text and as HTML."""
+
+import base64
+import textwrap
+from collections.abc import Sequence
+from html import escape
+from typing import NamedTuple
+
+from pydcd.plots.charts import Chart
+
+_WIDTH = 100  # characters
+
+
+class Heading(NamedTuple):
+    """Depth 1 is the title."""
+
+    text: str
+    depth: int
+
+    def to_text(self) -> str:
+        """Underlined."""
+        return f"{self.text}\n{'==-.'[self.depth - 1] * min(len(self.text), _WIDTH)}"
+
+    def to_html(self) -> str:
+        """An h1 to h4."""
+        return f"<h{self.depth}>{escape(self.text)}</h{self.depth}>"
+
+
+class Paragraph(NamedTuple):
+    """A caution stands out."""
+
+    text: str
+    is_caution: bool = False
+
+    def to_text(self) -> str:
+        """Wrapped."""
+        return textwrap.fill("Caution: " * self.is_caution + self.text, _WIDTH)
+
+    def to_html(self) -> str:
+        """A p."""
+        kind = "caution" if self.is_caution else "plain"
+        return f'<p class="{kind}">{escape(self.text)}</p>'
+
+
+class Bullets(NamedTuple):
+    """A list of sentences."""
+
+    items: Sequence[str]
+
+    def to_text(self) -> str:
+        """Each wrapped, after a dash."""
+        wrapper = textwrap.TextWrapper(_WIDTH, initial_indent="- ", subsequent_indent="  ")
+        return "\n".join(map(wrapper.fill, self.items))
+
+    def to_html(self) -> str:
+        """A ul."""
+        return "<ul>{}</ul>".format("".join(f"<li>{escape(item)}</li>" for item in self.items))
+
+
+class Grid(NamedTuple):
+    """A table whose first row holds the headings, and whose first column the labels."""
+
+    rows: Sequence[Sequence[object]]
+
+    def to_text(self) -> str:
+        """In aligned columns."""
+        widths = [max(len(str(cell)) for cell in column) for column in zip(*self.rows, strict=True)]
+        lines = []
+        for label, *cells in self.rows:
+            numbers = (str(cell).rjust(n) for cell, n in zip(cells, widths[1:], strict=True))
+            lines.append("  ".join([str(label).ljust(widths[0]), *numbers]))
+        return "\n".join(lines)
+
+    def to_html(self) -> str:
+        """A table that scrolls if the screen is too narrow."""
+        head = _write_row(self.rows[0], "th")
+        body = "\n".join(_write_row(row, "td") for row in self.rows[1:])
+        return f'<div class="grid"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+
+
+class Picture(NamedTuple):
+    """A chart, and what it shows."""
+
+    chart: Chart
+    caption: str
+
+    def to_text(self) -> str:
+        """Text has no pictures."""
+        return ""
+
+    def to_html(self) -> str:
+        """An image that holds its own data."""
+        data = base64.b64encode(self.chart.to_svg()).decode()
+        caption = escape(self.caption)
+        image = f'<img alt="{caption}" src="data:image/svg+xml;base64,{data}">'
+        return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
+
+
+Block = Heading | Paragraph | Bullets | Grid | Picture
+
+
+def _write_row(cells: Sequence[object], tag: str) -> str:
+    return "<tr>{}</tr>".format("".join(f"<{tag}>{escape(str(x))}</{tag}>" for x in cells))

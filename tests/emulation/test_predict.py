@@ -1,0 +1,105 @@
+"""`Emulator.predict`."""
+
+import tracemalloc
+
+import numpy as np
+import pandas as pd
+import pytest
+from simulators import FRESH, QUICK, RANGES, RUNS, fit_table, random_points, wave, with_results
+
+import pydcd
+from pydcd.common.errors import collect_warnings
+
+
+@pytest.fixture(scope="module")
+def emulator():
+    return fit_table(RUNS)
+
+
+def test_columns_and_labels_are_matched_by_name_and_the_index_is_kept(emulator):
+    expected = emulator.predict(FRESH)
+    assert list(expected) == ["estimate", "low", "high"]
+    labels = pd.Categorical(FRESH["m"], ["B", "Z", "A"])
+    table = FRESH.assign(m=labels, note="x")[["b", "note", "m", "a"]].sample(frac=1, random_state=1)
+    found = emulator.predict(table)
+    assert found.index.equals(table.index)
+    assert found.sort_index().to_numpy() == pytest.approx(expected.to_numpy(), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "index", [pd.Index(["u", "u"], name="case"), pd.MultiIndex.from_tuples([(1, "a"), (0, "b")])]
+)
+def test_any_index_is_kept(emulator, index):
+    pd.testing.assert_index_equal(emulator.predict(FRESH[:2].set_axis(index)).index, index)
+
+
+def test_a_point_may_be_a_mapping_a_record_or_a_series(emulator):
+    point = FRESH.iloc[0]
+    for form in (point, dict(point), [dict(point)]):
+        assert emulator.predict(form)["estimate"].item() == pytest.approx(wave(point), abs=0.01)
+
+
+def test_a_higher_level_widens_the_interval_about_the_same_estimate(emulator):
+    narrow, wide = (emulator.predict(FRESH, level=level) for level in (0.5, 0.99))
+    assert narrow["estimate"].equals(wide["estimate"])
+    ends = [wide["low"], narrow["low"], narrow["estimate"], narrow["high"], wide["high"]]
+    assert (np.diff(ends, axis=0) > 0).all()
+    with pytest.raises(pydcd.InputError, match="level: 95 is not between 0 and 1"):
+        emulator.predict(FRESH, level=95)
+
+
+def test_memory_does_not_grow_with_rows_times_runs():
+    many_runs = fit_table(random_points(100).assign(y=wave))
+    table = random_points(20_000)
+    tracemalloc.start()
+    try:
+        found = many_runs.predict(table)
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 20_000 * 100 * 8 / 2  # half of one matrix of correlations
+    assert (found["estimate"] - wave(table)).abs().max() < 0.01
+
+
+def test_points_outside_the_ranges_get_a_warning_and_wide_finite_intervals(emulator):
+    with pytest.warns(pydcd.DesignWarning, match="3 rows outside .* range of a, first in row 2"):
+        found = emulator.predict({"m": "A", "a": [0, 1, 3, -5, 1e200], "b": 0.5})
+    widths = found["high"] - found["low"]
+    assert np.isfinite(found.to_numpy()).all()
+    assert widths[2:].min() > 10 * widths[:2].max()
+
+
+@pytest.mark.filterwarnings("ignore:To leave every allowed combination")
+def test_points_that_break_the_studys_rules_get_a_warning():
+    rules = {"constraints": "a + b <= 1.5", "forbid": [{"m": "B", "n": "v"}], "exact": False}
+    runs = pydcd.design({"m": ["A", "B"], "n": ["u", "v"]}, RANGES, 24, **rules, **QUICK)
+    found = pydcd.fit(with_results(runs, y=wave))
+    with collect_warnings() as remarks:
+        found.predict({"m": ["A", "B", "A"], "n": "v", "a": [0.2, 0.2, 0.9], "b": 0.9})
+    forbidden, outside = remarks
+    assert "1 row at a combination of levels that the study forbids, first in row 1" in forbidden
+    assert "1 row outside the constraint" in outside
+    assert "first in row 2" in outside
+
+
+def test_points_where_runs_have_failed_get_a_warning():
+    runs = random_points(40).assign(y=wave)
+    with pytest.warns(pydcd.DesignWarning, match="failed"):
+        found = fit_table(runs.assign(status=np.where(runs["a"] > 0.7, "failed", "done")))
+    with pytest.warns(pydcd.DesignWarning, match="1 row where runs have tended to fail.* row 1"):
+        found.predict({"m": "A", "a": [0.2, 0.9], "b": 0.5})
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        (FRESH.drop(columns="b"), "no column 'b'"),
+        (FRESH.assign(m="C"), "'C' is not among the labels A, B"),
+        (FRESH.assign(a="high"), "column 'a': 'high' is not a finite number"),
+        (FRESH.assign(a=np.inf), "column 'a': inf is not a finite number"),
+        (FRESH.assign(a=FRESH["a"].mask(FRESH.index == 2)), "row 2, column 'a'"),
+    ],
+)
+def test_a_bad_table_is_refused(emulator, table, cause):
+    with pytest.raises(pydcd.InputError, match=cause):
+        emulator.predict(table)
