@@ -25,7 +25,7 @@ def split_rows(text: str, delimiter: str, position: int = 0) -> Iterator[Row]:
         stop = text.find("\n", position) + 1 or len(text)
         plain = text[start:stop]
         if '"' not in plain and "'" not in plain:
-            cells = plain.split() if spaced else [part.strip() for part in plain.split(delimiter)]
+            cells = plain.split() if spaced else [*map(str.strip, plain.split(delimiter))]
             position = stop
         else:
             cells = []

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
-from itertools import chain
 
 import numpy as np
 
@@ -11,10 +10,9 @@ from pydcd.io.columns import Column, in_one_spelling
 
 _MINUS = "\u2212"
 _FORTRAN = r"\d*[.,]?\d+[dD][+-]\d+|\d+[.,]\d*[dD][+-]?\d+"  # 1.5D+02, but not the label 2D1
-_NUMERAL = re.compile(
-    rf"[+\-{_MINUS}]?(?:{_FORTRAN}|(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?)", re.ASCII
-)
-_NUMERALS = re.compile(rf"(?:(?>{_NUMERAL.pattern})\0)*+", re.ASCII)
+_ORDINARY = r"(?:\d++[.,]?\d*+|[.,]\d++)(?:[eE][+-]?\d++)?"
+_NUMERAL = re.compile(rf"[+\-{_MINUS}]?(?:{_ORDINARY}|{_FORTRAN})", re.ASCII)
+_NUMERALS = re.compile(rf"(?>{_NUMERAL.pattern}\0)*+", re.ASCII)
 _GROUPED = re.compile(rf"[+\-{_MINUS}]?[1-9]\d{{0,2}}[.,]\d{{3}}")  # a decimal, or thousands
 _MARKS = ".,"
 # Such as 5%, $3, <0.1 or 12.5MPa, but not the units 1/s, 10^3 Pa and 1000 kg, or a name like 2D.
@@ -71,11 +69,13 @@ def read_numerals(texts: Iterable[str], usual_mark: str | None) -> dict[str, flo
 
 def _find_proven_marks(numerals: list[list[str]]) -> set[str]:
     """The marks that some column has where they could not separate thousands."""
-    return {
-        mark
-        for mark in _MARKS
-        if any(mark in text and not _GROUPED.fullmatch(text) for text in chain(*numerals))
-    }
+    return {mark for mark in _MARKS if any(_proves_mark(texts, mark) for texts in numerals)}
+
+
+def _proves_mark(numerals: list[str], mark: str) -> bool:
+    if mark not in "".join(numerals):  # quicker than asking each
+        return False
+    return any(mark in text and not _GROUPED.fullmatch(text) for text in numerals)
 
 
 def _select_numerals(texts: list[str]) -> list[str]:
