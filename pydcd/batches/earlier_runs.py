@@ -12,6 +12,7 @@ from pydcd.common.types import Ints
 from pydcd.common.wording import listing, numbered_runs, option
 from pydcd.core.constraints import parse_constraints
 from pydcd.core.coupling import parse_coupling
+from pydcd.core.expressions.rewording import spell_name
 from pydcd.core.quantities import Quantity
 from pydcd.core.restrictions import Restrictions, named_rule, parse_restrictions
 from pydcd.core.statuses import DONE, FAILED, PLANNED
@@ -129,7 +130,7 @@ def check_scales(study: Study, source: OpenedStudy) -> None:
 
 def _advise_within(quantity: Quantity) -> str:
     """The constraint that keeps a batch to the ends of this quantity's scale."""
-    name = quantity.name if quantity.name.isidentifier() else f"`{quantity.name}`"
+    name = spell_name(quantity.name)
     low, high = quantity.scale.support
     if not math.isfinite(high - low):
         return "within"

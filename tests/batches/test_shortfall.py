@@ -1,5 +1,7 @@
 """Later batches fill the region, whatever the earlier runs covered."""
 
+import ast
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -122,3 +124,13 @@ def test_a_new_input_is_covered_after_a_zoomed_batch_under_constraints(seed):
     zoomed = pydcd.augment(first, 6, within="x1 > 0.6", **options)
     more = pydcd.augment(zoomed, 12, quantitative={"v": (0, 1)}, was={"v": 0}, **options)
     assert np.diff([0, *sorted(more.to_frame()["v"][-12:]), 1]).max() < 0.25
+
+
+@pytest.mark.parametrize("name", ["in", "flow rate", "a`b", "größe"])
+def test_the_advice_on_within_can_be_followed_for_any_name(name):
+    first = pydcd.design({"m": 3}, {name: (0, 1)}, 9, criterion=None, seed=1)
+    with pytest.raises(pydcd.InputError) as refusal:
+        pydcd.augment(first, 3, quantitative={name: (0.2, 0.5)})
+    advice = ast.literal_eval(str(refusal.value).partition("within=")[2].rstrip("."))
+    new = pydcd.augment(first, 3, within=advice, criterion=None, seed=1).to_frame()[name][9:]
+    assert new.between(0.2, 0.5).all()

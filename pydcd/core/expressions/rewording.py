@@ -23,7 +23,7 @@ def reword(text: str, names: Mapping[str, str], factors: Mapping[Factor, Factor]
         spelled = typed.rstrip()
         space = typed[len(spelled) :]
         if token.kind == "name" and names.get(str(token.value), token.value) != token.value:
-            spelled = _spell_name(names[str(token.value)])
+            spelled = spell_name(names[str(token.value)])
         factor = by_name.get(_find_compared(tokens, place)) if token.kind == "literal" else None
         level = None if factor is None else factor.find(token.value)
         if factor is not None and level is not None:
@@ -42,7 +42,8 @@ def _find_compared(tokens: list[Token], place: int) -> str:
     return str(nearest.value) if nearest.kind == "name" else ""
 
 
-def _spell_name(name: str) -> str:
+def spell_name(name: str) -> str:
+    """An input's name as a condition must have it."""
     if name.isascii() and name.isidentifier() and tokenize(name)[0].kind == "name":
         return name
     return "`" + name.replace("\\", "\\\\").replace("`", "\\`") + "`"
