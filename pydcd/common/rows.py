@@ -1,5 +1,8 @@
 """Operations on the rows of integer arrays."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from pydcd.common.types import Floats, Ints, Rng
@@ -29,6 +32,22 @@ def run_classes(levels: Ints, values: Floats) -> Ints:
 def count_distinct(rows: Ints) -> int:
     """The number of different rows."""
     return int(row_classes(rows).max()) + 1
+
+
+def list_combinations(base: Ints, columns: Sequence[int], counts: Sequence[int]) -> Ints:
+    """Copies of one row, with every combination of so many levels in these columns."""
+    rows = np.tile(base, (math.prod(counts), 1))
+    rows[:, columns] = np.indices(counts).reshape(len(counts), len(rows)).T
+    return rows
+
+
+def find_combinations(rows: Ints, columns: Sequence[int], combinations: Ints) -> Ints:
+    """Each row's place among the `combinations` that were listed for these columns."""
+    places = np.zeros(len(rows), dtype=np.int64)
+    for j in columns:
+        count = combinations[-1, j] + 1
+        places = places * count + rows[:, j]
+    return places
 
 
 def tally(codes: Ints) -> tuple[Ints, Ints]:

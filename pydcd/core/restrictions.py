@@ -1,6 +1,6 @@
 """Unequal shares of levels, and level combinations that cannot be run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,6 +42,10 @@ class Restrictions:
             for own in self.forbidden
         )
 
+    def forbidding(self, rules: Iterable[Rule]) -> "Restrictions":
+        """The same, with these rules besides."""
+        return Restrictions(self.shares, (*self.forbidden, *rules))
+
     def relabelled(self, old: Sequence[Factor], new: Sequence[Factor]) -> "Restrictions":
         """The same rules for factors whose levels were added or reordered.
 
@@ -59,6 +63,11 @@ class Restrictions:
         shares = {factors[j].name: list(weights) for j, weights in self.shares}
         forbid = [named_rule(rule, factors) for rule in self.forbidden]
         return {key: value for key, value in (("shares", shares), ("forbid", forbid)) if value}
+
+
+def make_rule(factors: Sequence[int], levels: Iterable[int]) -> Rule:
+    """The rule that names one level of each of these factors."""
+    return tuple((j, (int(level),)) for j, level in zip(factors, levels, strict=True))
 
 
 def named_rule(rule: Rule, factors: Sequence[Factor]) -> dict[str, Label | list[Label]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.core.inputs import Inputs
-from pydcd.core.restrictions import Rule
+from pydcd.core.restrictions import make_rule
 from pydcd.emulation.held_columns import WeightedRows, hold_columns
 from pydcd.emulation.model.points import BLOCKS
 from pydcd.emulation.population import REGION_POINTS, Draws, HeldValue, Population
@@ -86,13 +86,10 @@ class TablePopulation(Population):
         """The inputs without the level combinations that have no rows."""
         counts = [inputs.factors[j].levels for j in self.deciding]
         absent = [key for key in np.ndindex(*counts) if key and key not in self._samples]
-        rules: list[Rule] = [
-            tuple((j, (x,)) for j, x in zip(self.deciding, key, strict=True)) for key in absent
-        ]
+        rules = [make_rule(self.deciding, key) for key in absent]
         if self._own:  # a rule that forbids nothing, but makes them one group of factors
             rules.append(tuple((j, ()) for j in self.deciding))
-        forbidden = (*inputs.restrictions.forbidden, *rules)
-        return replace(inputs, restrictions=replace(inputs.restrictions, forbidden=forbidden))
+        return replace(inputs, restrictions=inputs.restrictions.forbidding(rules))
 
     def _follow_table(self) -> None:
         """At each combination of the other factors, give the table's own the shares of its rows.

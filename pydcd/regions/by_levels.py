@@ -9,6 +9,7 @@ import numpy as np
 from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_NAMED_COMBINATIONS, MAX_REGIONS
 from pydcd.common.progress import pulse
+from pydcd.common.rows import find_combinations, list_combinations
 from pydcd.common.types import Bools, Floats, Ints, Rng
 from pydcd.core.inputs import Inputs
 from pydcd.regions.region import Region
@@ -77,10 +78,7 @@ class Regions:
 
     def find_region_numbers(self, levels: Ints) -> Ints:
         """Each run's region."""
-        codes = np.zeros(len(levels), dtype=np.int64)
-        for j in self.named:
-            codes = codes * (self.combinations[-1, j] + 1) + levels[:, j]
-        return self._numbers[codes]
+        return self._numbers[find_combinations(levels, self.named, self.combinations)]
 
     def is_empty(self, levels: Ints) -> Bools:
         """Whether no point was found at each run's levels."""
@@ -197,9 +195,8 @@ class Regions:
                 f"constraints and when: the factors that they name have {math.prod(counts):,} "
                 f"level combinations, over the limit of {MAX_NAMED_COMBINATIONS:,}. Name fewer."
             )
-        rows = np.zeros((math.prod(counts), len(self.inputs.factors)), dtype=np.int64)
-        rows[:, self.named] = np.indices(counts).reshape(len(counts), len(rows)).T
-        return rows
+        base = np.zeros(len(self.inputs.factors), dtype=np.int64)
+        return list_combinations(base, self.named, counts)
 
     def _specialise(self, condition: Statement, levels: Ints, blank: frozenset[int]) -> Part | bool:
         key = id(condition), tuple(levels[sorted(condition.factors)]), blank & condition.quantities

@@ -1,14 +1,13 @@
 """Level combinations at which no point was found, and the constraints that are to blame."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from pydcd.common.errors import InputError, warn
 from pydcd.common.types import Ints
 from pydcd.common.wording import listing, option
-from pydcd.core.restrictions import Restrictions
+from pydcd.core.restrictions import Restrictions, make_rule
 from pydcd.regions.by_levels import Regions
 from pydcd.regions.rules import Rule
 from pydcd.regions.sampling import sample_region
@@ -39,10 +38,10 @@ def without_empty_regions(regions: Regions, *, may_retire: bool) -> Restrictions
     is_meant = np.array(
         [regions.distinct[r].is_ruled_out for r in regions.find_region_numbers(rows)]
     )
-    named = [tuple((j, (int(row[j]),)) for j in regions.named) for row in rows]
+    named = [make_rule(regions.named, row[regions.named]) for row in rows]
     unforeseen = [k for k in np.flatnonzero(is_empty & ~is_meant) if not own.covers(named[k])]
     _warn_of_empty(regions, rows[unforeseen])
-    return replace(own, forbidden=(*own.forbidden, *(named[k] for k in np.flatnonzero(is_empty))))
+    return own.forbidding(named[k] for k in np.flatnonzero(is_empty))
 
 
 def refuse_empty_rows(regions: Regions, levels: Ints) -> None:

@@ -1,7 +1,5 @@
 """Levels that are as balanced as the table's rows allow."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from pydcd.batches.candidates.offers import Offers
@@ -11,7 +9,7 @@ from pydcd.common.errors import InputError, warn
 from pydcd.common.progress import stage
 from pydcd.common.types import Bools, Ints
 from pydcd.common.wording import counted, listing
-from pydcd.core.restrictions import Restrictions
+from pydcd.core.restrictions import Restrictions, make_rule
 from pydcd.regions import without_empty_regions
 from pydcd.search.options import ROWS
 
@@ -22,13 +20,12 @@ def choose_levels(
     """The new runs' levels, and the shares that were aimed at."""
     may_retire = len(request.study) > 0
     own = without_empty_regions(offers.regions, may_retire=may_retire)
-    Proportions(request.coupling.levels, own).check(
-        request.inputs.factors, request.runs, may_retire=may_retire
-    )
+    allowed = Proportions(request.coupling.levels, own)
+    allowed.check(request.inputs.factors, request.runs, may_retire=may_retire)
     room = offers.count_unused(is_used)
     _check_enough_rows(request, offers, is_used)
     proportions = wanted = _share_out(request, offers, own, room)
-    _name_levels_without_rows(request, offers, own, proportions)
+    _name_levels_without_rows(request, offers, allowed, proportions)
     rng = request.options.generator(ROWS)
     old = request.study.kept.runs.levels
     old = old[~proportions.is_retired(old)]
@@ -75,16 +72,14 @@ def _check_enough_rows(request: BatchRequest, offers: Offers, is_used: Bools) ->
 def _share_out(request: BatchRequest, offers: Offers, own: Restrictions, room: Ints) -> Proportions:
     """The shares of the level combinations, with none where no row is left."""
     is_full = room[offers.find_groups(offers.combinations)] == 0
-    full = offers.combinations[is_full][:, offers.deciding].tolist()
-    rules = [tuple((j, (x,)) for j, x in zip(offers.deciding, row, strict=True)) for row in full]
-    forbidden = (*own.forbidden, *rules)
-    return Proportions(request.coupling.levels, replace(own, forbidden=forbidden))
+    full = offers.combinations[is_full][:, offers.deciding]
+    rules = [make_rule(offers.deciding, levels) for levels in full]
+    return Proportions(request.coupling.levels, own.forbidding(rules))
 
 
 def _name_levels_without_rows(
-    request: BatchRequest, offers: Offers, own: Restrictions, proportions: Proportions
+    request: BatchRequest, offers: Offers, allowed: Proportions, proportions: Proportions
 ) -> None:
-    allowed = Proportions(request.coupling.levels, own)
     without = [
         f"{factor.name}={factor.labels[level]!r}"
         for j, factor in enumerate(request.inputs.factors)

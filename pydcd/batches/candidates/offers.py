@@ -8,6 +8,7 @@ import numpy as np
 from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_DECIDING_COMBINATIONS
 from pydcd.common.progress import pulse
+from pydcd.common.rows import find_combinations, list_combinations
 from pydcd.common.types import Bools, Floats, Ints, Rng
 from pydcd.common.wording import listing
 from pydcd.core.inputs import Inputs
@@ -48,10 +49,7 @@ class Offers:
 
     def find_groups(self, levels: Ints) -> Ints:
         """Each run's group."""
-        codes = np.zeros(len(levels), dtype=np.int64)
-        for j in self.deciding:
-            codes = codes * self.inputs.factors[j].levels + levels[:, j]
-        return self._groups[codes]
+        return self._groups[find_combinations(levels, self.deciding, self.combinations)]
 
     def count_unused(self, is_used: Bools) -> Ints:
         """For each group, the rows that are left."""
@@ -92,9 +90,8 @@ class Offers:
                 f"combinations are over the limit of {MAX_DECIDING_COMBINATIONS:,}. Name fewer "
                 "columns as factors; each run names its row, so the others can be joined."
             )
-        rows = np.zeros((math.prod(counts), len(self.inputs.factors)), dtype=np.int64)
-        rows[:, self.deciding] = np.indices(counts).reshape(len(counts), len(rows)).T
-        return rows
+        base = np.zeros(len(self.inputs.factors), dtype=np.int64)
+        return list_combinations(base, self.deciding, counts)
 
     def _form_groups(self, rng: Rng) -> Ints:
         by_own_levels = self._sort_rows_by_own_levels()

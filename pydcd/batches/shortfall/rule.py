@@ -13,7 +13,7 @@ from pydcd.batches.shortfall.unevenness import (
 )
 from pydcd.common.limits import MAX_NAMED_COMBINATIONS, MAX_REGIONS
 from pydcd.common.progress import pulse
-from pydcd.common.rows import representatives, row_classes
+from pydcd.common.rows import list_combinations, representatives, row_classes
 from pydcd.common.types import Ints, Rng
 from pydcd.core.study import Study
 from pydcd.regions import Regions, Rule
@@ -74,8 +74,7 @@ def _find_rooms(
     named = sorted({*differing, *(regions.named if is_by_region else ())})
     counts = [kept.inputs.factors[j].levels for j in named]
     # Factors that make no difference stay at levels that have a region.
-    combinations = np.tile(levels[0], (math.prod(counts), 1))
-    combinations[:, named] = np.indices(counts).reshape(len(counts), len(combinations)).T
+    combinations = list_combinations(levels[0], named, counts)
     own_regions = regions.find_region_numbers(combinations if is_by_region else levels[:1])
     own_regions = np.broadcast_to(own_regions, len(combinations))
     groups = row_classes(np.column_stack([own_regions, combinations[:, differing]]))
