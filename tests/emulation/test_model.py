@@ -158,3 +158,11 @@ def test_intervals_widen_to_the_errors_that_were_seen():
     forecast = Forecast(np.zeros(4000), np.ones(4000))
     low, high = Calibration.from_errors(1, forecast, results).find_interval(forecast, results, 0.9)
     assert (low[0], high[0]) == pytest.approx(stats.t(4, scale=3).interval(0.9), rel=0.05)
+
+
+def test_intervals_hold_their_share_of_errors_that_follow_no_t():
+    rng = np.random.default_rng(1)
+    results = rng.normal(size=2000) * rng.choice([1, 300], 2000, p=[0.82, 0.18])  # a few jumps
+    forecast = Forecast(np.zeros(2000), np.ones(2000))
+    low, high = Calibration.from_errors(1, forecast, results).find_interval(forecast, results, 0.9)
+    assert np.mean((low <= results) & (results <= high)) == pytest.approx(0.9, abs=0.01)

@@ -11,7 +11,8 @@ from pydcd.emulation.model.process import Forecast
 
 _FREEDOMS = (3, 4, 6, 10, 30)
 _STEPS = 30
-_SPENT_RUNS = 5  # the weights were chosen on these same errors, which flatters a small study
+_SPENT_RUNS = 2  # the weights were chosen on these same errors, which flatters a small study
+_CHECKED_LEVEL = 0.9  # the highest that a study of a few dozen runs can check by counting
 
 
 class Calibration(NamedTuple):
@@ -26,13 +27,15 @@ class Calibration(NamedTuple):
 
     @classmethod
     def from_errors(cls, power: float, held_out: Forecast, results: Floats) -> "Calibration":
-        """The likeliest such distribution."""
+        """The likeliest such distribution, widened if its intervals miss too many of the runs."""
         transform = BoxCox.for_results(results, power)
         centres, deviations = _to_transformed(transform, held_out)
-        scores = (transform.forward(results) - centres) / deviations.clip(1e-300)
+        misses = np.abs(transform.forward(results) - centres)
+        scores = (misses / deviations.clip(1e-300)).clip(1e-6, 1e6)
         fits = {freedom: _fit_scale(scores, freedom) for freedom in _FREEDOMS}
         freedom = max(fits, key=lambda freedom: fits[freedom][1])
-        scale = fits[freedom][0] * (1 + _SPENT_RUNS / len(results))
+        scale = max(fits[freedom][0], _find_covering_scale(scores, freedom))
+        scale *= 1 + _SPENT_RUNS / len(results)
         return cls(power, scale, min(freedom, len(results) - 1))
 
     def find_interval(self, forecast: Forecast, results: Floats, level: float) -> Floats:
@@ -49,9 +52,15 @@ def _to_transformed(transform: BoxCox, forecast: Forecast) -> tuple[Floats, Floa
     return centres, forecast.deviations / np.abs(transform.slope(centres))
 
 
+def _find_covering_scale(scores: Floats, freedom: int) -> float:
+    """The scale at which intervals hold their share of the runs, counting one that is to come."""
+    share = min(_CHECKED_LEVEL * (len(scores) + 1) / len(scores), 1)
+    return float(np.quantile(scores, share) / stdtrit(freedom, (1 + _CHECKED_LEVEL) / 2))
+
+
 def _fit_scale(scores: Floats, freedom: int) -> tuple[float, float]:
     """The scale of a t distribution by the EM algorithm, and its log likelihood."""
-    squares = np.abs(scores).clip(1e-6, 1e6) ** 2
+    squares = scores**2
     variance = squares.mean()
     for _ in range(_STEPS):
         variance = np.mean(squares * (freedom + 1) / (freedom + squares / variance))

@@ -45,7 +45,7 @@ class Ensemble:
     sample: Sample
     folds: Ints  # [run]
     members: Sequence[Member]
-    held_out: Forecast  # of each run, by processes that have not seen it
+    held_out: Forecast  # of each run, estimated by processes that have not seen it
     calibration: Calibration
 
     @cached_property
@@ -91,21 +91,21 @@ def fit_ensemble(sample: Sample, groups: Ints, rng: Rng) -> Ensemble:
     with counting(len(SHAPES) * (FOLDS + 1)) as advance:
         for shape in SHAPES:
             by_fold = []
-            held_out = np.empty((2, len(groups)))
+            estimates = np.empty(len(groups))
             for fold in range(FOLDS):
-                by_fold.append(_tune(shape, sample, tuning[folds[tuning] != fold], turns))
-                rows, forecast = _hold_out(by_fold[-1], sample, groups, folds == fold)
-                held_out[:, rows] = forecast
+                is_held = folds == fold
+                by_fold.append(_tune(shape, sample, tuning[~is_held[tuning]], turns))
+                estimates[is_held] = _hold_out(by_fold[-1], sample, groups, is_held).estimates
                 advance(1)
-            settings = _tune(shape, sample, tuning, turns)
-            fits.append((settings, by_fold, Forecast(*held_out)))
+            fits.append((_tune(shape, sample, tuning, turns), by_fold, estimates))
             advance(1)
-    weights = _weigh([forecast for _, _, forecast in fits], sample.results)
+    by_shape = np.array([estimates for _, _, estimates in fits])
+    weights = _weigh(by_shape, sample.results)
     members = [Member(w, *fit[:2]) for w, fit in zip(weights.tolist(), fits, strict=True) if w]
-    mixed = _mix([forecast for _, _, forecast in fits], weights)
+    held_out = Forecast(weights @ by_shape, _find_claimed_deviations(members, sample, groups))
     power = sum(member.weight * member.settings.power for member in members)
-    calibration = Calibration.from_errors(power, mixed, sample.results)
-    return Ensemble(sample, folds, members, mixed, calibration)
+    calibration = Calibration.from_errors(power, held_out, sample.results)
+    return Ensemble(sample, folds, members, held_out, calibration)
 
 
 def _without_echoes(sample: Sample) -> Ints:
@@ -126,21 +126,32 @@ def _tune(shape: Shape, sample: Sample, rows: Ints, turns: Ints) -> Settings:
     return fit_settings(shape, sample.take(np.sort(chosen)))
 
 
-def _hold_out(
-    settings: Settings, sample: Sample, groups: Ints, is_held: Bools
-) -> tuple[Ints, Forecast]:
-    """Predict each group of a fold from all other runs, with settings that never saw the fold.
+def _hold_out(settings: Settings, sample: Sample, groups: Ints, is_held: Bools) -> Forecast:
+    """Predict each group of these runs from all other runs.
 
-    Leaving the whole fold out would overstate the error, and settings from all runs would flatter.
+    Leaving a whole fold out would overstate the error, and settings that saw it would flatter.
     """
     rows = np.flatnonzero(is_held)
     rows = rows[group(groups[rows])]
     by_group = np.split(rows, np.flatnonzero(np.diff(groups[rows])) + 1)
-    return rows, Process(settings, sample).predict_held_out(by_group)
+    forecast = Process(settings, sample).predict_held_out(by_group)
+    return Forecast(*np.array(forecast)[:, np.argsort(rows)])
 
 
-def _weigh(forecasts: Sequence[Forecast], results: Floats) -> Floats:
-    misses = np.array([forecast.estimates - results for forecast in forecasts])
+def _find_claimed_deviations(members: Sequence[Member], sample: Sample, groups: Ints) -> Floats:
+    """How sure the final settings are of each run, without its group.
+
+    It is these claims that intervals rest on, so these are checked against the folds' misses. The
+    folds' own claims are more modest, since runs that their settings never saw widen them.
+    """
+    everyone = np.ones(len(groups), dtype=bool)
+    forecasts = [_hold_out(member.settings, sample, groups, everyone) for member in members]
+    return _mix(forecasts, np.array([member.weight for member in members])).deviations
+
+
+def _weigh(by_shape: Floats, results: Floats) -> Floats:
+    """From each shape's held-out estimates."""
+    misses = by_shape - results
     squares = np.mean((misses / measure_spread(results)) ** 2, axis=1).clip(1e-30)
     weights: Floats = (squares.min() / squares) ** _SHARPNESS
     weights[weights < _LEAST_WEIGHT * weights.sum()] = 0
