@@ -4,7 +4,10 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from pydcd.common.arguments import is_number
+from pydcd.common.errors import InputError
 from pydcd.core.argument_types import TableLike
 from pydcd.core.design import Design
 from pydcd.core.factors import is_listlike
@@ -64,6 +67,7 @@ def add_results(
     if lists_only(given, str | os.PathLike):
         files = list_files(given, study_files=[design])
         return Design(with_results(study, files, read_file, failed_if))
+    _refuse_bare_numbers(given)
     if isinstance(given, list | tuple) and all(map(_is_whole_table, given)):
         named = (as_table_of_rows(part, f"table[{k}]") for k, part in enumerate(given))
         tables = {part.source: part for part in named}
@@ -71,6 +75,15 @@ def add_results(
         rows = [given] if _is_one_run_with_arrays(given) else given
         tables = {"table": as_table_of_rows(rows, "table")}
     return Design(with_results(study, dict.fromkeys(tables, True), tables.__getitem__, failed_if))
+
+
+def _refuse_bare_numbers(given: Any) -> None:
+    numbers = given.tolist() if isinstance(given, np.ndarray) and given.ndim == 1 else given
+    if isinstance(numbers, list | tuple) and numbers and all(map(is_number, numbers)):
+        raise InputError(
+            "table: bare numbers do not say which runs they are for. Put them in a named column "
+            "of the study's table, or of a table that has the column 'run'."
+        )
 
 
 def _is_whole_table(entry: object) -> bool:

@@ -84,10 +84,13 @@ def find_usable_runs(study: Study, name: str, argument: str) -> Ints:
 def describe_left_out(study: Study, name: str, used: int) -> str:
     """How many runs the fit does not use, and why; or ""."""
     counts = np.bincount(study.runs.status, minlength=3)
+    waiting = study.runs.results[name][study.runs.status == PLANNED]
+    with_text = sum(isinstance(cell, str) for cell in waiting)
     cells = study.runs.results[name][study.runs.status == DONE]
     usable = int(np.isfinite(cells[are_numbers(cells)].astype(float)).sum())
     reasons = {
-        "planned": counts[PLANNED],
+        "planned": counts[PLANNED] - with_text,
+        "with text in place of a number": with_text,
         "failed": counts[FAILED],
         "done without a finite number": counts[DONE] - usable,
         "chosen at random, beyond the most that can be fitted": usable - used,

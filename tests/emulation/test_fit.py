@@ -183,7 +183,9 @@ def test_scenarios_crossed_with_policies_do_not_flatter(reference):
             quantitative={name: (table[name].min(), table[name].max()) for name in quantities},
         )
         error = true_error(found, table[~is_fitted], table[~is_fitted][result])
+        predicted = found.predict(table[~is_fitted], level=0.9)
     assert 0.8 < found.error / error < 2
+    assert 0.85 < coverage(predicted, table[~is_fitted][result]) < 0.99
 
 
 def test_a_study_in_any_form_and_order_gives_the_same_emulator(emulator, tmp_path):
@@ -210,6 +212,12 @@ def test_runs_that_are_left_out_are_counted():
     with pytest.warns(pydcd.DesignWarning, match="6 runs left out: 3 planned, 2 failed, 1 done"):
         found = fit_table(table)
     assert found.cross_validation()["run"].tolist() == list(range(7, 25))
+
+
+def test_text_among_the_numbers_is_not_called_planned():
+    table = RUNS.assign(y=RUNS["y"].astype(object).mask(RUNS.index == 3, "crash"))
+    with pytest.warns(pydcd.DesignWarning, match="1 run left out: 1 with text in place of a"):
+        fit_table(table, "y")
 
 
 def test_beyond_its_limit_it_fits_a_subset_and_says_so(emulator):

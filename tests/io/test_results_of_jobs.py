@@ -4,6 +4,7 @@ import json
 import math
 import warnings
 
+import numpy as np
 import pandas as pd
 import pytest
 from conftest import DATA
@@ -319,3 +320,9 @@ def test_files_that_disagree_are_not_blamed_on_a_killed_job(design, tmp_path):
     with pytest.raises(InputError, match="disagree about run 1") as refusal:
         add_results(design, tmp_path)
     assert "killed" not in str(refusal.value).replace(str(tmp_path), "")
+
+
+@pytest.mark.parametrize("kind", [list, tuple, np.array])
+def test_bare_numbers_are_not_matched_by_position(design, kind):
+    with pytest.raises(InputError, match="bare numbers do not say which runs"):
+        add_results(design, kind(range(8)))
