@@ -274,7 +274,7 @@ class Study:
         if self.runs.batch.max() > 1:
             details.append(f"{len(self.kept) - new:,} old, {new:,} new")
         if failed:
-            details.append(f"{failed:,} failed")
+            details.append(f"{failed:,} more failed")
         if details:
             size += f" ({'; '.join(details)})"
         return "; ".join(filter(None, [size, *self.inputs.describe(), self.claim()]))

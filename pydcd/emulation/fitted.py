@@ -87,6 +87,14 @@ class FittedResult:
         """How good it is, in a word or two."""
         return next(word for most, word in _VERDICTS if self.model.error <= most)
 
+    @property
+    def error_in_per_cent(self) -> str:
+        """Its cross-validated error, over the result's standard deviation."""
+        error = self.model.error
+        if error < 1e-4:
+            return "under 0.01%"
+        return f"{error:.0%}" if error >= 0.095 else f"{100 * error:.2g}%"
+
     def name_untried_levels(self, levels: Ints | None = None) -> str:
         """The levels that have no result, of all or of those in these rows; or ""."""
         found = []
@@ -99,12 +107,10 @@ class FittedResult:
     def describe_error(self) -> str:
         """How good it is, as a sentence."""
         error = self.model.error
-        share = f"{error:.0%}" if error >= 0.095 else f"{100 * error:.2g}%"
-        share = share if error >= 1e-4 else "under 0.01%"
         size = f"{error * self.model.spread:.3g}"
         stated = (
             f"On runs that it had not seen, its predictions of {self.name} were off by about "
-            f"{size}, which is {share} of that result's standard deviation."
+            f"{size}, which is {self.error_in_per_cent} of that result's standard deviation."
         )
         if not self.is_poor:
             return f"The emulator is {self.verdict}. {stated}"

@@ -12,7 +12,7 @@ from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Floats
 from pydcd.core.views import View
 from pydcd.emulation.fitted import FittedResult
-from pydcd.plots.style import choose_colours, escape
+from pydcd.plots.style import choose_colours, choose_dashes, escape
 
 _WIDTH = 5.6  # inches: narrow enough that its text is legible on a phone
 _HEIGHT = 3.6
@@ -97,15 +97,18 @@ def chart_effect(fitted: FittedResult, columns: Sequence[View]) -> Chart:
     labels = np.array(_label_rows(factors, len(quantity.cells)))
     curves = list(dict.fromkeys(labels.tolist()))
     scale = fitted.inputs.scales[fitted.inputs.quantity_names.index(quantity.name)]
+    marker = "." if scale.is_stepped else ""
+    colours = choose_colours(len(curves))
+    all_dashes = choose_dashes(len(curves))
 
     def draw(ax: Any) -> None:
         lines = []
-        for curve, colour in zip(curves, choose_colours(len(curves)), strict=True):
+        for curve, colour, dashes in zip(curves, colours, all_dashes, strict=True):
             steps, middle, low, high = (
                 view.cells[labels == curve] for view in (quantity, estimates, lows, highs)
             )
             ax.fill_between(steps, low, high, color=colour, alpha=0.2, linewidth=0)
-            lines += ax.plot(steps, middle, color=colour, marker="." if scale.is_stepped else "")
+            lines += ax.plot(steps, middle, color=colour, linestyle=dashes, marker=marker)
         ax.set_xscale("log" if scale.is_log else "linear")
         ax.set_xlabel(_wrap(quantity.name, _AXIS_WIDTH))
         ax.set_ylabel(_wrap(f"mean {fitted.name}", _LABEL_WIDTH))
@@ -113,7 +116,7 @@ def chart_effect(fitted: FittedResult, columns: Sequence[View]) -> Chart:
         if factors:
             title = _wrap(", ".join(view.name for view in factors), _LABEL_WIDTH)
             place = {"loc": "upper left", "bbox_to_anchor": (1, 1), "frameon": False}
-            ax.legend(lines, curves, title=title, fontsize="small", handlelength=1, **place)
+            ax.legend(lines, curves, title=title, fontsize="small", handlelength=2, **place)
 
     legend_width = 0.05 * max(len(line) for curve in curves for line in curve.split("\n"))
     legend_height = _LINE_HEIGHT * sum(curve.count("\n") + 1 for curve in curves) + _MARGINS

@@ -32,3 +32,9 @@ def choose_colours(count: int) -> list[str]:
         return _PALETTE[:count]
     channels = [np.interp(np.linspace(0, 2, count), range(3), ramp) for ramp in _RAMP.T]
     return ["#{:02X}{:02X}{:02X}".format(*rgb) for rgb in np.array(channels, dtype=int).T]
+
+
+def choose_dashes(count: int) -> list[str]:
+    """A line style for each of so many levels. Beyond the palette, colours are too alike."""
+    styles = ["solid"] if count <= len(_PALETTE) else ["solid", "dashed", "dotted", "dashdot"]
+    return [styles[level % len(styles)] for level in range(count)]

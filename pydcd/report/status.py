@@ -68,7 +68,7 @@ def _fit_results(study: Study) -> tuple[list[FittedResult], list[str]]:
 def _describe_fit(fit: FittedResult) -> str:
     error = (
         f"{fit.name}: an emulator is {fit.verdict}, with a cross-validated error of "
-        f"{fit.model.error:.1%} of its standard deviation"
+        f"{fit.error_in_per_cent} of its standard deviation"
     )
     if fit.is_poor:
         return f"{error}, too large to tell which inputs matter"

@@ -75,7 +75,7 @@ def test_a_higher_level_gives_wider_intervals(lines):
 @pytest.mark.parametrize(
     ("question", "words"),
     [
-        (lambda e: e.means("a"), "'a' is not a factor. Choose from 'm', 'k'"),
+        (lambda e: e.means("a"), "'a' is not a qualitative factor. Choose from 'm', 'k'"),
         (lambda e: e.effect("m"), "'m' is not a quantity"),
         (lambda e: e.compare("m", by="m"), "name one factor"),
         (lambda e: e.means("m", at={"m": "A"}), "not one of the other inputs"),
@@ -206,3 +206,15 @@ def test_each_plot_draws_its_answer(lines):
     curves = np.concatenate([curve.get_ydata() for curve in ax.lines])
     np.testing.assert_allclose(curves, lines.effect("r", by="k")["estimate"])
     assert ax.get_xscale() == "log"
+
+
+def test_curves_beyond_the_palette_differ_from_their_neighbours_in_line_style():
+    study = pydcd.design({"m": 10}, {"a": (0, 1)}, 30, exact=False, criterion=None, seed=1)
+    runs = study.study()
+    runs["y"] = runs["a"] * runs["m"].cat.codes
+    emulator = pydcd.fit(pydcd.add_results(study, runs))
+    styles = [
+        curve.get_linestyle() for curve in pydcd.plots.effect(emulator, "a", by="m").axes[0].lines
+    ]
+    assert len(styles) == 10
+    assert all(map(str.__ne__, styles, styles[1:]))

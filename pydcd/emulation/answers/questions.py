@@ -10,7 +10,7 @@ from pydcd.common.arguments import finite_number
 from pydcd.common.errors import InputError, warn
 from pydcd.common.types import Floats
 from pydcd.common.wording import brief, listing, option
-from pydcd.core.factors import as_list, check_distinct_names
+from pydcd.core.factors import as_list, check_distinct_names, find_factor
 from pydcd.core.labelled import by_name
 from pydcd.core.views import View
 from pydcd.emulation.fitted import FittedResult
@@ -45,13 +45,9 @@ class Held(NamedTuple):
 def find_factors(fitted: FittedResult, names: Any, argument: str) -> list[int]:
     """The positions of the factors that an argument names."""
     wanted = [] if names is None else as_list(names)
-    known = fitted.inputs.factor_names
-    for name in wanted:
-        if name not in known:
-            choices = f"Choose from {listing(map(repr, known), 20)}." if known else "There is none."
-            raise InputError(f"{argument}: {brief(name)} is not a factor. {choices}")
+    positions = [find_factor(name, fitted.inputs.factors, argument) for name in wanted]
     check_distinct_names(wanted, argument)
-    return [known.index(name) for name in wanted]
+    return positions
 
 
 def list_cells(fitted: FittedResult, factors: Sequence[int], argument: str) -> list[Cell]:

@@ -89,7 +89,7 @@ test_that("remarks are warnings, and bad questions are errors", {
   )
   refused <- function(call, text) expect_error(call, text, class = "dcd_input_error")
   refused(dcd_means(stressed, "oil"), "not an emulator")
-  refused(dcd_means(stress_fit, "gap"), "'gap' is not a factor")
+  refused(dcd_means(stress_fit, "gap"), "'gap' is not a qualitative factor")
   refused(dcd_compare(stress_fit, c("alloy", "oil")), "name one factor")
   refused(dcd_effect(stress_fit, "oil"), "'oil' is not a quantity")
   refused(dcd_importance(stress_fit, level = 95), "not between 0 and 1")
