@@ -81,12 +81,13 @@ def score_answers(case: Case, seed: int, noise: float) -> list[float]:
 
 def truth() -> None:
     """Differences and Sobol indices, with 90% intervals."""
-    titles = "differences covered", "half-width", "worst index's error", "indices covered"
-    heading("noise", "cases", *titles)
+    titles = "differences covered", "half-width", "worst index's error", "its median"
+    heading("noise", "cases", *titles, "indices covered")
     for noise in (0, NOISE):
         cases = enumerate(list_cases(DESIGNS), 100)
-        covered, widths, *indices = np.transpose([score_answers(c, k, noise) for k, c in cases])
-        row([noise, len(widths), covered.mean(), np.median(widths), *map(np.mean, indices)])
+        covered, widths, errors, held = np.transpose([score_answers(c, k, noise) for k, c in cases])
+        of_indices = errors.mean(), np.median(errors), held.mean()
+        row([noise, len(widths), covered.mean(), np.median(widths), *of_indices])
 
 
 def compare_added_factor(case: Case, seed: int, effect: float) -> tuple[bool, bool]:
