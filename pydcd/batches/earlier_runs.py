@@ -116,13 +116,12 @@ def _warn_of_lifted(study: Study, rules: Restrictions) -> None:
 def check_scales(study: Study, source: OpenedStudy) -> None:
     """Refuse a run that lies outside a scale, unless it failed."""
     for k, quantity in enumerate(study.inputs.quantities):
-        values = study.values(k)
-        is_outside = ~quantity.scale.holds(values) & ~np.isnan(values) & ~study.runs.is_failed
+        is_outside = study.is_outside_scale(k)
         if is_outside.any():
             run = int(is_outside.argmax())
             raise InputError(
                 f"{source.locate_run(study.runs.number[run])}, column {quantity.name!r}: "
-                f"{values[run]:.15g} lies outside the quantity's scale "
+                f"{study.values(k)[run]:.15g} lies outside the quantity's scale "
                 f"({quantity.scale}). Mend the value, or give augment a scale that holds it. "
                 f"To place new runs in a part of a range, use {_advise_within(quantity)}."
             )

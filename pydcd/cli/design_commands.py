@@ -26,6 +26,7 @@ from pydcd.cli.output import (
     check_nothing_is_lost,
     check_output,
     is_same_file,
+    keep_changed_design,
     taking_turns,
     write_new_runs,
     write_runs,
@@ -42,7 +43,7 @@ from pydcd.io.runs.changed_inputs import GivenInputs
 from pydcd.io.runs.failed_argument import known_numbers, row_positions
 from pydcd.io.runs.own_table import OpenedStudy
 from pydcd.io.runs.positions import from_one_based
-from pydcd.io.runs.sources import read_any_runs
+from pydcd.io.runs.sources import read_any_runs, saved_study
 
 _MOST_NAMED = 50
 
@@ -94,7 +95,8 @@ def _augment_file(options: Namespace) -> Design:
     factors, quantities = gather_inputs(options.inputs, options.qualitative, options.quantitative)
     was = parse_was(options.was, factors)
     given = GivenInputs(factors, quantities, parse_conditions(options.when), was)
-    source: Any = read_any_runs(open_file(options.file), given, options.like)
+    like = None if options.like is None else saved_study(options.like, "like")
+    source: Any = read_any_runs(open_file(options.file), given, like)
     check_nothing_is_lost(source, options.output, options.study)
     failed = _find_failed_rows(source, options)
     built = augment(
@@ -116,6 +118,8 @@ def _augment_file(options: Namespace) -> Design:
     study = _prepare_output(built, options)
     if options.output is not None or options.new_runs is None:
         write_runs(study, options.output, options.force, source)
+    if like is not None:
+        keep_changed_design(study, like, options.output)
     if options.new_runs is not None:
         write_new_runs(study, options.new_runs, options.force, source.table)
     if options.output is None and options.new_runs is not None and study.is_tracked:

@@ -3,7 +3,9 @@
 import os
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from functools import partial
+from itertools import count
 
 import numpy as np
 
@@ -99,6 +101,25 @@ def write_runs(
         hint = suggest_verify_command(Design(study), shown)
         if hint:
             say(hint)
+
+
+def keep_changed_design(study: Study, like: Study, path: str | None) -> None:
+    """A CSV records no inputs or rules, so new ones are saved beside it for later commands."""
+    if path is None or not path.lower().endswith(".csv") or _outline(study) == _outline(like):
+        return
+    names = (f"{path[:-4]}-design{number}.json" for number in count(int(study.runs.batch.max())))
+    beside = next(name for name in names if not os.path.lexists(os.path.expanduser(name)))
+    write_study(study, beside)
+    warn(
+        f"the inputs or rules have changed, which {path} cannot record. They are saved in "
+        f"{beside}: from now on, give that as --like."
+    )
+
+
+def _outline(study: Study) -> tuple[object, ...]:
+    """What later batches go by. A distribution goes by its name, since its table grows."""
+    scales = {quantity.name: quantity.scale.to_option() for quantity in study.inputs.quantities}
+    return replace(study.inputs, quantities=()), scales, study.coupling
 
 
 def write_new_runs(study: Study, path: str, force: bool, table: Table | None) -> None:

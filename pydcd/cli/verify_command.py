@@ -79,7 +79,7 @@ def suggest_verify_command(design: Design, path: str) -> str | None:
     if study.is_tracked:
         return (
             "a CSV does not record the design, so later commands need it as --like: keep a .json "
-            "of the first batch, which the same command and --seed give"
+            "that has the present inputs and rules, which the same command and --seed give"
         )
     constraints = _find_met_constraints(study)
     given = {"constraints": constraints, "when": study.inputs.rule_arguments().get("when")}

@@ -241,6 +241,11 @@ class Study:
         if (has_value != self.inputs.applies(self.runs.levels)).any():
             raise UnverifiedError("its blanks are not where its conditions put them")
 
+    def is_outside_scale(self, k: int) -> Bools:
+        """Which runs have a value of this quantity that its scale lacks. Failed ones may."""
+        values = self.values(k)
+        return ~self.inputs.scales[k].holds(values) & ~np.isnan(values) & ~self.runs.is_failed
+
     def find_broken_constraint(self) -> tuple[str, int] | None:
         """The first text that a run breaks though it is bound by it, and that run's row."""
         for constraint in self.inputs.constraints:

@@ -26,6 +26,7 @@ from pydcd.io.runs.changed_inputs import (
     with_inputs,
 )
 from pydcd.io.runs.named_columns import with_labels_from, with_ranges_from
+from pydcd.io.runs.outdated_designs import warn_if_outdated
 from pydcd.io.runs.own_table import OpenedStudy, read_own_table, read_table_like
 from pydcd.io.table import Table
 
@@ -107,7 +108,9 @@ def read_foreign_table(table: Table, given: GivenInputs) -> OpenedStudy:
 
 def _read_like(table: Table, study: Study) -> OpenedStudy:
     table.warn_of_guesses()
-    return read_table_like(table, with_later_batches(study, table))
+    opened = read_table_like(table, with_later_batches(study, table))
+    warn_if_outdated(study, opened.study, table.source)
+    return opened
 
 
 def _parse_inputs(table: Table, given: GivenInputs) -> Inputs:
