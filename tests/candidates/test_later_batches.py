@@ -14,6 +14,7 @@ from tables_of_draws import (
 
 import pydcd
 from pydcd import DesignWarning, InputError
+from pydcd.common.errors import collect_warnings
 
 DRAWS = make_draws()
 
@@ -122,7 +123,8 @@ def test_bounds_of_the_users_own_stay_when_a_table_comes_later():
 def test_a_further_column_and_a_further_level_can_be_added(first):
     table = DRAWS.assign(snow=np.arange(1_500) / 1_500)
     changes = {"qualitative": {"model": 3}, "quantitative": {"snow": (0, 1)}, "was": {"snow": 0}}
-    design = add(add(first, table, 18, **changes), table, 9)
+    with pytest.warns(DesignWarning, match="New runs take snow from the table"):
+        design = add(add(first, table, 18, **changes), table, 9)
     check_rows(design, table)
     later = design.study()[36:]
     assert later["snow"].tolist() == table.loc[later["candidate"], "snow"].tolist()
@@ -138,7 +140,8 @@ def test_guided_rows_go_where_the_result_is_hard_to_predict():
 
     def find_error(design):
         points = DRAWS.assign(model=np.arange(1_500) % 2)
-        estimates = pydcd.fit(with_results(design)).predict(points)["estimate"]
+        with collect_warnings():  # the table's farthest rows may lie beyond all runs
+            estimates = pydcd.fit(with_results(design)).predict(points)["estimate"]
         return np.sqrt(np.mean((estimates - simulate(points)) ** 2))
 
     start = with_results(choose(DRAWS, {"model": 2}, runs=30))
@@ -147,3 +150,19 @@ def test_guided_rows_go_where_the_result_is_hard_to_predict():
     assert guided.record["guided"]["y"]["used"]
     assert guided.lag <= 2.5
     assert find_error(guided) < 0.8 * find_error(add(start, DRAWS, 14))
+
+
+@pytest.mark.parametrize("was", [0, 4.5])
+def test_a_column_that_becomes_an_input_is_covered_by_each_later_batch(was):
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame({"rain": rng.gamma(6, 100, 1000), "slope": rng.uniform(0, 9, 1000)})
+    options = {"candidates": table, "effort": 0.2, "seed": 1}
+    first = pydcd.design({"policy": 2}, ["rain"], 40, exact=False, **options)
+    with pytest.warns(DesignWarning, match="New runs take slope from the table"):
+        second = pydcd.augment(
+            first, 20, quantitative={"slope": (0, 9)}, was={"slope": was}, **options
+        )
+    runs = pydcd.augment(second, 20, **options).study()
+    for batch in (2, 3):
+        slopes = runs.loc[runs["batch"] == batch, "slope"]
+        assert np.diff([0, *sorted(slopes), 9]).max() < 1.5

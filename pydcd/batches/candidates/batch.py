@@ -18,7 +18,6 @@ from pydcd.batches.weak_designs import warn_if_uneven
 from pydcd.common.errors import InputError, warn
 from pydcd.common.limits import MAX_RUNS_FROM_TABLE, MAX_RUNS_WITH_TABLE
 from pydcd.common.progress import stage
-from pydcd.common.types import Bools
 from pydcd.common.wording import listing
 from pydcd.core.study import Study
 from pydcd.emulation.fitted import FittedResult
@@ -45,7 +44,7 @@ def choose_from_table(request: BatchRequest, table: CandidateRows) -> Study:
     rng = request.options.generator(REGIONS)
     own_offers = Offers(inputs, table, own_rules, rng)
     offers = Offers(inputs, table, [*own_rules, *batch_rules], rng) if batch_rules else own_offers
-    is_used = _find_used_rows(earlier, table)
+    is_used = table.has_label(earlier.runs.candidate_labels.tolist())
     levels, proportions = choose_levels(request, offers, is_used)
 
     record = request.begin_record(criterion, **request.describe_batch(avoidance, fits))
@@ -98,13 +97,6 @@ def _with_choice(study: Study, offers: Offers, choice: Choice) -> Study:
     labels = study.runs.candidate_labels.copy()
     labels[new] = offers.table.labels[choice.pool[choice.chosen]].tolist()
     return study.with_values(new, choice.values, probabilities).with_runs(candidate=labels)
-
-
-def _find_used_rows(earlier: Study, table: CandidateRows) -> Bools:
-    used = set(earlier.runs.candidate_labels.tolist())
-    if not used:
-        return np.zeros(len(table.labels), dtype=bool)
-    return np.fromiter(map(used.__contains__, table.labels.tolist()), bool, len(table.labels))
 
 
 def _check_request(request: BatchRequest, table: CandidateRows) -> None:

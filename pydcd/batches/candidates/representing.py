@@ -6,7 +6,7 @@ from pydcd.batches.candidates.offers import Offers
 from pydcd.batches.candidates.pool import Choice
 from pydcd.common.interrupts import uninterrupted
 from pydcd.common.rows import row_classes
-from pydcd.common.types import Floats, Ints
+from pydcd.common.types import Bools, Floats, Ints
 from pydcd.core.study import Study
 from pydcd.search.options import SEARCH, Options
 from pydcd.search.restarts import Outcome
@@ -14,6 +14,7 @@ from pydcd.search.table_rows.problem import RowProblem
 
 _REFERENCE = 4_096  # rows, over all groups, that stand for the table
 _REFERENCE_PER_RUN = 10
+_ROUNDING = 0.01  # of a column's range
 
 
 def represent_table(study: Study, offers: Offers, start: Choice, options: Options) -> Outcome[Ints]:
@@ -46,12 +47,28 @@ def represent_table(study: Study, offers: Offers, start: Choice, options: Option
 
 def _find_competing_runs(study: Study, offers: Offers) -> Ints:
     """The old runs that lie where new ones may. Others would only push them to the far side."""
+    if study.is_new.all():
+        return np.zeros(0, dtype=np.int64)
     levels = study.runs.levels
     values = study.value_matrix()
     is_inside = np.array([len(rows) > 0 for rows in offers.rows])[offers.find_groups(levels)]
     for rule in offers.rules:
         is_inside &= rule.holds(levels, values)
-    return np.flatnonzero(is_inside & ~study.is_new)
+    return np.flatnonzero(is_inside & ~study.is_new & ~_is_unlike_its_row(study, offers))
+
+
+def _is_unlike_its_row(study: Study, offers: Offers) -> Bools:
+    """Runs from before a column became an input all have one value there, and not their rows'."""
+    table = offers.table
+    labels = study.runs.candidate_labels.tolist()
+    used = np.flatnonzero(table.has_label(labels))
+    row_by_label = dict(zip(table.labels[used].tolist(), used.tolist(), strict=True))
+    rows = np.array([row_by_label.get(label, -1) for label in labels])
+    misses = np.abs(study.value_matrix()[:, offers.taken] - offers.values[rows])
+    differs = (misses > _ROUNDING * np.ptp(offers.values, axis=0)).any(axis=1)
+    for j, own, codes in zip(offers.own_factors, table.factors, table.levels[rows].T, strict=True):
+        differs |= study.inputs.factors[j].find_levels(own.labels)[codes] != study.runs.levels[:, j]
+    return np.asarray(differs & (rows >= 0))
 
 
 def _place_free_values(study: Study, offers: Offers) -> Floats:

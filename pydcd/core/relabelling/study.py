@@ -103,8 +103,8 @@ class _Change:
         tied = self._changed & {*table.deciding, *table.quantities} if table else set()
         if tied:
             raise InputError(
-                f"design: {listing(sorted(tied))} must go on fitting the table of candidates. "
-                "Leave those inputs as they are."
+                f"design: {listing(sorted(tied))} must go on fitting the table of candidates, as "
+                "its column or in a rule on one. Leave those inputs as they are."
             )
 
     def carry_constraint(self, constraint: Constraint) -> Constraint:

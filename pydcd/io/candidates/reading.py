@@ -1,7 +1,7 @@
 """The columns of a table of candidates that are inputs, and the labels of its rows."""
 
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,6 +40,13 @@ class CandidateRows:
     is_whole: Bools  # [quantity]: whether its column holds integers
     points: Ints  # [row]: a number that equal rows share, which ascends
     fingerprint: Fingerprint
+
+    def has_label(self, labels: Iterable[Any]) -> Bools:
+        """Whether each row's label is one of these."""
+        wanted = set(labels)
+        if not wanted:
+            return np.zeros(len(self.labels), dtype=bool)
+        return np.fromiter(map(wanted.__contains__, self.labels.tolist()), bool, len(self.labels))
 
 
 def open_candidates(source: Any) -> tuple[Table, NDArray[Any]]:

@@ -1,6 +1,7 @@
 """A table for a study that has begun: it must be the same one, and some of its rows are used."""
 
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,8 @@ def resume_with_table(study: Study, source: Any) -> tuple[Study, CandidateRows |
         rows = read_rows(table, labels, *columns)
     if known is None:
         study = _widen_guessed_scales(study, rows)
+    else:
+        _warn_of_new_columns(known, columns, rows)
     study = _name_rows(study, rows)
     return (_without_noted_rows(study) if known is None else study), rows
 
@@ -58,6 +61,17 @@ def _check_same_table(known: Candidates, rows: CandidateRows) -> None:
         f"{difference}. Give that table, unrounded and in any order. To go on with another, make a "
         "new study of the table of these runs."
     )
+
+
+def _warn_of_new_columns(
+    known: Candidates, columns: tuple[list[str], list[str]], rows: CandidateRows
+) -> None:
+    new = [name for name in chain(*columns) if name not in known.factors + known.quantities]
+    if new:
+        warn(
+            f"New runs take {listing(new)} from {rows.source}. The earlier runs keep what they "
+            "were run with, though the rows that they name have other values there."
+        )
 
 
 def _widen_guessed_scales(study: Study, rows: CandidateRows) -> Study:
