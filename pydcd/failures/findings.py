@@ -56,7 +56,7 @@ def find_failure_patterns(study: Study) -> Findings:
         return found
     found.dead.extend(find_failing_levels(outcomes))
     counts = np.array([factor.levels for factor in study.inputs.factors], dtype=np.int64)
-    family = ShapeFamily(counts, np.ones(len(counts), dtype=bool), np.ones(len(scales), dtype=bool))
+    family = ShapeFamily(counts, _has_varied(outcomes.levels), _has_varied(outcomes.values))
     rng = np.random.default_rng(0)
     while len(found.patterns) < _MOST_PATTERNS:
         left = outcomes.take(found.allow(outcomes.levels, outcomes.values))
@@ -65,6 +65,11 @@ def find_failure_patterns(study: Study) -> Findings:
             break
         found.patterns.append(pattern)
     return found
+
+
+def _has_varied(columns: Floats | Ints) -> Bools:
+    """An input that was just added has had one value, which says nothing of where runs fail."""
+    return np.asarray((columns != columns[0]).any(axis=0))
 
 
 def _is_mixed(outcomes: Outcomes) -> bool:

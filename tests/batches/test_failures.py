@@ -183,3 +183,12 @@ def test_a_large_study_is_thinned():
     frame = design.to_frame()
     (note,) = notes(design, (frame.x7 > 0.6) & (frame.x41 < 0.4))
     assert "fitted to them in x7, x41," in note
+
+
+def test_a_new_input_has_no_part_in_the_region_of_failures():
+    design = pydcd.design({"m": 2}, {"a": (0, 1), "b": (0, 1)}, 40, **QUICK)
+    failed = design.to_frame()["a"] > 0.8
+    change = {"quantitative": {"s": (5, 80)}, "was": {"s": 5}}
+    _, new, said = added(design, failed, 20, **change)
+    assert "fitted to them in a, which" in said
+    assert new["a"].max() < 0.8
