@@ -17,7 +17,7 @@ from pydcd.io.runs.outcomes import describe_incomplete_runs
 from pydcd.plots import charts
 from pydcd.report.blocks import Block, Bullets, Grid, Heading, Paragraph, Picture
 from pydcd.report.findings import state_findings
-from pydcd.report.numbers import round_interval, spell_chance, spell_share
+from pydcd.report.numbers import round_interval, spell_chance, spell_share, spell_step
 from pydcd.report.survey import MOST_CURVES, Survey, survey_result
 
 _MOST_PAIRS = 10  # with more, levels are compared with the lowest alone
@@ -121,7 +121,7 @@ def _tabulate_curves(survey: Survey, columns: Sequence[View]) -> list[list[str]]
         curve = curves.setdefault(str(labels[0]) if labels else "mean", {})
         curve[step] = round_interval(estimate, low, high, survey.spread)[0]
     rows = [[label, *(curve.get(step, "") for step in shown)] for label, curve in curves.items()]
-    return [[f"at {columns[0].name} =", *(f"{step:.4g}" for step in shown)], *rows]
+    return [[f"at {columns[0].name} =", *(spell_step(step, steps) for step in shown)], *rows]
 
 
 def _show_trust(surveys: Sequence[Survey]) -> Iterator[Block]:

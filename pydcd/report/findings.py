@@ -8,7 +8,7 @@ from pydcd.common.interrupts import uninterrupted
 from pydcd.common.wording import listing
 from pydcd.core.views import View
 from pydcd.emulation.answers.questions import Answer
-from pydcd.report.numbers import round_interval, spell_interval, spell_share
+from pydcd.report.numbers import round_interval, spell_interval, spell_share, spell_step
 from pydcd.report.survey import Survey
 
 _NEGLIGIBLE_DIFFERENCE = 0.01  # of the result's standard deviation
@@ -90,22 +90,30 @@ def _describe_change(survey: Survey, effect: Answer, side: str) -> str:
     sign = _SIDES[side][0]
     nearer, further = (sign * view.cells for view in (lows, highs)[::sign])
     leaders = []
+    is_open = is_ruled = False
     for step in np.unique(quantity.cells).tolist():
         rows = np.flatnonzero(quantity.cells == step)
         best, *others = rows[np.argsort(sign * estimates.cells[rows])]
+        if len(rows) < len(set(labels)):
+            is_ruled = True
         if others and further[best] < nearer[others].min():
             leaders.append((labels[best], step))
+        elif others:
+            is_open = True
     stretches = []
     for label, members in groupby(leaders, key=lambda leader: leader[0]):
-        steps = [f"{step:.4g}" for _, step in members]
+        steps = [spell_step(step, quantity.cells) for _, step in members]
         where = f"from {steps[0]} to {steps[-1]}" if len(steps) > 1 else f"at {steps[0]}"
         stretches.append(f"{label} {where}")
     if len(stretches) < 2:
         return ""
-    is_open = len(leaders) < len(np.unique(quantity.cells))
+    remarks = " Elsewhere it is too close to call." * is_open
+    remarks += (
+        f" The study's rules forbid some levels at some values of {quantity.name}." * is_ruled
+    )
     return (
         f"Which {factor.name} gives the {side} {survey.fitted.name} depends on {quantity.name}: "
-        f"{'; '.join(stretches)}.{' Elsewhere it is too close to call.' * is_open}"
+        f"{'; '.join(stretches)}.{remarks}"
     )
 
 

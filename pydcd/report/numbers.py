@@ -2,6 +2,10 @@
 
 import math
 
+import numpy as np
+
+from pydcd.common.types import Floats
+
 _FINEST = 1e-3  # of the result's standard deviation
 _PLAIN_PLACES = range(-6, 8)  # powers of ten; a last digit beyond them calls for an exponent
 
@@ -17,6 +21,15 @@ def round_interval(estimate: float, low: float, high: float, spread: float) -> l
 def spell_interval(estimate: float, low: float, high: float, spread: float) -> str:
     """Such as "12 (9 to 15)"."""
     return "{} ({} to {})".format(*round_interval(estimate, low, high, spread))
+
+
+def spell_step(step: float, steps: Floats) -> str:
+    """One of a curve's steps, with the digits that tell it from its neighbours."""
+    distances = np.abs(steps[steps != step] - step)
+    if not len(distances) or step == 0 or steps.dtype.kind == "i":
+        return f"{step:.15g}"
+    digits = math.floor(math.log10(abs(step))) - math.floor(math.log10(distances.min())) + 2
+    return f"{float(f'{step:.{max(digits, 3)}g}'):.15g}"
 
 
 def spell_share(estimate: float, low: float, high: float) -> str:

@@ -17,7 +17,7 @@ import pytest
 from conftest import missing, run
 
 import pydcd
-from pydcd.report.numbers import spell_interval
+from pydcd.report.numbers import spell_interval, spell_step
 
 LABELS = ["<script>alert(1)</script>", "$x^2 and a label that is far too long for a phone$"]
 # It shows the page on a phone's screen, and notes what the browser made of it.
@@ -164,3 +164,28 @@ def test_the_page_loads_on_a_phone_with_no_request_and_no_error(page, tmp_path):
     seen, _, messages = open_in_browser(tmp_path)
     assert seen["overflow"] > 0
     assert "x.png" in messages[0]
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "spelled"),
+    [
+        (101300, 101400, ["101300", "101350", "101400"]),
+        (1.7e9, 1.7e9 + 60, ["1700000000", "1700000030", "1700000060"]),
+        (0.0114, 0.98123, ["0.0114", "0.496", "0.981"]),
+        (-2e-9, 0, ["-2e-09", "-1e-09", "0"]),
+    ],
+)
+def test_steps_keep_the_digits_that_tell_them_apart(low, high, spelled):
+    steps = np.linspace(low, high, 21)
+    assert [spell_step(step, steps) for step in steps[::10]] == spelled
+
+
+def test_a_lead_that_only_a_rule_ends_is_said_to_be_so(shell):
+    rule = "c != 'none' or a <= 0.6"
+    factors = {"c": ["none", "air", "water"]}
+    design = pydcd.design(factors, {"a": (0, 1)}, 18, exact=False, constraints=rule, seed=1)
+    runs = design.study()
+    pydcd.add_results(design, runs.assign(y=runs["a"] - runs["c"].cat.codes)).save("s.json")
+    text = " ".join(shell("report s.json")[1].split())
+    assert re.search(r"highest y depends on a: none from [^;]*; air [^T]*The study's rules", text)
+    assert "too close to call" not in text
