@@ -58,7 +58,7 @@ class Factor:
         if level is None:
             raise InputError(
                 f"{argument}: {brief(label)} is not a level of {self.name!r}. "
-                f"Choose from {listing(map(repr, self.labels), 20)}."
+                f"Choose from {listing(map(brief, self.labels), 20)}."
             )
         return level
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from pydcd.common.errors import InputError
 from pydcd.common.interrupts import uninterrupted
-from pydcd.common.types import Ints
-from pydcd.common.wording import counted, listing
+from pydcd.common.types import Bools, Floats, Ints
+from pydcd.common.wording import counted, listing, numbered_runs
 from pydcd.core.inputs import Inputs
 from pydcd.core.study import Study
 from pydcd.emulation.axes import Axes
@@ -33,6 +33,8 @@ MOST_RUNS = 4_000  # memory grows with their square, and time with their cube
 MOST_INPUTS = 200
 MOST_LEVELS = 500  # of all factors together
 POOR_ERROR = 0.6  # of the result's standard deviation
+_MARGIN = 0.15  # of a quantity's range, which runs may leave empty at an end
+_MARGIN_RUNS = 3  # or the room of so many runs, in a small study
 _VERDICTS = ((0.05, "very good"), (0.2, "good"), (POOR_ERROR, "rough"), (np.inf, "poor"))
 
 
@@ -104,6 +106,14 @@ class FittedResult:
             found += [f"{factor.name}={factor.labels[level]!r}" for level in untried.tolist()]
         return listing(found)
 
+    def is_beyond_runs(self, levels: Ints, values: Floats) -> Bools:
+        """[point, quantity]: whether it is well past all fitted runs, as a new range may be."""
+        runs = self.model.sample.runs.unit
+        unit = self.axes.to_points(levels, values).unit
+        excess = np.maximum(runs.min(axis=0) - unit, unit - runs.max(axis=0))
+        margin = max(_MARGIN, _MARGIN_RUNS / len(runs))
+        return np.asarray((excess > margin) & ~np.isnan(values))
+
     def describe_error(self) -> str:
         """How good it is, as a sentence."""
         error = self.model.error
@@ -135,6 +145,7 @@ def fit_result(
     name = choose_result(study, name, argument)
     _check_size(study.inputs, argument)
     rows = find_usable_runs(study, name, argument)
+    _check_scales(study, rows, argument)
     with uninterrupted():
         from pydcd.emulation.model.ensemble import fit_ensemble
 
@@ -160,3 +171,14 @@ def _check_size(inputs: Inputs, argument: str) -> None:
             f"{argument}: an emulator takes at most {MOST_INPUTS} inputs, and {MOST_LEVELS} levels "
             "in all. Fit the study's table, and name fewer inputs."
         )
+
+
+def _check_scales(study: Study, rows: Ints, argument: str) -> None:
+    for k, quantity in enumerate(study.inputs.quantities):
+        outside = rows[study.is_outside_scale(k)[rows]]
+        if len(outside):
+            raise InputError(
+                f"{argument}: {quantity.name} is outside its scale ({quantity.scale}) for "
+                f"{numbered_runs(study.runs.number[outside])}, so answers would be for the wrong "
+                "range. Give a design, or a scale, that holds all the runs."
+            )

@@ -11,6 +11,7 @@ from pydcd.common.wording import counted, first_position, listing
 from pydcd.core.inputs import Inputs
 from pydcd.core.views import View
 from pydcd.emulation.fitted import FittedResult
+from pydcd.io.runs.changed_inputs import with_idle_quantities
 from pydcd.io.runs.comparison import read_points
 from pydcd.io.table import Table
 from pydcd.regions import make_known_rules
@@ -76,6 +77,10 @@ def describe_doubts(fitted: FittedResult, levels: Ints, values: Floats, noun: st
     }
     for rule in make_known_rules(inputs):
         reasons[f"outside the constraint {rule.name}"] = ~rule.holds(levels, values)
+    is_beyond = fitted.is_beyond_runs(levels, values)
+    is_beyond[np.any(list(reasons.values()), axis=0)] = False  # one reason for a row is enough
+    unreached = listing(np.array(inputs.quantity_names)[is_beyond.any(axis=0)])
+    reasons[f"with {unreached} beyond all runs that have a result"] = is_beyond.any(axis=1)
     remarks = [
         f"the emulator extrapolates for {counted(int(rows.sum()), noun)} {reason}, first in "
         f"{noun} {rows.argmax() + first_position()}."
@@ -89,6 +94,7 @@ def describe_doubts(fitted: FittedResult, levels: Ints, values: Floats, noun: st
 
 
 def _read_rows(inputs: Inputs, table: Table) -> tuple[Ints, Floats]:
+    table = with_idle_quantities(table, inputs)
     absent = [name for name in inputs.varied_names if not table.has(name)]
     if absent:
         raise InputError(

@@ -5,7 +5,17 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
-from simulators import FRESH, QUICK, RANGES, RUNS, fit_table, random_points, wave, with_results
+from simulators import (
+    FRESH,
+    QUICK,
+    RANGES,
+    RUNS,
+    as_study,
+    fit_table,
+    random_points,
+    wave,
+    with_results,
+)
 
 import pydcd
 from pydcd.common.errors import collect_warnings
@@ -103,3 +113,36 @@ def test_points_where_runs_have_failed_get_a_warning():
 def test_a_bad_table_is_refused(emulator, table, cause):
     with pytest.raises(pydcd.InputError, match=cause):
         emulator.predict(table)
+
+
+@pytest.mark.parametrize(
+    ("change", "point"),
+    [
+        ({"quantitative": {"a": (0, 3)}}, {"a": 2.5}),
+        ({"quantitative": {"s": (5, 80)}, "was": {"s": 5}}, {"s": 70}),
+    ],
+)
+def test_a_range_that_no_result_has_reached_yet_is_named(change, point):
+    planned = pydcd.augment(as_study(RUNS), 8, **change, **QUICK)
+    with collect_warnings():
+        found = pydcd.fit(planned)
+    (name,) = point
+    usual = {"m": "A", "a": 0.5, "b": 0.5, "s": 5}
+    with collect_warnings() as said:
+        found.predict(usual)
+        found.means("m", at={name: usual[name]})
+    assert not said
+    with pytest.warns(pydcd.DesignWarning, match=f"1 row with {name} beyond all runs"):
+        found.predict(usual | point)
+    with pytest.warns(pydcd.DesignWarning, match=f"a value of {name} beyond those of all runs"):
+        found.means("m")
+
+
+def test_a_column_that_applies_to_no_row_may_be_left_out():
+    design = pydcd.design({"m": ["A", "B"]}, RANGES, 16, when={"b": "m == 'B'"}, **QUICK)
+    study = with_results(design, y=lambda runs: 1 + runs["a"] + runs["b"].fillna(0))
+    row = {"m": "A", "a": 0.5}
+    assert pydcd.fit(study).predict(row)["estimate"][0] == pytest.approx(1.5, abs=0.01)
+    assert np.isnan(pydcd.add_runs(study, [row]).study()["b"].iloc[-1])
+    with pytest.raises(pydcd.InputError, match="there is no column 'b'"):
+        pydcd.add_runs(study, [row, row | {"m": "B"}])

@@ -11,6 +11,7 @@ from pydcd.emulation.population import Draws
 from pydcd.emulation.prediction import find_outside
 
 _NOTABLE_FAILURES = 0.01  # of the points
+_NOTABLE_BEYOND = 0.1
 _TIED_SHARE = 0.9  # of a quantity's variance over the runs, explained by the other quantities
 
 
@@ -18,17 +19,28 @@ def find_doubts(fitted: FittedResult, sets: Sequence[Draws], held: Held | None =
     """A sentence for each reason why averages over these points rest on little."""
     draws = Draws(*map(np.concatenate, zip(*sets, strict=True)))
     remarks = [f"{fitted.describe_error()} Do not rely on this answer."] * fitted.is_poor
-    failing = np.mean(~fitted.failures.allow(draws.levels, fitted.population.with_blanks(draws)))
+    values = fitted.population.with_blanks(draws)
+    is_failing = ~fitted.failures.allow(draws.levels, values)
+    failing = is_failing.mean()
     if failing >= _NOTABLE_FAILURES:
         remarks.append(
             f"{failing:.0%} of the points behind this answer lie where runs have tended to "
             "fail. The emulator extrapolates there, and the simulator may have no result."
         )
+    is_beyond = fitted.is_beyond_runs(draws.levels, values) & ~is_failing[:, None]
+    beyond = is_beyond.mean(axis=0)
+    for k in np.flatnonzero(beyond >= _NOTABLE_BEYOND).tolist():
+        if not held or k not in held.values or not _is_outside(fitted, k, held.values[k]):
+            remarks.append(
+                f"{beyond[k]:.0%} of the points behind this answer have a value of "
+                f"{fitted.inputs.quantity_names[k]} beyond those of all runs with a result. The "
+                "emulator extrapolates there."
+            )
     untried = fitted.name_untried_levels(draws.levels)
     if untried:
         remarks.append(f"No run with {untried} has a result, so that part is a guess.")
     for k, value in held.values.items() if held else ():
-        if find_outside(fitted, k, np.array([value]))[0]:
+        if _is_outside(fitted, k, value):
             name = fitted.inputs.quantity_names[k]
             remarks.append(f"{name}={value:g} is outside the study's range, and extrapolated.")
     for constraint in fitted.inputs.constraints:
@@ -41,6 +53,10 @@ def find_doubts(fitted: FittedResult, sets: Sequence[Draws], held: Held | None =
             "constraint that says so. Averages vary them freely, into places without runs."
         )
     return remarks
+
+
+def _is_outside(fitted: FittedResult, k: int, value: float) -> bool:
+    return bool(find_outside(fitted, k, np.array([value]))[0])
 
 
 def _name_tied_quantities(fitted: FittedResult) -> str:

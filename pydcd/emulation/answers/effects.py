@@ -62,7 +62,7 @@ def find_effect(fitted: FittedResult, quantity: Any, by: Any, at: Any, level: fl
     )
     remarks = find_doubts(fitted, sets, held)
     if len(found) < len(rows):
-        remarks.insert(0, f"Where the study's rules allow no such {quantity}, there is no row.")
+        remarks.insert(0, f"Values of {quantity} that the study's rules forbid are left out.")
     groups = population.group_dependent_inputs()
     if population.is_bound[k] and (groups == groups[len(inputs.factors) + k]).sum() > 1:
         remarks.insert(

@@ -131,6 +131,12 @@ def with_earlier_values(table: Table, inputs: Inputs, was: EarlierValues) -> Tab
     return table
 
 
+def with_idle_quantities(table: Table, inputs: Inputs) -> Table:
+    """The table with a blank column for each quantity that it lacks, and none of its rows needs."""
+    has_levels = all(map(table.has, inputs.factor_names))
+    return with_earlier_values(table, inputs, {}) if has_levels else table
+
+
 def _check_kinds(
     own: Inputs, factors: tuple[Factor, ...], scales: Mapping[str, Scale | Constant]
 ) -> None:

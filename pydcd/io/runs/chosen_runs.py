@@ -11,6 +11,7 @@ from pydcd.core.study import Study
 from pydcd.io.roles import Bookkeeping, assign_roles, find_study_bookkeeping
 from pydcd.io.runs.any_table import to_probabilities
 from pydcd.io.runs.cells import BLANK, are_same, read_numbers, read_results, read_statuses
+from pydcd.io.runs.changed_inputs import with_idle_quantities
 from pydcd.io.runs.comparison import read_points
 from pydcd.io.runs.matching import Points
 from pydcd.io.runs.outcomes import with_outcomes
@@ -28,6 +29,8 @@ def with_chosen_runs(study: Study, table: Table) -> OpenedStudy:
     bookkeeping = find_study_bookkeeping(table, study)
     stated = read_numbers(table, bookkeeping.run)
     originals = study.runs.find_rows(stated)
+    if (originals < 0).all():
+        table = with_idle_quantities(table, study.inputs)
     levels, values = _read_inputs(study, table, originals)
     longer = study.with_batch(levels, values, to_probabilities(study.inputs, values))
     numbers = longer.runs.number[len(study) :]
