@@ -13,6 +13,7 @@ from tables_of_draws import COLUMNS, FACTORS, add, check_rows, choose, make_draw
 
 import pydcd
 from pydcd import DesignWarning, InputError
+from pydcd.common.errors import collect_warnings
 
 DRAWS = make_draws(5_000)
 
@@ -160,7 +161,9 @@ def test_a_held_column_decides_how_often_a_factor_of_the_table_has_each_level():
     emulator = fit(choose(table, {"site": None, "model": 2}, ["rain"], 24), share_of_hills)
     for rain in (45, 67, 85, table["rain"].max()):
         odds = 0.2 * norm(70, 10).pdf(rain) / (0.8 * norm(50, 10).pdf(rain))
-        found = emulator.means("model", at={"rain": rain})["estimate"].to_numpy()
+        with collect_warnings() as said:
+            found = emulator.means("model", at={"rain": rain})["estimate"].to_numpy()
+        assert all(rain > 80 and "beyond those of all runs" in warning for warning in said)
         assert found == pytest.approx(rain / 1_000 + odds / (1 + odds), abs=0.06)
 
 

@@ -113,7 +113,7 @@ def test_forbidden_combinations_and_conditional_quantities():
         table = emulator.means(["m", "k"])
     assert "Left out" in str(caught[0].message)
     assert_found(table, [0.5, 2.5, 3.5])
-    with pytest.warns(pydcd.DesignWarning, match="there is no row"):
+    with pytest.warns(pydcd.DesignWarning, match="rules forbid are left out"):
         assert set(emulator.effect("c", by="m")["m"]) == {"B"}
 
 

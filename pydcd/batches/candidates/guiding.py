@@ -9,7 +9,6 @@ from pydcd.batches.candidates.pool import Choice
 from pydcd.batches.guided.guidance import GUIDED_LAG, GUIDING_POINTS, prepare_guides
 from pydcd.batches.moving_values import to_unit_cube
 from pydcd.common.interrupts import uninterrupted
-from pydcd.common.rows import tally
 from pydcd.common.types import Floats, Ints, Rng
 from pydcd.core.study import Study
 from pydcd.emulation.fitted import FittedResult
@@ -116,10 +115,7 @@ class _Exchange(Search[Choice]):
         offers = self.offers
         levels = rng.choice(self.study.runs.levels[self.study.is_new], GUIDING_POINTS)
         groups = offers.find_groups(levels)
-        rows = np.zeros(len(levels), dtype=np.int64)
-        for group, count in zip(*tally(groups), strict=True):
-            drawn_rows = rng.permutation(offers.draw_rows(group, count, rng))
-            rows[groups == group] = np.resize(drawn_rows, count)  # a small group's rows repeat
+        rows = np.array([offers.draw_rows(group, 1, rng)[0] for group in groups.tolist()])
         drawn = offers.regions.draw(offers.regions.find_region_numbers(levels), rng)[1]
         values, holds = redraw_until_held(
             offers.regions, offers.rules, levels, offers.fill_in(drawn, rows), offers.free, 20, rng

@@ -11,7 +11,7 @@ from pydcd.emulation.model.process import Forecast
 
 _FREEDOMS = (3, 4, 6, 10, 30)
 _STEPS = 30
-_SPENT_RUNS = 2  # the weights were chosen on these same errors, which flatters a small study
+_SPENT_RUNS = 5  # the weights were chosen on these same errors, which flatters a small study
 _CHECKED_LEVEL = 0.9  # the highest that a study of a few dozen runs can check by counting
 
 
@@ -53,8 +53,8 @@ def _to_transformed(transform: BoxCox, forecast: Forecast) -> tuple[Floats, Floa
 
 
 def _find_covering_scale(scores: Floats, freedom: int) -> float:
-    """The scale at which intervals hold their share of the runs, counting one that is to come."""
-    share = min(_CHECKED_LEVEL * (len(scores) + 1) / len(scores), 1)
+    """The scale at which intervals hold their share of the runs, to within a standard error."""
+    share = _CHECKED_LEVEL - np.sqrt(_CHECKED_LEVEL * (1 - _CHECKED_LEVEL) / len(scores))
     return float(np.quantile(scores, share) / stdtrit(freedom, (1 + _CHECKED_LEVEL) / 2))
 
 
