@@ -29,7 +29,7 @@ def predict_command(options: Namespace) -> None:
     fitted = get_fitted(fit(Design(open_study(options).study), options.result))
     say(fitted.describe())
     found = predict_table(fitted, table, level)
-    emit(csv_pieces(make_table(fitted, _to_views(table), [*map(View, found._fields, found)])))
+    emit(csv_pieces(make_table(fitted, _to_views(table), found)))
 
 
 def report_command(options: Namespace) -> None:

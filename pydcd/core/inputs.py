@@ -107,6 +107,11 @@ class Inputs:
                 )
         return found
 
+    @property
+    def is_in_box(self) -> bool:
+        """Whether neither a constraint nor a table of candidates limits the quantities' values."""
+        return not self.constraints and self.candidates is None
+
     def condition(self, text: str, argument: str) -> Condition:
         """Parse the text of a constraint or condition that names these inputs."""
         separate = frozenset(k for k, scale in enumerate(self.scales) if scale.is_discrete)

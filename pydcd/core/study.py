@@ -187,8 +187,7 @@ class Study:
     def promises_latin(self) -> bool:
         """Whether this is a first design in a box, with all its runs: a Latin hypercube."""
         is_whole = not self.retired_number and not self.runs.is_failed.any()
-        is_in_box = not self.inputs.constraints and self.inputs.candidates is None
-        is_designed_in_box = is_in_box and not self.record.is_chosen_by_user
+        is_designed_in_box = self.inputs.is_in_box and not self.record.is_chosen_by_user
         return is_whole and is_designed_in_box and bool((self.runs.batch == 1).all())
 
     @property
@@ -305,7 +304,7 @@ class Study:
 
     def _are_exact(self) -> Bools:
         """For each quantity, whether it is Latin in the whole and in every slice."""
-        if not len(self) or self.inputs.constraints or self.inputs.candidates:
+        if not len(self) or not self.inputs.is_in_box:
             return np.zeros(len(self.inputs.quantities), dtype=bool)
         passed = self.slices.are_exact(self.runs.ranks)
         if self.runs.values is None:  # values that follow from the ranks are in their strata

@@ -11,7 +11,6 @@ from pydcd.core.argument_types import TableLike
 from pydcd.core.design import Design
 from pydcd.core.frames import make_frame
 from pydcd.core.labelled import is_pandas
-from pydcd.core.views import View
 from pydcd.emulation.answers.effects import find_effect
 from pydcd.emulation.answers.importance import find_importance
 from pydcd.emulation.answers.levels import compare_levels, find_means
@@ -56,7 +55,7 @@ class Emulator:
         """
         rows: Any = table.to_frame() if isinstance(table, Design) else table
         found = predict_table(self._fitted, as_table_of_rows(rows, "table"), parse_level(level))
-        frame = make_frame(map(View, found._fields, found))
+        frame = make_frame(found)
         return frame.set_axis(rows.index) if is_pandas(rows, "DataFrame") else frame
 
     def cross_validation(self, *, level: float = 0.95) -> "pd.DataFrame":

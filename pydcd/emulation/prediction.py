@@ -1,7 +1,5 @@
 """Predictions for the rows of a table, with a word about those that are doubtful."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from pydcd.common.arguments import finite_number
@@ -20,12 +18,10 @@ _LAST_BITS = 1e-12
 _TAIL = 0.25  # of the runs' range: how far beyond it an unbounded distribution is still in reach
 
 
-class Intervals(NamedTuple):
-    """Estimates, each with an interval."""
-
-    estimate: Floats
-    low: Floats
-    high: Floats
+def label_intervals(estimates: Floats, ends: Floats) -> list[View]:
+    """The columns estimate, low and high."""
+    lows, highs = ends
+    return [View("estimate", estimates), View("low", lows), View("high", highs)]
 
 
 def parse_level(level: object) -> float:
@@ -38,23 +34,23 @@ def parse_level(level: object) -> float:
 
 def predict_table(
     fitted: FittedResult, table: Table, level: float, *, with_noise: bool = True
-) -> Intervals:
+) -> list[View]:
     """What a new run at each row would return or, without noise, the mean of that."""
     table.warn_of_guesses()
     levels, values = _read_rows(fitted.inputs, table)
-    for remark in describe_doubts(fitted, levels, values, "row"):
+    for remark in _describe_doubts(fitted, levels, values):
         warn(f"{table.source}: {remark}")
     forecast = fitted.model.predict(fitted.axes.to_points(levels, values), with_noise=with_noise)
-    return Intervals(forecast.estimates, *fitted.model.find_interval(forecast, level))
+    return label_intervals(forecast.estimates, fitted.model.find_interval(forecast, level))
 
 
 def cross_validate(fitted: FittedResult, level: float) -> list[View]:
     """Each fitted run's result, beside its prediction from the other runs."""
     model = fitted.model
-    predicted = Intervals(model.held_out.estimates, *model.find_interval(model.held_out, level))
+    ends = model.find_interval(model.held_out, level)
     numbers = fitted.study.runs.number[fitted.rows]
     observed = View("observed", model.sample.results)
-    return [View("run", numbers), observed, *map(View, predicted._fields, predicted)]
+    return [View("run", numbers), observed, *label_intervals(model.held_out.estimates, ends)]
 
 
 def find_outside(fitted: FittedResult, k: int, values: Floats) -> Bools:
@@ -65,7 +61,7 @@ def find_outside(fitted: FittedResult, k: int, values: Floats) -> Bools:
     return np.asarray((values < low - slack) | (values > high + slack) | in_tail)
 
 
-def describe_doubts(fitted: FittedResult, levels: Ints, values: Floats, noun: str) -> list[str]:
+def _describe_doubts(fitted: FittedResult, levels: Ints, values: Floats) -> list[str]:
     """A sentence for each reason why some of these predictions rest on little."""
     inputs = fitted.inputs
     is_outside = [find_outside(fitted, k, column) for k, column in enumerate(values.T)]
@@ -82,8 +78,8 @@ def describe_doubts(fitted: FittedResult, levels: Ints, values: Floats, noun: st
     unreached = listing(np.array(inputs.quantity_names)[is_beyond.any(axis=0)])
     reasons[f"with {unreached} beyond all runs that have a result"] = is_beyond.any(axis=1)
     remarks = [
-        f"the emulator extrapolates for {counted(int(rows.sum()), noun)} {reason}, first in "
-        f"{noun} {rows.argmax() + first_position()}."
+        f"the emulator extrapolates for {counted(int(rows.sum()), 'row')} {reason}, first in "
+        f"row {rows.argmax() + first_position()}."
         for reason, rows in reasons.items()
         if rows.any()
     ]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from pydcd.io.csv_writing import quote
 from pydcd.io.excel.cells import Cell
+from pydcd.io.text.delimited import USUAL_DECIMAL_MARKS
 from pydcd.io.text.numerals import is_numeral, read_numerals
 from pydcd.io.text.verbatim import unquote
 
@@ -58,7 +59,7 @@ class Style:
             return str(value)
         text = str(value).replace(".", self.decimal_mark)
         # The mark in 1,234 could separate thousands, and that in 1,2340 cannot.
-        usual_mark = "," if self.separator == ";" else "."
+        usual_mark = USUAL_DECIMAL_MARKS.get(self.separator, ".")
         is_unclear = is_numeral(text) and not read_numerals([text], usual_mark)
         return text + "0" if is_unclear else text
 

@@ -15,7 +15,7 @@ from pydcd.io.csv_style import Style
 from pydcd.io.reading import open_file
 from pydcd.io.table import Table, table_from_grid
 from pydcd.io.text.cells import is_formula
-from pydcd.io.text.delimited import split_text
+from pydcd.io.text.delimited import USUAL_DECIMAL_MARKS, split_text
 from pydcd.io.text.verbatim import (
     Record,
     TypedText,
@@ -103,7 +103,7 @@ class _CsvFile:
 
     def _find_style(self, quantities: Sequence[str]) -> Style:
         """The quantities show the decimal mark best, since a result such as 1.10 may be a name."""
-        usual = Style(self._separator, "," if self._separator == ";" else ".")
+        usual = Style(self._separator, USUAL_DECIMAL_MARKS.get(self._separator, "."))
         cells = [cell for record in self._runs[:_SAMPLED_ROWS] for cell in record.cells]
         numerals = {name: self._sample_numerals(name) for name in self._places}
         style = usual.adapted_to(self._header.cells)

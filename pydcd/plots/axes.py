@@ -71,8 +71,7 @@ def make_slice_axis(
 
 def _has_strata(kept: Study, k: int) -> bool:
     """Whether the quantity has one run in each stratum."""
-    is_in_box = not kept.inputs.constraints and kept.inputs.candidates is None
-    if not len(kept) or not is_in_box or np.isnan(kept.values(k)).any():
+    if not len(kept) or not kept.inputs.is_in_box or np.isnan(kept.values(k)).any():
         return False
     if kept.promises_latin:
         return True

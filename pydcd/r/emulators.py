@@ -40,7 +40,7 @@ def predict_reply(emulator: str, newdata: Any, level: float, with_noise: bool) -
     rows = with_tracking(fitted.study).take(fitted.rows) if newdata is None else newdata
     table = as_table(rows, "newdata")
     found = predict_table(fitted, table, parse_level(level), with_noise=with_noise)
-    return _to_frame([*map(View, found._fields, found)])
+    return _to_frame(found)
 
 
 def cross_validation_reply(emulator: str, level: float) -> RValue:

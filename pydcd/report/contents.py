@@ -12,7 +12,7 @@ from pydcd.core.study import Study
 from pydcd.core.views import View
 from pydcd.emulation.fitted import FittedResult
 from pydcd.emulation.prediction import cross_validate
-from pydcd.failures import find_failure_patterns, notes_on_failures
+from pydcd.failures import notes_on_failures
 from pydcd.io.runs.outcomes import describe_incomplete_runs
 from pydcd.plots import charts
 from pydcd.report.blocks import Block, Bullets, Grid, Heading, Paragraph, Picture
@@ -149,7 +149,7 @@ def _show_runs(study: Study, fits: Sequence[FittedResult]) -> Iterator[Block]:
     if study.runs.is_failed.any():
         failed = study.runs.number[study.runs.is_failed]
         notes.append(f"The simulator failed in {numbered_runs(failed)}.")
-        notes += notes_on_failures(find_failure_patterns(study), study.inputs)
+        notes += notes_on_failures(fits[0].failures, study.inputs)
     covered = [fitted.name for fitted in fits]
     others = [name for name in study.runs.results if name not in covered]
     if others:

@@ -30,16 +30,8 @@ class _Design(NamedTuple):
 
 def find_importance(fitted: FittedResult, level: float) -> Answer:
     """First-order and total indices, with the most important input first."""
-    with uninterrupted():
-        from pydcd.emulation.model.sensitivity import find_indices
-
     design = _lay_out(fitted)
-    indices = find_indices(fitted.model, design.sets, level)
-    order = np.argsort(-indices.estimates[1], kind="stable")
-    table = [View("input", np.array(design.names, dtype=object)[order])]
-    for k, kind in enumerate(("first_order", "total")):
-        names = kind, f"{kind}_low", f"{kind}_high"
-        table += map(View, names, (numbers[k, order] for numbers in indices))
+    table = _tabulate_indices(fitted, design, level)
     groups = [f"({name})" for name in design.names if name not in fitted.inputs.varied_names]
     cause = "The study's rules" + " and its table's rows" * (fitted.inputs.candidates is not None)
     remark = (
@@ -54,6 +46,19 @@ def name_groups(fitted: FittedResult) -> dict[str, str]:
     groups = fitted.population.group_dependent_inputs()
     names = np.array(fitted.inputs.varied_names)
     return {name: ", ".join(names[groups == groups[k]]) for k, name in enumerate(names.tolist())}
+
+
+def _tabulate_indices(fitted: FittedResult, design: _Design, level: float) -> list[View]:
+    with uninterrupted():
+        from pydcd.emulation.model.sensitivity import find_indices
+
+    indices = find_indices(fitted.model, design.sets, level)
+    order = np.argsort(-indices.estimates[1], kind="stable")
+    table = [View("input", np.array(design.names, dtype=object)[order])]
+    for k, kind in enumerate(("first_order", "total")):
+        names = kind, f"{kind}_low", f"{kind}_high"
+        table += map(View, names, (numbers[k, order] for numbers in indices))
+    return table
 
 
 def _lay_out(fitted: FittedResult) -> _Design:
@@ -75,6 +80,7 @@ def _mix(first: Draws, second: Draws, groups: Ints, number: int) -> Draws:
 
 def rank_inputs(fitted: FittedResult) -> dict[str, float]:
     """The total index of each input or group that has a notable one, from the highest."""
-    table = {view.name: view.plain() for view in find_importance(fitted, 0.95).columns}
+    columns = _tabulate_indices(fitted, _lay_out(fitted), 0.95)
+    table = {view.name: view.plain() for view in columns}
     totals = zip(table["input"], table["total"], strict=True)
     return {name: round(total, 3) for name, total in totals if total >= _NOTABLE_SHARE}

@@ -8,12 +8,12 @@ import numpy as np
 
 from pydcd.common.arguments import finite_number
 from pydcd.common.errors import InputError, warn
-from pydcd.common.types import Floats
 from pydcd.common.wording import brief, listing, option
 from pydcd.core.factors import as_list, check_distinct_names, find_factor
 from pydcd.core.labelled import by_name
 from pydcd.core.views import View
 from pydcd.emulation.fitted import FittedResult
+from pydcd.emulation.prediction import label_intervals
 
 if TYPE_CHECKING:
     from pydcd.emulation.model.averages import Averages
@@ -106,9 +106,8 @@ def make_table(fitted: FittedResult, labels: list[View], answers: Sequence[View]
 
 
 def interval_views(averages: "Averages", level: float) -> list[View]:
-    """The columns estimate, low and high."""
-    columns: list[Floats] = [averages.estimates, *averages.find_interval(level)]
-    return [*map(View, ("estimate", "low", "high"), columns)]
+    """The averages and their intervals, as columns."""
+    return label_intervals(averages.estimates, averages.find_interval(level))
 
 
 def no_point_error(held: Held) -> InputError:
