@@ -18,8 +18,9 @@ from pydcd.cli import main
 from pydcd.cli.parser import make_parser
 
 SAVED = DATA / "release-1"
-ANSWERS = (".csv", ".facts", ".study")
-FILES = sorted(path for path in DATA.glob("release-?/*") if path.suffix not in ANSWERS)
+DESIGNS = (".json", ".pickle", ".rds", ".xlsx")
+FILES = sorted(path for path in DATA.glob("release-?/*") if path.suffix in DESIGNS)
+EMULATORS = sorted(DATA.glob("release-?/*.emulator"))
 
 
 @pytest.fixture(params=[1, 2, 3, 4])
@@ -59,7 +60,8 @@ def test_every_saved_design_opens_whole(path, tmp_path):
         facts = f"lag={design.lag}\nexact={design.exact}\nbatch={' '.join(map(str, design.batch))}"
         assert facts == path.with_suffix(".facts").read_text().strip()
     assert pydcd.verify(design).ok
-    assert pydcd.optimize(design, effort=0.01, seed=1).runs == design.runs
+    if "candidate" not in design.study():  # a table's rows cannot be moved
+        assert pydcd.optimize(design, effort=0.01, seed=1).runs == design.runs
     design.save(tmp_path / "again.json")
     pd.testing.assert_frame_equal(pydcd.load(tmp_path / "again.json").study(), design.study())
 
@@ -76,6 +78,33 @@ def test_a_design_keeps_its_version_and_its_columns(path, tmp_path):
     table = ".study" if then.get("study") else ".csv"
     header = path.with_suffix(table).read_text().splitlines()[0]
     assert (tmp_path / "again.csv").read_text().splitlines()[0] == header
+
+
+@pytest.mark.filterwarnings("ignore:.*(extrapolates|tie some inputs)")
+@pytest.mark.parametrize("path", EMULATORS, ids=lambda path: path.stem)
+def test_every_saved_emulator_keeps_its_estimates(path):
+    expected = pd.read_csv(path.with_suffix(".predictions"))
+    saved = unpickled(path)
+    for emulator in (saved, pickle.loads(pickle.dumps(saved))):
+        found = emulator.predict(expected)
+        np.testing.assert_allclose(found["estimate"], expected["estimate"], rtol=1e-6)
+        assert ((found["low"] < found["estimate"]) & (found["estimate"] < found["high"])).all()
+        assert np.isfinite(emulator.importance()["total_high"]).all()
+
+
+def test_a_fit_that_r_saved_keeps_its_estimates(with_rdcd):
+    code = """library(rdcd)
+    fit <- readRDS("fit-in-r.fit")
+    expected <- read.csv("fit-in-r.predictions")
+    stopifnot(
+      all.equal(unname(predict(fit, expected)), expected$estimate, tolerance = 1e-6),
+      all.equal(dcd_cross_validation(fit)$estimate, fit$cross_validation$estimate),
+      all.equal(generics::glance(fit)$error, fit$error),
+      nrow(dcd_means(fit, "m")) == 2
+    )
+    summary(fit)"""
+    printed = run("Rscript", "-e", code, cwd=DATA / "release-5", env=with_rdcd)
+    assert printed.startswith("Emulator of y in m, a, b, from 20 runs.")
 
 
 def test_a_newer_format_leaves_version_3_as_it_is(monkeypatch, tmp_path):
