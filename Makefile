@@ -2,7 +2,7 @@
 PYTHON ?= python3
 PIP = -m pip install --quiet --disable-pip-version-check
 BIN = .venv-dev/bin
-# Small matrices are slower on many threads, and timings should be for one core.
+# The peers do not limit their own threads, and timings should be for one core.
 ONE_THREAD = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 
 .PHONY: demo test test-current test-windows lint vignettes
@@ -16,7 +16,7 @@ test: .venv-dev/ready
 		$(BIN)/python $(PIP) "$$($(BIN)/python -c 'from pydcd.io.r.session import *; print(suitable_rpy2())')" \
 		|| echo "rpy2 did not install, so its tests will be skipped. docs/r.md has what it needs."; \
 	fi
-	$(ONE_THREAD) $(BIN)/python -m pytest -n auto --dist worksteal
+	$(BIN)/python -m pytest -n auto --dist worksteal
 
 test-current:
 	.ci/current
@@ -31,7 +31,7 @@ lint: .venv-dev/ready
 	$(BIN)/lint-imports
 
 vignettes: .venv-dev/ready
-	$(ONE_THREAD) $(BIN)/python vignettes/render.py
+	$(BIN)/python vignettes/render.py
 
 benchmark-%: .venv-dev/ready
 	$(ONE_THREAD) $(BIN)/python benchmarks/$*.py

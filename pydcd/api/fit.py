@@ -1,6 +1,6 @@
 """`fit`: an emulator of one result."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from pydcd.batches.chosen import adopt_table
@@ -11,14 +11,17 @@ from pydcd.core.argument_types import Qualitative, Quantitative, TableLike
 from pydcd.core.design import Design
 from pydcd.core.study import Study
 from pydcd.core.views import with_tracking
+from pydcd.emulation.domain import Domain
 from pydcd.emulation.emulator import Emulator
-from pydcd.emulation.fitted import fit_result
+from pydcd.emulation.fitting import fit_result
 from pydcd.emulation.results import describe_left_out
 from pydcd.io.reading import as_table_of_rows
 from pydcd.io.runs.changed_inputs import GivenInputs
 from pydcd.io.runs.sources import open_source, read_study
 from pydcd.io.table import Table
 from pydcd.search.progress import shows_progress
+
+Pair = Sequence[float | None]
 
 
 @shows_progress
@@ -29,6 +32,7 @@ def fit(
     qualitative: Qualitative | Sequence[str] | None = None,
     quantitative: Quantitative | Sequence[str] | None = None,
     like: Design | TableLike | None = None,
+    bounds: Pair | Mapping[str, Pair] | None = None,
     seed: Seed = None,
     progress: Progress = None,
 ) -> Emulator:
@@ -44,6 +48,9 @@ def fit(
         The inputs of a plain table, as in `from_table`.
     like : Design, or the path of a saved one, optional
         The study that a table, such as a CSV, belongs to.
+    bounds : (low, high), or a mapping of such pairs by result, optional
+        What the result cannot pass, with None for an open end. By default the runs decide: they
+        may pile up at an extreme, or be counts, or true and false. `(None, None)` lifts that.
     seed : int, optional
         Splits the runs for cross-validation. Without one, a study always gives the same emulator.
     progress
@@ -65,15 +72,15 @@ def fit(
     """
     seed = 0 if seed is None else resolve_seed(seed)
     source = _read_source(study, GivenInputs(qualitative, quantitative), like)
-    fitted = fit_result(with_tracking(source), result, seed=seed)
+    fitted = fit_result(Domain.for_study(with_tracking(source)), result, seed=seed, bounds=bounds)
     left_out = describe_left_out(fitted.study, fitted.name, len(fitted.rows))
     if left_out:
         warn(f"{fitted.name} is fitted on {len(fitted.rows):,} runs, with {left_out}.")
     untried = fitted.name_untried_levels()
     if untried:
         warn(f"No run with {untried} has a result, so predictions there are guesses.")
-    if fitted.is_poor:
-        warn(fitted.describe_error())
+    if fitted.grade.is_poor:
+        warn(fitted.grade.describe())
     return Emulator(fitted)
 
 

@@ -73,7 +73,7 @@ def _choose_values(
     options: Options,
 ) -> Study:
     """A batch that fills the space, and that the trustworthy fits then move."""
-    useful = [fit for fit in fits if not fit.is_poor]
+    useful = [fit for fit in fits if not fit.grade.is_poor]
     share = _BLIND_SHARE if useful else 1
     with stage(share):
         blind = replace(options, effort=share * options.effort)

@@ -140,14 +140,27 @@ def warn_if_lagging(study: Study) -> None:
     """Say when earlier runs leave the whole a lag far above a new design's."""
     if not study.inputs.factors:
         return
-    aim = NearSampler(study.kept.runs.levels, study.coupling).max_lag
-    if study.lag > aim + _HARMLESS_EXTRA_LAG:
+    once = _without_equal_repeats(study.kept)
+    aim = NearSampler(once.runs.levels, study.coupling).max_lag
+    if once.lag > aim + _HARMLESS_EXTRA_LAG:
         warn(
             f"The new batch has a lag of {format_lag(study.lag_of_newest_batch)}, but the old runs "
             f"leave the whole a lag of {format_lag(study.lag)}: some levels have not seen the "
             "quantities' ranges as others have, so their effects are partly confounded. Plan "
             "further runs before comparing levels by their means."
         )
+
+
+def _without_equal_repeats(study: Study) -> Study:
+    """Repeating every earlier run equally often multiplies the lag, but confounds nothing."""
+    old = np.flatnonzero(~study.is_new)
+    if not len(old):
+        return study
+    places = run_classes(study.runs.levels[old], study.value_matrix()[old])
+    _, firsts, counts = np.unique(places, return_index=True, return_counts=True)
+    if counts.min() == 1 or counts.min() < counts.max():
+        return study
+    return study.take(np.union1d(old[firsts], np.flatnonzero(study.is_new)))
 
 
 def warn_if_first_design_lags(study: Study) -> None:

@@ -158,6 +158,17 @@ def parse_was(entries: Sequence[str] | None, factors: Mapping[str, Any]) -> dict
     return _to_dict(found, "--was")
 
 
+def parse_result_bounds(entries: Sequence[str] | None) -> dict[str, Any] | None:
+    """Each result's bounds, from such as y=0:1, y=0: or y=:."""
+    pairs = []
+    for entry in entries or ():
+        name, equals, ends = entry.rpartition("=")
+        if not equals:
+            raise InputError(f"--bounds: {entry!r} names no result. Write such as y=0:1, or y=0:.")
+        pairs.append((name, [parse_number(end.strip() or None) for end in ends.split(":")]))
+    return _to_dict(pairs, "--bounds") or None
+
+
 def gather_columns(options: Namespace) -> tuple[dict[str, Any], dict[str, Any]]:
     """As `gather_inputs`, where -q and -x may give a column's name alone, which then has None."""
     by_kind = [options.qualitative or [], options.quantitative or []]

@@ -221,6 +221,12 @@ def _add_like(
 def _add_fit(parser: ArgumentParser, default: str) -> None:
     parser.add_argument("--result", metavar="NAME", help=f"the result to fit {default}")
     parser.add_argument(
+        "--bounds",
+        action="append",
+        metavar="NAME=LOW:HIGH",
+        help="what a result cannot pass; an end may be empty (default: the runs decide)",
+    )
+    parser.add_argument(
         "--level", default="0.95", help="the share of cases that an interval covers (default: 0.95)"
     )
     _add_like(parser)

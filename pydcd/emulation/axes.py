@@ -6,6 +6,7 @@ import numpy as np
 
 from pydcd.common.types import Floats, Ints
 from pydcd.core.scales import Quantiles, Range, Scale
+from pydcd.core.statuses import DONE
 from pydcd.core.study import Study
 from pydcd.emulation.model.points import Points
 
@@ -21,6 +22,11 @@ class Axes:
     """
 
     scales: tuple[Scale, ...]
+
+    @classmethod
+    def for_study(cls, study: Study) -> "Axes":
+        """The axes on which its results are fitted."""
+        return cls.for_runs(study, np.flatnonzero(study.runs.status == DONE))
 
     @classmethod
     def for_runs(cls, study: Study, rows: Ints) -> "Axes":

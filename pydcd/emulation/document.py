@@ -1,51 +1,53 @@
 """An emulator as a versioned document of plain values, which pickles and R objects hold."""
 
 import json
+import math
+from collections.abc import Sequence
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from pydcd.common.errors import InputError
-from pydcd.emulation.fitted import FittedResult, make_sample
-from pydcd.emulation.model.calibration import Calibration
+from pydcd.core.scales import Scale
+from pydcd.emulation.axes import Axes
+from pydcd.emulation.domain import Domain
+from pydcd.emulation.fitted import FittedResult
+from pydcd.emulation.model.bounds import Bounds
+from pydcd.emulation.model.box_cox import BoxCox
+from pydcd.emulation.model.calibration import Calibration, Errors
 from pydcd.emulation.model.ensemble import FOLDS, Ensemble, Member
 from pydcd.emulation.model.hyperparameters import Hyperparameters
 from pydcd.emulation.model.kernels import KERNELS
+from pydcd.emulation.model.link import Link
+from pydcd.emulation.model.patterns import Pattern, Term
 from pydcd.emulation.model.process import Forecast, Settings
+from pydcd.emulation.model.sample import Latent, Sample
+from pydcd.emulation.older_documents import migrate_version_1
+from pydcd.emulation.results import read_numbers
 from pydcd.io.json.reading import from_document
+from pydcd.io.json.scales import read_scale, write_scale
 from pydcd.io.json.writing import to_document
 
 FORMAT = "pydcd-emulator"
-VERSION = 1
+VERSION = 2
 
 
-def write_emulator(fitted: FittedResult) -> str:
-    """JSON text. It holds all that was searched for, so reading it fits nothing again."""
-    model = fitted.model
-    members = [
-        {
-            "weight": member.weight,
-            "settings": _write_settings(member.settings),
-            "by_fold": [*map(_write_settings, member.by_fold)],
-        }
-        for member in model.members
-    ]
+def write_emulator(fits: Sequence[FittedResult]) -> str:
+    """JSON text. It holds all that was chosen or searched for, so reading it fits nothing again."""
+    domain = fits[0].domain
     fields = {
         "format": FORMAT,
         "version": VERSION,
-        "study": json.loads(to_document(fitted.study)),
-        "result": fitted.name,
-        "runs": fitted.study.runs.number[fitted.rows].tolist(),
-        "folds": model.folds.tolist(),
-        "members": members,
-        "held_out": {name: x.tolist() for name, x in model.held_out._asdict().items()},
-        "calibration": model.calibration._asdict(),
+        "study": json.loads(to_document(domain.study)),
+        "axes": [*map(write_scale, domain.axes.scales)],
+        "results": [*map(_write_result, fits)],
     }
-    return json.dumps(fields, allow_nan=False)
+    return json.dumps(fields, allow_nan=False, default=lambda array: array.tolist())
 
 
-def read_emulator(text: str, source: str) -> FittedResult:
-    """The emulator in JSON text."""
+def read_emulator(text: str, source: str) -> list[FittedResult]:
+    """The fitted results in JSON text."""
     try:
         fields = json.loads(text)
         if fields["format"] != FORMAT:
@@ -55,39 +57,77 @@ def read_emulator(text: str, source: str) -> FittedResult:
                 f"{source}: this emulator has format version {fields['version']}, which is newer "
                 "than this pydcd reads. Upgrade pydcd from where you installed it."
             )
-        return _read_fields(fields, source)
+        study = from_document(json.dumps(fields["study"]), source)
+        if fields["version"] == 1:
+            fields = migrate_version_1(fields, study)
+        scales = [scale for scale in map(read_scale, fields["axes"]) if isinstance(scale, Scale)]
+        domain = Domain(study, Axes(tuple(scales)))
+        if not fields["results"]:
+            raise ValueError("it has no result")
+        return [_read_result(entry, domain) for entry in fields["results"]]
     except InputError:
         raise
     except (KeyError, TypeError, ValueError, IndexError) as error:
         raise InputError(f"{source}: damaged emulator ({error}). Fit it again.") from None
 
 
-def _read_fields(fields: dict[str, Any], source: str) -> FittedResult:
-    study = from_document(json.dumps(fields["study"]), source)
-    rows = study.runs.find_rows(np.array(fields["runs"]))
-    members = [
-        Member(
-            entry["weight"],
-            _read_settings(entry["settings"]),
-            [*map(_read_settings, entry["by_fold"])],
-        )
-        for entry in fields["members"]
-    ]
-    model = Ensemble(
-        sample=make_sample(study, fields["result"], rows),
-        folds=np.array(fields["folds"]),
-        members=members,
-        held_out=Forecast(**{name: np.array(x) for name, x in fields["held_out"].items()}),
-        calibration=Calibration(**fields["calibration"]),
+def _write_result(fitted: FittedResult) -> dict[str, Any]:
+    model = fitted.model
+    sample = model.sample
+    pattern = sample.noise_pattern
+    bounds = sample.link.bounds._asdict()
+    return {
+        "name": fitted.name,
+        "runs": fitted.study.runs.number[fitted.rows],
+        "places": sample.place_of_run,
+        "transform": asdict(sample.link.transform),
+        "bounds": {key: value for key, value in bounds.items() if math.isfinite(value)},
+        "nodes": sample.link.nodes,
+        "latent": sample.latent and sample.latent._asdict(),
+        "noise": pattern and {"terms": pattern.terms, "estimates": pattern.estimates},
+        "folds": model.folds,
+        "members": [*map(_write_member, model.members)],
+        "held_out": model.held_out._asdict(),
+        "calibration": model.calibration._asdict(),
+    }
+
+
+def _read_result(entry: dict[str, Any], domain: Domain) -> FittedResult:
+    study = domain.study
+    rows = study.runs.find_rows(np.array(entry["runs"]))
+    level_counts = study.coupling.levels
+    pattern = None
+    if entry["noise"] is not None:
+        terms = tuple(Term(*term) for term in entry["noise"]["terms"])
+        pattern = Pattern(terms, level_counts, np.array(entry["noise"]["estimates"]))
+    sample = Sample(
+        level_counts,
+        runs=domain.place_runs(rows),
+        observed=read_numbers(study, entry["name"])[rows],
+        place_of_run=np.array(entry["places"]),
+        link=Link(BoxCox(**entry["transform"]), Bounds(**entry["bounds"]), entry["nodes"]),
+        latent=entry["latent"] and Latent(**_to_arrays(entry["latent"])),
+        noise_pattern=pattern,
     )
-    _check_sizes(model, study.runs.number[rows].tolist() == fields["runs"])
-    return FittedResult(study, fields["result"], rows, model)
+    calibration = entry["calibration"]
+    errors = (Errors(*calibration[key]) for key in ("of_means", "of_runs"))
+    model = Ensemble(
+        sample,
+        folds=np.array(entry["folds"]),
+        members=[*map(_read_member, entry["members"])],
+        held_out=Forecast(**_to_arrays(entry["held_out"])),
+        calibration=Calibration(calibration["power"], *errors),
+    )
+    _check_sizes(model, study.runs.number[rows].tolist() == entry["runs"])
+    return FittedResult(domain, entry["name"], rows, model)
 
 
 def _check_sizes(model: Ensemble, has_its_runs: bool) -> None:
     """Parts that do not fit together would otherwise fail in the midst of a prediction."""
     sample = model.sample
-    if not has_its_runs or {*map(len, [model.folds, *model.held_out])} != {sample.runs.size}:
+    by_place = [model.folds, sample.noise_columns, *model.held_out, *(sample.latent or ())]
+    has_its_runs &= len(sample.place_of_run) == sample.runs.size
+    if not has_its_runs or {*map(len, by_place)} != {sample.places.size}:
         raise ValueError("its runs are not those that were fitted")
     if {len(member.by_fold) for member in model.members} != {FOLDS}:
         raise ValueError("some of its processes are missing")
@@ -98,15 +138,26 @@ def _check_sizes(model: Ensemble, has_its_runs: bool) -> None:
         for kernel, parameters in (member.settings, *member.by_fold):
             shares = inputs * KERNELS[kernel].has_shares
             sizes = [inputs, quantities, sum(sample.level_counts), factors, shares, 1]
-            if [*map(len, parameters[:-1])] != sizes:  # the last, the power, is optional
+            sizes += [min(len(parameters.power), 1), sample.noise_columns.shape[1]]
+            if [*map(len, parameters)] != [*sizes, min(len(parameters.log_variance), 1)]:
                 raise ValueError("its settings are for other inputs")
 
 
-def _write_settings(settings: Settings) -> dict[str, Any]:
-    arrays = {name: array.tolist() for name, array in settings.parameters._asdict().items()}
-    return {"kernel": settings.kernel, **arrays}
+def _write_member(member: Member) -> dict[str, Any]:
+    settings, *by_fold = (
+        {"kernel": kernel, **parameters._asdict()}
+        for kernel, parameters in (member.settings, *member.by_fold)
+    )
+    return {"weight": member.weight, "settings": settings, "by_fold": by_fold}
 
 
-def _read_settings(entry: dict[str, Any]) -> Settings:
-    arrays = (np.array(entry[name], dtype=float) for name in Hyperparameters._fields)
-    return Settings(entry["kernel"], Hyperparameters(*arrays))
+def _read_member(entry: dict[str, Any]) -> Member:
+    settings, *by_fold = (
+        Settings(x["kernel"], Hyperparameters(**_to_arrays(x, Hyperparameters._fields)))
+        for x in (entry["settings"], *entry["by_fold"])
+    )
+    return Member(entry["weight"], settings, by_fold)
+
+
+def _to_arrays(entry: dict[str, Any], keys: Sequence[str] | None = None) -> dict[str, Any]:
+    return {key: np.array(entry[key], dtype=float) for key in keys or entry}

@@ -40,7 +40,12 @@ class Emulator:
     @property
     def error(self) -> float:
         """The cross-validated root mean square error, over the result's standard deviation."""
-        return self._fitted.model.error
+        return self._fitted.grade.error
+
+    @property
+    def noise(self) -> float:
+        """The part of `error` that is the simulator's noise, which more runs would not lower."""
+        return self._fitted.grade.noise
 
     def predict(
         self,
@@ -107,7 +112,7 @@ class Emulator:
     def __reduce__(self) -> tuple[Any, ...]:
         from pydcd.emulation.document import write_emulator
 
-        return restore_emulator, (write_emulator(self._fitted),)
+        return restore_emulator, (write_emulator([self._fitted]),)
 
 
 def restore_emulator(document: str) -> Emulator:
@@ -115,7 +120,7 @@ def restore_emulator(document: str) -> Emulator:
     with uninterrupted():
         from pydcd.emulation.document import read_emulator
 
-    return Emulator(read_emulator(document, "pickle"))
+    return Emulator(*read_emulator(document, "pickle"))
 
 
 def get_fitted(emulator: Emulator) -> FittedResult:

@@ -4,6 +4,7 @@ import numpy as np
 
 from pydcd.common.arguments import finite_number
 from pydcd.common.errors import InputError, warn
+from pydcd.common.threads import one_thread
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.common.wording import counted, first_position, listing
 from pydcd.core.inputs import Inputs
@@ -32,6 +33,7 @@ def parse_level(level: object) -> float:
     return share
 
 
+@one_thread()
 def predict_table(
     fitted: FittedResult, table: Table, level: float, *, with_noise: bool = True
 ) -> list[View]:
@@ -40,24 +42,28 @@ def predict_table(
     levels, values = _read_rows(fitted.inputs, table)
     for remark in _describe_doubts(fitted, levels, values):
         warn(f"{table.source}: {remark}")
-    forecast = fitted.model.predict(fitted.axes.to_points(levels, values), with_noise=with_noise)
-    return label_intervals(forecast.estimates, fitted.model.find_interval(forecast, level))
+    points = fitted.domain.axes.to_points(levels, values)
+    found = fitted.model.predict(points, with_noise=with_noise)
+    return label_intervals(found.estimates, found.find_interval(level))
 
 
 def cross_validate(fitted: FittedResult, level: float) -> list[View]:
     """Each fitted run's result, beside its prediction from the other runs."""
-    model = fitted.model
-    ends = model.find_interval(model.held_out, level)
+    found = fitted.model.predict_held_out()
     numbers = fitted.study.runs.number[fitted.rows]
-    observed = View("observed", model.sample.results)
-    return [View("run", numbers), observed, *label_intervals(model.held_out.estimates, ends)]
+    observed = View("observed", fitted.model.sample.observed)
+    return [
+        View("run", numbers),
+        observed,
+        *label_intervals(found.estimates, found.find_interval(level)),
+    ]
 
 
 def find_outside(fitted: FittedResult, k: int, values: Floats) -> Bools:
     """Which values of one quantity lie beyond its range, or far out in a distribution's tail."""
     low, high = fitted.inputs.scales[k].support
     slack = _LAST_BITS * np.abs(values)
-    in_tail = np.abs(fitted.axes.scales[k].unit(values) - 0.5) > 0.5 + _TAIL
+    in_tail = np.abs(fitted.domain.axes.scales[k].unit(values) - 0.5) > 0.5 + _TAIL
     return np.asarray((values < low - slack) | (values > high + slack) | in_tail)
 
 
@@ -69,7 +75,7 @@ def _describe_doubts(fitted: FittedResult, levels: Ints, values: Floats) -> list
     reasons = {
         f"outside the study's range of {listing(names)}": np.any(is_outside, axis=0),
         "at a combination of levels that the study forbids": inputs.restrictions.forbids(levels),
-        "where runs have tended to fail": ~fitted.failures.allow(levels, values),
+        "where runs have tended to fail": ~fitted.domain.failures.allow(levels, values),
     }
     for rule in make_known_rules(inputs):
         reasons[f"outside the constraint {rule.name}"] = ~rule.holds(levels, values)

@@ -48,7 +48,7 @@ def read_arguments(task: str, request: RValue, functions: Functions) -> dict[str
         elif name in ("shares", "forbid"):
             found = _read_named(value, name)
             found = [] if found is None and value.kind != "null" else found  # which lifts them
-        elif name in ("was", "at"):
+        elif name in ("was", "at") or (name, task) == ("bounds", "fit"):
             found = _read_named(value, name)
         elif name in ("constraints", "within"):
             found = read_constraints(value, functions)

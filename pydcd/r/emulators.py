@@ -27,11 +27,17 @@ def fit_reply(design: Any, **arguments: Any) -> dict[str, Any]:
 
     return {
         "result": fitted.name,
-        "error": fitted.model.error,
+        "error": fitted.grade.error,
+        "noise": fitted.grade.noise,
         "text": fitted.describe(),
         "cross_validation": _to_frame(cross_validate(fitted, 0.95)),
-        "document": write_emulator(fitted),
+        "document": write_emulator([fitted]),
     }
+
+
+def noise_reply(emulator: str) -> float:
+    """The part of the error that is noise."""
+    return _read(emulator).grade.noise
 
 
 def predict_reply(emulator: str, newdata: Any, level: float, with_noise: bool) -> RValue:
@@ -93,7 +99,7 @@ def _read(document: str) -> FittedResult:
     with uninterrupted():
         from pydcd.emulation.document import read_emulator
 
-    return read_emulator(document, "fit")
+    return read_emulator(document, "fit")[0]
 
 
 def _to_frame(views: Sequence[View]) -> RValue:

@@ -54,6 +54,7 @@ from pydcd.r.emulators import (
     fit_reply,
     importance_reply,
     levels_reply,
+    noise_reply,
     predict_reply,
     write_report,
 )
@@ -248,6 +249,7 @@ _TASKS: dict[str, Callable[..., Any]] = {
     "relabel": _relabel,
     "status": _status,
     "fit": fit_reply,
+    "noise": noise_reply,
     "predict": predict_reply,
     "cross_validation": cross_validation_reply,
     "means": partial(levels_reply, find_means),

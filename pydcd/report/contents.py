@@ -149,7 +149,7 @@ def _show_runs(study: Study, fits: Sequence[FittedResult]) -> Iterator[Block]:
     if study.runs.is_failed.any():
         failed = study.runs.number[study.runs.is_failed]
         notes.append(f"The simulator failed in {numbered_runs(failed)}.")
-        notes += notes_on_failures(fits[0].failures, study.inputs)
+        notes += notes_on_failures(fits[0].domain.failures, study.inputs)
     covered = [fitted.name for fitted in fits]
     others = [name for name in study.runs.results if name not in covered]
     if others:
@@ -162,14 +162,15 @@ def _advise(study: Study, fits: Sequence[FittedResult]) -> list[str]:
     planned = study.runs.number[study.runs.status == PLANNED]
     if len(planned):
         steps.append(f"Run the {counted(len(planned), 'planned run')}, and record the results.")
-    poor = [fitted.name for fitted in fits if fitted.is_poor]
+    poor = [fitted.name for fitted in fits if fitted.grade.is_poor]
     if poor:
         steps.append(
             f"Find out why {listing(poor)} is hard to predict. Repeat a few runs to see if it is "
             "noisy, and check that no input is missing. Then add runs, or narrow the ranges."
         )
-    others = [fitted for fitted in fits if not fitted.is_poor]
-    rough = [fitted.name for fitted in others if fitted.model.error > _ENOUGH_ERROR]
+    others = [fitted for fitted in fits if not fitted.grade.is_poor]
+    mendable = [fitted.grade for fitted in others if not fitted.grade.is_at_noise_floor]
+    rough = [grade.name for grade in mendable if grade.mendable > _ENOUGH_ERROR]
     if rough:
         steps.append(f"To narrow the intervals, add a batch with {option('guided_by', rough)}.")
     elif others:

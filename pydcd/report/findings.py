@@ -125,7 +125,7 @@ def _describe_importance(survey: Survey) -> str:
     leaders = [
         f"{name}, {spell_share(*total)}" for name, total in rows if total[1] >= _SLIGHT_SHARE
     ]
-    if survey.fitted.is_poor or not leaders:
+    if survey.fitted.grade.is_poor or not leaders:
         return f"These runs do not show which inputs matter most for {result}."
     sentence = (
         f"By their share of its variance, these matter most for {result}: "

@@ -12,10 +12,13 @@
 #' @param like The saved study that a table, such as a CSV, belongs to.
 #' @param seed Splits the runs for cross-validation. Without one, a study always gives the same
 #'   emulator.
+#' @param bounds What the result cannot pass, such as `c(0, 1)`, with `NA` for an open end; or a
+#'   list of such pairs, named by result. By default the runs decide: they may pile up at an
+#'   extreme, or be counts, or `TRUE` and `FALSE`. `c(NA, NA)` lifts that.
 #' @inheritParams dcd
 #' @return An object of class `dcd_fit`, for [predict()][predict.dcd_fit] and [dcd_means()]. Its
 #'   element `error` is the cross-validated root mean square error, over the result's standard
-#'   deviation.
+#'   deviation, and `noise` is the part of that which is the simulator's noise.
 #' @examplesIf rdcd:::has_core()
 #' study <- dcd_study(dcd(list(alloy = c("A", "B")), list(load = c(10, 50)), runs = 16, seed = 1))
 #' study$stress <- sqrt(study$load) * ifelse(study$alloy == "A", 3, 2)
@@ -24,10 +27,10 @@
 #' predict(fit, data.frame(alloy = "A", load = 25), interval = "prediction")
 #' @export
 dcd_fit <- function(study, result = NULL, qualitative = NULL, quantitative = NULL, like = NULL,
-                    seed = NULL, progress = NULL) {
+                    seed = NULL, progress = NULL, bounds = NULL) {
   structure(ask("fit", list(
     design = study, result = result, qualitative = qualitative, quantitative = quantitative,
-    like = like, seed = seed, progress = progress %||% interactive()
+    like = like, seed = seed, progress = progress %||% interactive(), bounds = bounds
   )), class = "dcd_fit")
 }
 
@@ -69,8 +72,8 @@ predict.dcd_fit <- function(object, newdata = NULL,
 #' @param ... Not used.
 #' @return `dcd_cross_validation()` gives a data frame of `run`, `observed`, `estimate`, `low` and
 #'   `high`, which [plot()][plot.dcd_fit] shows. `residuals()` gives a vector that is named by run.
-#'   `glance()` gives one row with `error`, the root mean square error `sigma`, `r.squared` and
-#'   `nobs`, all cross-validated; `summary()` has the same, and the residuals.
+#'   `glance()` gives one row with `error`, the root mean square error `sigma`, `r.squared`, `nobs`
+#'   and `noise`, all cross-validated; `summary()` has the same, and the residuals.
 #' @export
 dcd_cross_validation <- function(fit, level = 0.95) {
   ask_fit("cross_validation", fit, list(level = level))
@@ -88,7 +91,8 @@ residuals.dcd_fit <- function(object, ...) {
 glance.dcd_fit <- function(x, ...) { # nolint: object_name_linter.
   misses <- stats::residuals(x)
   data.frame(
-    error = x$error, sigma = sqrt(mean(misses^2)), r.squared = 1 - x$error^2, nobs = length(misses)
+    error = x$error, sigma = sqrt(mean(misses^2)), r.squared = 1 - x$error^2, nobs = length(misses),
+    noise = x$noise %||% ask_fit("noise", x, list()) # which a fit of format 1 does not hold
   )
 }
 

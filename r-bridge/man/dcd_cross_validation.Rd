@@ -25,8 +25,8 @@ glance.dcd_fit(x, ...)
 \value{
 \code{dcd_cross_validation()} gives a data frame of \code{run}, \code{observed}, \code{estimate}, \code{low} and
 \code{high}, which \link[=plot.dcd_fit]{plot()} shows. \code{residuals()} gives a vector that is named by run.
-\code{glance()} gives one row with \code{error}, the root mean square error \code{sigma}, \code{r.squared} and
-\code{nobs}, all cross-validated; \code{summary()} has the same, and the residuals.
+\code{glance()} gives one row with \code{error}, the root mean square error \code{sigma}, \code{r.squared}, \code{nobs}
+and \code{noise}, all cross-validated; \code{summary()} has the same, and the residuals.
 }
 \description{
 Each run is predicted from the others, by processes whose settings have not seen it either. That

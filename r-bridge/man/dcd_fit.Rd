@@ -11,7 +11,8 @@ dcd_fit(
   quantitative = NULL,
   like = NULL,
   seed = NULL,
-  progress = NULL
+  progress = NULL,
+  bounds = NULL
 )
 }
 \arguments{
@@ -29,11 +30,15 @@ exit code.}
 emulator.}
 
 \item{progress}{Whether to show a progress bar. By default, in interactive use.}
+
+\item{bounds}{What the result cannot pass, such as \code{c(0, 1)}, with \code{NA} for an open end; or a
+list of such pairs, named by result. By default the runs decide: they may pile up at an
+extreme, or be counts, or \code{TRUE} and \code{FALSE}. \code{c(NA, NA)} lifts that.}
 }
 \value{
 An object of class \code{dcd_fit}, for \link[=predict.dcd_fit]{predict()} and \code{\link[=dcd_means]{dcd_means()}}. Its
 element \code{error} is the cross-validated root mean square error, over the result's standard
-deviation.
+deviation, and \code{noise} is the part of that which is the simulator's noise.
 }
 \description{
 An emulator is a fast statistical stand-in for the simulator. This one is an average of Gaussian

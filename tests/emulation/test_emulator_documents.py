@@ -40,20 +40,20 @@ def test_a_pickle_names_one_function_and_holds_one_text(emulator):
     arguments = [argument for _, argument, _ in pickletools.genops(pickle.dumps(emulator))]
     *names, document = (argument for argument in arguments if isinstance(argument, str))
     assert names == ["pydcd.emulation.emulator", "restore_emulator"]
-    assert json.loads(document)["version"] == 1
+    assert json.loads(document)["version"] == 2
 
 
 def test_a_newer_document_asks_for_an_upgrade(fields):
-    with pytest.raises(pydcd.InputError, match=r"version 2, which is newer.*Upgrade"):
-        restore_emulator(json.dumps({**fields, "version": 2}))
+    with pytest.raises(pydcd.InputError, match=r"version 3, which is newer.*Upgrade"):
+        restore_emulator(json.dumps({**fields, "version": 3}))
 
 
 DAMAGE = {
-    "other format": lambda fields: fields.update(format="pydcd"),
     "no calibration": lambda fields: fields.pop("calibration"),
-    "other result": lambda fields: fields.update(result="v"),
+    "other result": lambda fields: fields.update(name="v"),
     "no members": lambda fields: fields["members"].clear(),
     "a run less": lambda fields: fields["runs"].pop(),
+    "a place less": lambda fields: fields["places"].pop(),
     "unknown run": lambda fields: fields.update(runs=[999, *fields["runs"][1:]]),
     "an estimate less": lambda fields: fields["held_out"]["estimates"].pop(),
     "a fold less": lambda fields: fields["members"][0]["by_fold"].pop(),
@@ -62,9 +62,15 @@ DAMAGE = {
 }
 
 
+@pytest.mark.parametrize("change", [{"format": "pydcd"}, {"results": []}, {"axes": []}])
+def test_a_document_without_one_of_its_parts_is_refused(fields, change):
+    with pytest.raises(pydcd.InputError, match=r"damaged emulator.*Fit it again"):
+        restore_emulator(json.dumps(fields | change))
+
+
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_a_damaged_document_is_refused(fields, damage):
-    DAMAGE[damage](fields)
+    DAMAGE[damage](fields["results"][0])
     with pytest.raises(pydcd.InputError, match=r"damaged emulator.*Fit it again"):
         restore_emulator(json.dumps(fields))
 

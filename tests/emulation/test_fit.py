@@ -25,8 +25,8 @@ from simulators import (
 import pydcd
 from pydcd.common.errors import collect_warnings
 from pydcd.emulation.emulator import get_fitted
-from pydcd.emulation.fitted import fit_result
-from pydcd.emulation.results import warn_of_outliers
+from pydcd.emulation.failure_codes import warn_of_outliers
+from pydcd.emulation.fitting import fit_result
 
 IDS = {"job_id": np.arange(24) ** 2, "exitCode": np.arange(24) % 3, "row": np.arange(24) + 7}
 
@@ -221,7 +221,7 @@ def test_text_among_the_numbers_is_not_called_planned():
 
 
 def test_beyond_its_limit_it_fits_a_subset_and_says_so(emulator):
-    found = fit_result(get_fitted(emulator).study, "y", most_runs=20)
+    found = fit_result(get_fitted(emulator).domain, "y", most_places=20)
     assert "from 20 runs (4 runs left out: 4 chosen at random" in found.describe()
 
 

@@ -71,7 +71,7 @@ def _choose_rows(
 ) -> Study:
     """Rows that represent the table, and that the trustworthy fits then exchange."""
     options = request.options
-    useful = [fit for fit in fits if not fit.is_poor]
+    useful = [fit for fit in fits if not fit.grade.is_poor]
     if options.criterion is not None and not study.record.is_interrupted:
         with stage(_BLIND_SHARE if useful else 1):
             blind = represent_table(study, offers, choice, options)

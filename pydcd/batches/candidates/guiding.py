@@ -9,6 +9,7 @@ from pydcd.batches.candidates.pool import Choice
 from pydcd.batches.guided.guidance import GUIDED_LAG, GUIDING_POINTS, prepare_guides
 from pydcd.batches.moving_values import to_unit_cube
 from pydcd.common.interrupts import uninterrupted
+from pydcd.common.threads import one_thread
 from pydcd.common.types import Floats, Ints, Rng
 from pydcd.core.study import Study
 from pydcd.emulation.fitted import FittedResult
@@ -26,6 +27,7 @@ _RUNS_PER_MOVE = 25  # moves are priced one by one, so only a few may be made to
 _LAG_ROOM = 0.5  # above the blind batch's, without which few moves would be open
 
 
+@one_thread()
 def guide_rows(
     study: Study, offers: Offers, start: Choice, fits: list[FittedResult], options: Options
 ) -> Outcome[Choice]:

@@ -10,11 +10,14 @@ from pydcd.batches.shortfall.unevenness import measure_unevenness
 from pydcd.common.errors import InputError, warn
 from pydcd.common.interrupts import uninterrupted
 from pydcd.common.progress import stage
+from pydcd.common.threads import one_thread
 from pydcd.common.types import Floats, Ints, Rng
 from pydcd.core.statuses import PLANNED
 from pydcd.core.study import Study
 from pydcd.emulation.answers.importance import rank_inputs
-from pydcd.emulation.fitted import FittedResult, fit_result
+from pydcd.emulation.domain import Domain
+from pydcd.emulation.fitted import FittedResult
+from pydcd.emulation.fitting import fit_result
 from pydcd.regions import Regions
 from pydcd.search.options import GUIDING, Options
 from pydcd.search.values.problem import FREE, MoveLimits
@@ -41,21 +44,23 @@ def fit_guiding_results(
             f"guided_by: at most {MOST_GUIDED:,} runs are guided at once. Add smaller batches."
         )
     by_name = {}
+    domain = Domain.for_study(study)
     for name in names:
         with stage(_FIT_SHARE / len(names)):
-            fit = fit_result(study, name, "guided_by", most_runs=_MOST_INFORMING)
+            fit = fit_result(domain, name, "guided_by", most_places=_MOST_INFORMING)
         by_name[fit.name] = fit
     fits = list(by_name.values())
-    are_all_poor = all(fit.is_poor for fit in fits)
+    are_all_poor = all(fit.grade.is_poor for fit in fits)
     for fit in fits:
-        if len(fit.rows) == _MOST_INFORMING:
+        if fit.model.sample.places.size == _MOST_INFORMING:
             warn(f"{fit.name} is fitted on at most {_MOST_INFORMING:,} runs, chosen at random.")
-        if fit.is_poor:
+        if fit.grade.is_poor:
             outcome = "The batch fills the space instead" if are_all_poor else "It is left out"
-            warn(f"{fit.name} cannot guide new runs. {fit.describe_error()} {outcome}.")
+            warn(f"{fit.name} cannot guide new runs. {fit.grade.describe()} {outcome}.")
     return fits
 
 
+@one_thread()
 def guide_newest_batch(
     study: Study, fits: list[FittedResult], regions: Regions, options: Options
 ) -> Study:
@@ -91,12 +96,12 @@ def prepare_guides(
 
 def describe_guidance(fit: FittedResult) -> dict[str, Any]:
     """What the record keeps of a result that was to guide the batch."""
-    error = float(f"{fit.model.error:.3g}")
+    error = float(f"{fit.grade.error:.3g}")
     return {
         "runs": len(fit.rows),
         "error": error,
         "inputs": rank_inputs(fit),
-        "used": not fit.is_poor,
+        "used": not fit.grade.is_poor,
     }
 
 

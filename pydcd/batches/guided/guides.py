@@ -17,6 +17,7 @@ from pydcd.search.values.appraiser import Guide
 _LEAST_NUGGET = 1e-9  # with less, rounding would outweigh the changes in variance
 _NEIGHBOURS = 5  # runs whose errors speak for a point
 _LOCAL_SHARE = 0.7  # of a point's weight; the rest is even, since errors are noisy
+_LEAST_WEIGHT = 1e-12  # for a region that seems to lie wholly at a bound
 
 
 @dataclass(frozen=True)
@@ -56,24 +57,23 @@ def make_guides(
     model = fitted.model
     process = model.processes[int(model.weights.argmax())]
     scales = [scale.tabulated for scale in fitted.inputs.scales]
-    own = _Covariance(process.kernel, max(process.nugget, _LEAST_NUGGET), scales, fitted.axes)
+    nugget = max(float(process.nuggets.mean()), _LEAST_NUGGET)
+    own = _Covariance(process.kernel, nugget, scales, fitted.domain.axes)
     plain = replace(own, kernel=Matern52(process.kernel.embedding))
     placed_old = own.place(*old)
     placed = own.place(*points)
     even = np.full(len(placed), 1 / len(placed))
     return [
-        Guide(own, placed_old, placed, _weigh_points(model, process, placed)),
+        Guide(own, placed_old, placed, _weigh_points(model, process, own.to_points(*points))),
         Guide(plain, placed_old, placed, even),
     ]
 
 
-def _weigh_points(model: Ensemble, process: Process, placed: Floats) -> Floats:
+def _weigh_points(model: Ensemble, process: Process, points: Points) -> Floats:
     """Points count for more where the result varies more, or nearby runs were predicted badly."""
-    nearness = process.between(placed, process.runs)
-    held_out = model.held_out
-    surprises = ((held_out.estimates - model.sample.results) / held_out.deviations) ** 2
+    nearness = process.between(process.place(points), process.runs)
+    surprises = model.score_held_out() ** 2
     local = surprises[np.argsort(-nearness, axis=1)[:, :_NEIGHBOURS]].mean(axis=1)
     weights = _LOCAL_SHARE * local / local.mean() + 1 - _LOCAL_SHARE
-    slopes = process.transform.slope(process.mean + nearness @ process.weights)
-    weights *= (slopes / model.spread) ** 2
+    weights *= (process.find_slopes(points, nearness) / model.spread) ** 2 + _LEAST_WEIGHT
     return np.asarray(weights / weights.sum())

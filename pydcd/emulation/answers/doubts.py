@@ -18,9 +18,9 @@ _TIED_SHARE = 0.9  # of a quantity's variance over the runs, explained by the ot
 def find_doubts(fitted: FittedResult, sets: Sequence[Draws], held: Held | None = None) -> list[str]:
     """A sentence for each reason why averages over these points rest on little."""
     draws = Draws(*map(np.concatenate, zip(*sets, strict=True)))
-    remarks = [f"{fitted.describe_error()} Do not rely on this answer."] * fitted.is_poor
-    values = fitted.population.with_blanks(draws)
-    is_failing = ~fitted.failures.allow(draws.levels, values)
+    remarks = [f"{fitted.grade.describe()} Do not rely on this answer."] * fitted.grade.is_poor
+    values = fitted.domain.population.with_blanks(draws)
+    is_failing = ~fitted.domain.failures.allow(draws.levels, values)
     failing = is_failing.mean()
     if failing >= _NOTABLE_FAILURES:
         remarks.append(
@@ -60,8 +60,8 @@ def _is_outside(fitted: FittedResult, k: int, value: float) -> bool:
 
 
 def _name_tied_quantities(fitted: FittedResult) -> str:
-    unit = fitted.model.sample.runs.unit
-    is_free = ~fitted.population.is_bound & (np.ptp(unit, axis=0) > 0)
+    unit = fitted.model.sample.places.unit
+    is_free = ~fitted.domain.population.is_bound & (np.ptp(unit, axis=0) > 0)
     is_free[fitted.inputs.conditional] = False
     if is_free.sum() < 2 or len(unit) < 3 * is_free.sum():
         return ""

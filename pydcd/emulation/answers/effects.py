@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from pydcd.common.errors import InputError
+from pydcd.common.threads import one_thread
 from pydcd.common.types import Floats
 from pydcd.common.wording import brief, listing
 from pydcd.core.scales import Range
@@ -30,6 +31,7 @@ _FEWEST_POINTS = 16
 _TAIL = 0.01  # of the probability, which is left out at each end unless the range is plain
 
 
+@one_thread()
 def find_effect(fitted: FittedResult, quantity: Any, by: Any, at: Any, level: float) -> Answer:
     """The mean at steps along a quantity, for each level combination of `by`."""
     inputs = fitted.inputs
@@ -41,7 +43,7 @@ def find_effect(fitted: FittedResult, quantity: Any, by: Any, at: Any, level: fl
     k = inputs.quantity_names.index(quantity)
     within = find_factors(fitted, by, "by")
     held = parse_at(fitted, at, [quantity, *(inputs.factor_names[j] for j in within)])
-    population = fitted.population.holding(held.values)
+    population = fitted.domain.population.holding(held.values)
     cells = list_cells(fitted, within, "by")
     steps = _choose_steps(population, k, held.levels)
     by_step = [_draw_at(population, k, step, [c | held.levels for c in cells]) for step in steps]
@@ -58,7 +60,7 @@ def find_effect(fitted: FittedResult, quantity: Any, by: Any, at: Any, level: fl
     labels = [View(quantity, values.astype(np.int64) if inputs.scales[k].is_whole else values)]
     labels += label_cells(fitted, [cell for cell, _, _ in found], within)
     answers = interval_views(
-        fitted.refits.average([*map(fitted.to_points, sets)], is_joint=False), level
+        fitted.refits.average([*map(fitted.domain.to_points, sets)], is_joint=False), level
     )
     remarks = find_doubts(fitted, sets, held)
     if len(found) < len(rows):

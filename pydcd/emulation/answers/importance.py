@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pydcd.common.interrupts import uninterrupted
+from pydcd.common.threads import one_thread
 from pydcd.common.types import Ints
 from pydcd.common.wording import listing
 from pydcd.core.views import View
@@ -28,6 +29,7 @@ class _Design(NamedTuple):
     draws: Draws
 
 
+@one_thread()
 def find_importance(fitted: FittedResult, level: float) -> Answer:
     """First-order and total indices, with the most important input first."""
     design = _lay_out(fitted)
@@ -43,7 +45,7 @@ def find_importance(fitted: FittedResult, level: float) -> Answer:
 
 def name_groups(fitted: FittedResult) -> dict[str, str]:
     """For each input, the name of its row: its own, or those of all that are tied to it."""
-    groups = fitted.population.group_dependent_inputs()
+    groups = fitted.domain.population.group_dependent_inputs()
     names = np.array(fitted.inputs.varied_names)
     return {name: ", ".join(names[groups == groups[k]]) for k, name in enumerate(names.tolist())}
 
@@ -62,14 +64,16 @@ def _tabulate_indices(fitted: FittedResult, design: _Design, level: float) -> li
 
 
 def _lay_out(fitted: FittedResult) -> _Design:
-    groups = fitted.population.group_dependent_inputs()
+    groups = fitted.domain.population.group_dependent_inputs()
     numbers = np.unique(groups)
     affordable = _MOST_WORK / (len(numbers) * len(fitted.rows))
     count = int(np.clip(2 ** int(np.log2(affordable)), _FEWEST_POINTS, _POINTS))
-    first, second = fitted.population.draw_twice(count)
+    first, second = fitted.domain.population.draw_twice(count)
     sets = [first, second, *(_mix(first, second, groups, number) for number in numbers)]
     names = list(name_groups(fitted).values())
-    return _Design([names[number] for number in numbers], [*map(fitted.to_points, sets)], first)
+    return _Design(
+        [names[number] for number in numbers], [*map(fitted.domain.to_points, sets)], first
+    )
 
 
 def _mix(first: Draws, second: Draws, groups: Ints, number: int) -> Draws:
@@ -78,6 +82,7 @@ def _mix(first: Draws, second: Draws, groups: Ints, number: int) -> Draws:
     return Draws(levels, np.where(of_quantities, second.values, first.values))
 
 
+@one_thread()
 def rank_inputs(fitted: FittedResult) -> dict[str, float]:
     """The total index of each input or group that has a notable one, from the highest."""
     columns = _tabulate_indices(fitted, _lay_out(fitted), 0.95)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pydcd.common.errors import InputError
+from pydcd.common.threads import one_thread
 from pydcd.common.wording import listing
 from pydcd.core.views import View
 from pydcd.emulation.answers.doubts import find_doubts
@@ -32,11 +33,12 @@ _FEWEST_POINTS = 512
 _FEWEST_SHARED = 64
 
 
+@one_thread()
 def find_means(fitted: FittedResult, factors: Any, at: Any, level: float) -> Answer:
     """The mean at each combination of these factors' levels, each over its own region."""
     positions = find_factors(fitted, factors, "factors")
     held = parse_at(fitted, at, [fitted.inputs.factor_names[j] for j in positions])
-    population = fitted.population.holding(held.values)
+    population = fitted.domain.population.holding(held.values)
     cells, sets, remarks = _draw_cells(
         fitted, population, list_cells(fitted, positions, "factors"), held
     )
@@ -45,13 +47,14 @@ def find_means(fitted: FittedResult, factors: Any, at: Any, level: float) -> Ans
             "These levels have different regions, and each mean is over its own. So a difference "
             "between them mixes the level with its region; a comparison takes their shared part."
         )
-    averages = fitted.refits.average([*map(fitted.to_points, sets)])
+    averages = fitted.refits.average([*map(fitted.domain.to_points, sets)])
     chances = map(View, ("p_lowest", "p_highest"), averages.find_chances())
     answers = [*interval_views(averages, level), *chances]
     table = make_table(fitted, label_cells(fitted, cells, positions), answers)
     return Answer(table, remarks + find_doubts(fitted, sets, held))
 
 
+@one_thread()
 def compare_levels(fitted: FittedResult, factor: Any, by: Any, at: Any, level: float) -> Answer:
     """Each difference between one factor's levels, at each level combination of `by`."""
     compared = find_factors(fitted, factor, "factor")
@@ -60,7 +63,7 @@ def compare_levels(fitted: FittedResult, factor: Any, by: Any, at: Any, level: f
         raise InputError("factor: name one factor, and any others in by.")
     (j,) = compared
     held = parse_at(fitted, at, [fitted.inputs.factor_names[i] for i in [j, *within]])
-    population = fitted.population.holding(held.values)
+    population = fitted.domain.population.holding(held.values)
     cells, sets, remarks = _draw_cells(
         fitted, population, list_cells(fitted, [*within, j], "by"), held
     )
@@ -131,7 +134,7 @@ def _take_differences(
 ) -> list[View]:
     first, second = np.transpose(list(combinations(range(len(cells)), 2)))
     each = np.eye(len(cells))
-    differences = fitted.refits.average([*map(fitted.to_points, sets)]).contrast(
+    differences = fitted.refits.average([*map(fitted.domain.to_points, sets)]).contrast(
         each[first] - each[second]
     )
     levels = np.array([cell[j] for cell in cells])

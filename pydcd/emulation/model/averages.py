@@ -1,12 +1,14 @@
 """Averages of the result over sets of points, with all that is unsure about them."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
 
 from pydcd.common.types import Floats
+from pydcd.emulation.model.bounds import Bounds
 from pydcd.emulation.model.ensemble import FOLDS, Ensemble
 from pydcd.emulation.model.points import BLOCKS, Points
 from pydcd.emulation.model.process import Process
@@ -24,22 +26,23 @@ class Averages(NamedTuple):
     covariance: Floats
     freedom: int
     unit: float
+    bounds: Bounds
 
     @property
     def estimates(self) -> Floats:
         """In the result's own units."""
-        return self.unit * self.multiples
+        return self.bounds.clip(self.unit * self.multiples)
 
     def contrast(self, weights: Floats) -> "Averages":
         """Weighted sums of them, with a row of `weights` for each."""
         covariance = weights @ self.covariance @ weights.T
-        return self._replace(multiples=weights @ self.multiples, covariance=covariance)
+        return Averages(weights @ self.multiples, covariance, self.freedom, self.unit, Bounds())
 
     def find_interval(self, level: float) -> Floats:
         """The low and the high ends."""
         deviations = self.unit * np.sqrt(np.diag(self.covariance).clip(0))
         half_widths = stdtrit(self.freedom, (1 + level) / 2) * deviations
-        return np.array([self.estimates - half_widths, self.estimates + half_widths])
+        return self.bounds.clip(self.estimates + np.outer([-1, 1], half_widths))
 
     def find_chances(self) -> Floats:
         """For each, the chance that it is truly the lowest, and that it is the highest."""
@@ -60,23 +63,24 @@ class Refits:
 
     def __init__(self, model: Ensemble, *, frees_levels: bool) -> None:
         self._model = model
-        sample = model.sample._replace(results=model.sample.results / model.spread)
-        self._whole = [
-            Process(m.settings, sample, frees_levels=frees_levels) for m in model.members
+        given = partial(Process, sample=model.sample, frees_levels=frees_levels)
+        self._whole = [given(member.settings) for member in model.members]
+        self._by_fold = [
+            [
+                given(m.by_fold[fold], rows=np.flatnonzero(model.folds != fold))
+                for m in model.members
+            ]
+            for fold in range(FOLDS)
         ]
-        self._by_fold = []
-        for fold in range(FOLDS):
-            rest = sample.take(model.folds != fold)
-            fitted = [m.by_fold[fold] for m in model.members]
-            self._by_fold.append([Process(x, rest, frees_levels=frees_levels) for x in fitted])
 
     def estimate_by_member(self, sets: Sequence[Points]) -> list[Floats]:
         """For each set, [member, point], from all the runs."""
-        return _estimate(self._whole, sets)
+        return _estimate(self._whole, sets, self._model.spread)
 
     def estimate_by_fold(self, sets: Sequence[Points]) -> list[Floats]:
         """For each set, [fold, point], of the weighted members."""
-        by_set = zip(*(_estimate(fold, sets) for fold in self._by_fold), strict=True)
+        unit = self._model.spread
+        by_set = zip(*(_estimate(fold, sets, unit) for fold in self._by_fold), strict=True)
         return [self._model.weights @ np.array(by_fold) for by_fold in by_set]
 
     def average(self, sets: Sequence[Points], *, is_joint: bool = True) -> Averages:
@@ -95,26 +99,34 @@ class Refits:
         by_fold = [values.mean(axis=1) for values in self.estimate_by_fold(few)]
         estimates = by_member @ weights
         apart = by_member - estimates[:, None]
-        posteriors = [process.find_covariance_of_averages(few, is_joint) for process in self._whole]
-        covariance = self._model.calibration.scale**2 * np.tensordot(weights, posteriors, axes=1)
+        unit = self._model.spread
+        posteriors = [x.find_covariance_of_averages(few, unit, is_joint) for x in self._whole]
+        scale = self._model.calibration.of_means.scale
+        covariance = scale**2 * np.tensordot(weights, posteriors, axes=1)
         covariance += (apart * weights) @ apart.T
-        covariance += _FOLD_WEIGHT * np.cov(by_fold)
+        covariance += (_FOLD_WEIGHT + self._share_of_noise) * np.cov(by_fold)
         covariance += np.cov(by_block) / BLOCKS
-        return Averages(estimates, covariance, self.freedom, self._model.spread)
+        return Averages(estimates, covariance, self.freedom, unit, self._model.link.bounds)
+
+    @property
+    def _share_of_noise(self) -> float:
+        """Of the held-out variance. Noise leaves the settings less sure than a posterior knows."""
+        _, _, doubts, noises = self._model.held_out
+        return float(np.mean((noises / np.hypot(doubts, noises).clip(1e-150)) ** 2))
 
     @property
     def freedom(self) -> int:
-        """The degrees of freedom of an interval: the runs, less one for each input and level."""
+        """The degrees of freedom of an interval: the places, less one for each input and level."""
         sample = self._model.sample
         spent = sample.runs.unit.shape[1] + sum(sample.level_counts)
         return max(len(sample.results) - spent, FOLDS - 1)
 
 
-def _estimate(processes: Sequence[Process], sets: Sequence[Points]) -> list[Floats]:
+def _estimate(processes: Sequence[Process], sets: Sequence[Points], unit: float) -> list[Floats]:
     """For each set, [process, point]. The sets take turns, which puts like points side by side."""
     sizes = [points.size for points in sets]
     order = np.argsort(np.concatenate([*map(np.arange, sizes)]), kind="stable")
     points = Points(*map(np.concatenate, zip(*sets, strict=True))).take(order)
     estimates = np.empty((len(processes), points.size))
-    estimates[:, order] = [process.estimate(points) for process in processes]
+    estimates[:, order] = [process.estimate(points) / unit for process in processes]
     return np.split(estimates, np.cumsum(sizes)[:-1], axis=1)

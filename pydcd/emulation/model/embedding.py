@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import exprel
@@ -12,62 +13,98 @@ from pydcd.emulation.model.hyperparameters import Hyperparameters
 from pydcd.emulation.model.points import Points
 
 
+class Placed(NamedTuple):
+    """A squared distance is the sum over the lines, plus the gap of each factor that differs."""
+
+    lines: Floats  # [point, input]
+    marks: Floats  # [point, level of each factor in turn]: 1 at the point's levels
+
+
 @dataclass(frozen=True)
 class Embedding:
-    """Each input gets one coordinate. Each factor also gets one for each level, for its gap."""
+    """Each input gets one coordinate on a line, and each factor a gap between all its levels.
+
+    For a stack of processes, the parameters, the points and the results have one more axis.
+    """
 
     parameters: Hyperparameters
     level_counts: Sequence[int]
 
     @cached_property
+    def factor_of_level(self) -> Floats:
+        """[level, factor]: 1 where the level belongs to the factor."""
+        return _list_levels(tuple(self.level_counts))[1]
+
+    @cached_property
+    def gaps(self) -> Floats:
+        """[factor]."""
+        rates = self.parameters.log_rates[..., self.parameters.bends.shape[-1] :]
+        return np.exp(rates + self.parameters.log_gaps)
+
+    @cached_property
     def owners(self) -> Ints:
-        """The input that each coordinate belongs to."""
+        """The input that each of `to_coordinates` belongs to."""
         inputs = np.arange(len(self.parameters.log_rates))
-        return np.append(inputs, np.repeat(inputs[len(self.parameters.bends) :], self._counts))
+        factors = inputs[len(self.parameters.bends) :]
+        return np.append(inputs, np.repeat(factors, np.array(self.level_counts, dtype=int)))
+
+    def mark(self, levels: Ints) -> Floats:
+        """The `marks` of these levels."""
+        firsts, factor_of_level = _list_levels(tuple(self.level_counts))
+        marks = np.zeros((*levels.shape[:-1], len(factor_of_level)))
+        np.put_along_axis(marks, levels + firsts, 1, axis=-1)
+        return marks
+
+    def place_marked(self, unit: Floats, marks: Floats) -> Placed:
+        """Points whose levels have been marked."""
+        parameters = self.parameters
+        positions = marks @ (parameters.positions[..., None] * self.factor_of_level)
+        lines = np.concatenate([bend(unit, parameters.bends[..., None, :]), positions], axis=-1)
+        return Placed(lines * self._stretches, marks)
+
+    def to_coordinates(self, placed: Placed) -> Floats:
+        """The lines, and a coordinate for each level, which together give the distances."""
+        lengths = np.sqrt(self.gaps / 2) @ self.factor_of_level.T
+        return np.concatenate([placed.lines, placed.marks * lengths[..., None, :]], axis=-1)
 
     def place(self, points: Points) -> Floats:
         """The coordinates, with a row for each point."""
-        parameters = self.parameters
-        levels = points.levels + self._first_levels
-        marks = np.zeros((points.size, len(parameters.positions)))
-        np.put_along_axis(marks, levels, np.sqrt(np.exp(parameters.log_gaps) / 2), axis=1)
-        lines = bend(points.unit, parameters.bends), parameters.positions[levels]
-        return np.hstack([*lines, marks]) * self._stretches[self.owners]
+        return self.to_coordinates(self.place_marked(points.unit, self.mark(points.levels)))
 
     def count_shared_levels(self, first: Floats, second: Floats) -> Floats:
-        """For each pair of placed points, the factors at which they have the same level."""
+        """For each pair of points' coordinates, the factors at which they have the same level."""
         marks = slice(len(self.parameters.log_rates), None)
         return np.asarray(np.sign(first[:, marks]) @ np.sign(second[:, marks]).T)
 
-    def pull_back(self, points: Points, placed: Floats, slopes: Floats) -> dict[str, Floats]:
-        """A gradient in the coordinates, as one in the hyperparameters that place them."""
-        parameters = self.parameters
-        quantities = len(parameters.bends)
-        inputs = len(parameters.log_rates)
-        by_stretch = (slopes * placed).sum(axis=0) / 2
-        by_line = slopes[:, :inputs] * self._stretches
-        levels = (points.levels + self._first_levels).ravel()
-        by_gap = np.bincount(self.owners[inputs:], by_stretch[inputs:], inputs)
-        by_bend = by_line[:, :quantities] * _bend_by_amount(points.unit, parameters.bends)
-        by_position = by_line[:, quantities:].ravel()
+    def pull_back(
+        self, unit: Floats, placed: Placed, by_lines: Floats, by_gaps: Floats
+    ) -> dict[str, Floats]:
+        """A gradient in the lines and the gaps, as one in the hyperparameters that set them."""
+        bends = self.parameters.bends
+        quantities = bends.shape[-1]
+        by_log_gaps = by_gaps * self.gaps
+        by_log_rates = (by_lines * placed.lines).sum(axis=-2) / 2
+        by_log_rates[..., quantities:] += by_log_gaps
+        unstretched = by_lines * self._stretches
+        by_bend = unstretched[..., :quantities] * _bend_by_amount(unit, bends[..., None, :])
+        by_position = (placed.marks.mT @ unstretched[..., quantities:]) * self.factor_of_level
         return {
-            "log_rates": np.bincount(self.owners, by_stretch),
-            "bends": by_bend.sum(axis=0),
-            "positions": np.bincount(levels, by_position, len(parameters.positions)),
-            "log_gaps": by_gap[quantities:],
+            "log_rates": by_log_rates,
+            "bends": by_bend.sum(axis=-2),
+            "positions": by_position.sum(axis=-1),
+            "log_gaps": by_log_gaps,
         }
 
     @cached_property
-    def _counts(self) -> Ints:
-        return np.array(self.level_counts, dtype=np.int64)
-
-    @cached_property
-    def _first_levels(self) -> Ints:
-        return np.cumsum(self._counts) - self._counts
-
-    @cached_property
     def _stretches(self) -> Floats:
-        return np.exp(self.parameters.log_rates / 2)
+        return np.exp(self.parameters.log_rates[..., None, :] / 2)
+
+
+@cache
+def _list_levels(level_counts: tuple[int, ...]) -> tuple[Ints, Floats]:
+    """The place of each factor's first level among all levels, and each level's factor."""
+    counts = np.array(level_counts, dtype=np.int64)
+    return np.cumsum(counts) - counts, np.repeat(np.eye(len(counts)), counts, axis=0)
 
 
 def bend(unit: Floats, amounts: Floats) -> Floats:

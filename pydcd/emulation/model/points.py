@@ -1,6 +1,6 @@
 """Inputs as the model takes them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -39,15 +39,3 @@ class Points(NamedTuple):
         for start in range(0, self.size, step):
             pulse()
             yield self.take(slice(start, start + step))
-
-
-class Sample(NamedTuple):
-    """Runs with their results."""
-
-    level_counts: Sequence[int]
-    runs: Points
-    results: Floats
-
-    def take(self, rows: Ints | Bools) -> "Sample":
-        """Some of the runs."""
-        return Sample(self.level_counts, self.runs.take(rows), self.results[rows])

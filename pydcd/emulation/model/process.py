@@ -1,21 +1,21 @@
 """One Gaussian process with an unknown mean, given the runs."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import LinAlgError, cholesky, solve_triangular
-from scipy.linalg.lapack import dpotri
+from scipy.linalg.lapack import dtrtrs
 
 from pydcd.common.progress import pulse
 from pydcd.common.types import Floats, Ints
-from pydcd.emulation.model.box_cox import BoxCox
+from pydcd.emulation.model.algebra import factorise, invert, project
 from pydcd.emulation.model.embedding import Embedding
 from pydcd.emulation.model.hyperparameters import Hyperparameters
 from pydcd.emulation.model.kernels import KERNELS, Kernel
-from pydcd.emulation.model.points import Points, Sample
-
-_LEVEL_VARIANCE = 1.0  # as much as the whole process has, which leaves the shifts to the runs
+from pydcd.emulation.model.link import Link
+from pydcd.emulation.model.points import Points
+from pydcd.emulation.model.sample import Latent, Sample
 
 
 class Settings(NamedTuple):
@@ -28,51 +28,70 @@ class Settings(NamedTuple):
         """The kernel, with its embedding."""
         return KERNELS[self.kernel](Embedding(self.parameters, level_counts))
 
-    @property
-    def power(self) -> float:
-        """That of the result."""
-        return float(self.parameters.power[0]) if len(self.parameters.power) else 1.0
+    def make_link(self, sample: Sample) -> Link:
+        """The sample's link, with its own power if it has one."""
+        power = self.parameters.power
+        return sample.link.at_power(float(power[0])) if len(power) else sample.link
 
-    def make_transform(self, results: Floats) -> BoxCox:
-        """The transform of these results."""
-        return BoxCox.for_results(results, self.power)
+    def changed(self, **arrays: Floats) -> "Settings":
+        """The same, with other values for some hyperparameters."""
+        return Settings(self.kernel, self.parameters._replace(**arrays))
 
 
 class Forecast(NamedTuple):
-    """What a new run would return, in the result's units."""
+    """Mean results, and on a link's latent scale the centres and two standard deviations."""
 
     estimates: Floats
-    deviations: Floats  # standard deviations
+    centres: Floats
+    doubts: Floats  # of the centres
+    noises: Floats  # of a run about its centre
+
+    def take(self, rows: Ints) -> "Forecast":
+        """At some of its points."""
+        return Forecast(*(array[rows] for array in self))
 
 
 class Process:
-    """Predictions are made for the transformed result, and then turned back.
+    """Given a sample's places, or those in `rows`. Covariances are in units of `variance`.
 
-    Variances and covariances are in units of `variance`. Fitting pulls a factor's levels together,
-    as far as to deny a small effect. With `frees_levels`, each level may also shift the result.
+    Fitting pulls a factor's levels together, as far as to deny a small effect. With
+    `frees_levels`, each level may also shift the result.
     """
 
-    def __init__(self, settings: Settings, sample: Sample, *, frees_levels: bool = False) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        sample: Sample,
+        rows: Ints | slice = slice(None),
+        *,
+        frees_levels: bool = False,
+    ) -> None:
+        self.settings = settings
         self.kernel = settings.make_kernel(sample.level_counts)
-        self.transform = settings.make_transform(sample.results)
-        self.nugget = settings.parameters.nugget
-        self.transformed = self.transform.forward(sample.results)
-        self.runs = self.place(sample.runs)
-        self._level_variance = _LEVEL_VARIANCE * frees_levels
-        self.root = factorise(self.between(self.runs, self.runs), self.nugget)
-        whitened = self._whiten(self.transformed)
+        self.link = settings.make_link(sample)
+        self.latent = latent = Latent(*(array[rows] for array in sample.to_latent(self.link)))
+        self.nuggets = settings.parameters.find_nuggets(sample.noise_columns[rows])
+        self.runs = self.place(sample.places.take(rows))
+        self._pattern = sample.noise_pattern
+        # As much as the process and the noise have together, which leaves the shifts to the runs.
+        self._level_variance = float(1 + self.nuggets.mean()) * frees_levels
+        stated = np.exp(settings.parameters.log_variance)
+        self._diagonal = self.nuggets / latent.counts + latent.slack / stated.prod()
+        self.root = factorise(self.between(self.runs, self.runs) + np.diag(self._diagonal))
+        whitened = self._whiten(latent.values)
         self._ones = self._whiten(np.ones(len(whitened)))
         self.mean = float(self._ones @ whitened / (self._ones @ self._ones))
         residuals = whitened - self.mean * self._ones
-        self.variance = float(residuals @ residuals / (len(residuals) - 1))
-        self.weights: Floats = solve_triangular(self.root, residuals, lower=True, trans="T")
+        squares = residuals @ residuals + (latent.squares / self.nuggets).sum()
+        self.variance = float(stated[0] if len(stated) else squares / (latent.counts.sum() - 1))
+        self.weights: Floats = dtrtrs(self.root, residuals, lower=True, trans=1)[0]
 
     def place(self, points: Points) -> Floats:
         """The points' coordinates."""
         return self.kernel.embedding.place(points)
 
     def between(self, first: Floats, second: Floats) -> Floats:
-        """The prior covariances of two sets of placed points."""
+        """The prior covariances of two sets of coordinates."""
         covariances = self.kernel.between(first, second)
         if self._level_variance:
             shared = self.kernel.embedding.count_shared_levels(first, second)
@@ -81,41 +100,46 @@ class Process:
 
     def estimate(self, points: Points) -> Floats:
         """The mean result at each point."""
-        pieces = map(self.place, points.in_pieces(len(self.runs)))
-        deviations = np.concatenate([self.between(x, self.runs) @ self.weights for x in pieces])
-        return self._to_results(self.mean + deviations)
+        pieces = points.in_pieces(len(self.runs))
+        if self.link.bounds.is_reached:
+            return np.concatenate([self.predict(piece).estimates for piece in pieces])
+        shifts = [self.between(self.place(piece), self.runs) @ self.weights for piece in pieces]
+        centres = self.mean + np.concatenate(shifts)
+        return self.link.average(centres, self._find_noises(points, centres))
 
-    def predict(self, points: Points, with_noise: bool = True) -> Forecast:
+    def predict(self, points: Points) -> Forecast:
         """At new points."""
-        correlations = self.between(self.place(points), self.runs)
-        explained, of_mean = self._explain(correlations, np.ones(points.size))
-        unexplained = (1 - (explained**2).sum(axis=0) + of_mean**2).clip(0)
-        means = self.mean + correlations @ self.weights
-        return self._turn_back(means, unexplained + with_noise * self.nugget)
+        return self._predict_from(points, self.between(self.place(points), self.runs))
 
-    def predict_held_out(self, groups: Sequence[Ints]) -> Forecast:
-        """At the runs of each group, from all the runs outside that group."""
-        projection = project(self.root)[0]
-        means = []
-        variances = []
-        for rows in groups:
-            covariance = np.linalg.inv(projection[np.ix_(rows, rows)])
-            means.append(self.transformed[rows] - covariance @ self.weights[rows])
-            variances.append(np.diag(covariance).clip(self.nugget))
-        return self._turn_back(np.concatenate(means), np.concatenate(variances))
+    def predict_held_out(self, groups: Ints) -> Forecast:
+        """At each of its own places, from all those outside that one's group."""
+        variances = 1 / self._projection.diagonal().clip(1e-300)
+        misses = variances * self.weights
+        for number in np.flatnonzero(np.bincount(groups) > 1).tolist():
+            rows = np.flatnonzero(groups == number)
+            covariance = np.linalg.inv(self._projection[np.ix_(rows, rows)])
+            misses[rows], variances[rows] = covariance @ self.weights[rows], covariance.diagonal()
+        noises = np.sqrt(self.variance * self.nuggets)
+        return self._complete(self.latent.values - misses, variances - self._diagonal, noises)
 
-    def find_covariance_of_averages(self, sets: Sequence[Points], is_joint: bool) -> Floats:
-        """Of the result's averages over each set, in its units. It is diagonal unless `is_joint`.
+    def find_slopes(self, points: Points, correlations: Floats) -> Floats:
+        """How much each estimate changes with its centre, given the correlations with the runs."""
+        _, centres, doubts, noises = self._predict_from(points, correlations)
+        return self.link.find_slopes(centres, self._blur(doubts, noises))
 
-        The transform is taken as straight near each point's estimate.
+    def find_covariance_of_averages(
+        self, sets: Sequence[Points], unit: float, is_joint: bool
+    ) -> Floats:
+        """Of the result's averages over each set, in `unit`s. It is diagonal unless `is_joint`.
+
+        The link is taken as straight near each point's estimate.
         """
         placed = [self.place(points) for points in sets]
         weights = []
         with_runs = []
-        for points in placed:
-            correlations = self.between(points, self.runs)
-            slopes = self.transform.slope(self.mean + correlations @ self.weights)
-            weights.append(slopes / len(slopes))
+        for points, coordinates in zip(sets, placed, strict=True):
+            correlations = self.between(coordinates, self.runs)
+            weights.append(self.find_slopes(points, correlations) / unit / points.size)
             with_runs.append(weights[-1] @ correlations)
         explained, of_mean = self._explain(np.array(with_runs), np.array([*map(np.sum, weights)]))
         covariance = np.outer(of_mean, of_mean) - explained.T @ explained
@@ -126,46 +150,38 @@ class Process:
             covariance[i, j] = covariance[j, i] = covariance[i, j] * (i == j or is_joint)
         return np.asarray(self.variance * covariance)
 
+    @cached_property
+    def _projection(self) -> Floats:
+        precision = invert(self.root)
+        project(precision)
+        return precision
+
+    def _predict_from(self, points: Points, correlations: Floats) -> Forecast:
+        explained, of_mean = self._explain(correlations, np.ones(points.size))
+        prior = 1 + self._level_variance * points.levels.shape[1]
+        unexplained = prior - np.einsum("ij,ij->j", explained, explained) + of_mean**2
+        centres = self.mean + correlations @ self.weights
+        return self._complete(centres, unexplained, self._find_noises(points, centres))
+
+    def _find_noises(self, points: Points, centres: Floats) -> Floats:
+        columns = points.unit[:, :0]
+        if self._pattern is not None:
+            columns = self._pattern.make_columns(points, self.link.transform.inverse(centres))
+        return np.sqrt(self.variance * self.settings.parameters.find_nuggets(columns))
+
+    def _complete(self, centres: Floats, unexplained: Floats, noises: Floats) -> Forecast:
+        doubts = np.sqrt(self.variance * unexplained.clip(0))
+        estimates = self.link.average(centres, self._blur(doubts, noises))
+        return Forecast(estimates, centres, doubts, noises)
+
+    def _blur(self, doubts: Floats, noises: Floats) -> Floats:
+        """What an estimate averages over. Doubt counts at a bound, where it makes a chance."""
+        return np.hypot(doubts, noises) if self.link.bounds.is_reached else noises
+
     def _explain(self, correlations: Floats, totals: Floats) -> tuple[Floats, Floats]:
         """Roots of the variance that the runs explain, and of what the unknown mean gives back."""
         explained = self._whiten(correlations.T)
         return explained, (totals - self._ones @ explained) / np.linalg.norm(self._ones)
 
-    def _to_results(self, transformed: Floats) -> Floats:
-        """The mean result, given its mean transform. Noise on a curved scale shifts it."""
-        return np.asarray(np.mean(self._go_both_ways(transformed, self.nugget), axis=0))
-
-    def _turn_back(self, means: Floats, variances: Floats) -> Forecast:
-        below, above = self._go_both_ways(means, variances)
-        return Forecast(self._to_results(means), np.abs(above - below) / 2)
-
-    def _go_both_ways(self, means: Floats, variances: Floats | float) -> list[Floats]:
-        """The results a standard deviation below these transforms, and above."""
-        deviations = np.sqrt(self.variance * variances)
-        return [self.transform.inverse(means + way * deviations) for way in (-1, 1)]
-
     def _whiten(self, columns: Floats) -> Floats:
-        return np.asarray(solve_triangular(self.root, columns, lower=True, check_finite=False))
-
-
-def factorise(covariances: Floats, nugget: float) -> Floats:
-    """The lower Cholesky factor of the covariances plus the nugget, which is added in place."""
-    diagonal = np.diag_indices(len(covariances))
-    while True:
-        covariances[diagonal] += nugget
-        try:
-            return np.asarray(cholesky(covariances, lower=True, check_finite=False))
-        except LinAlgError:  # rounding outweighs so small a nugget
-            if nugget > 1:
-                raise
-            nugget *= 10
-
-
-def project(root: Floats) -> tuple[Floats, float]:
-    """The precision that is left once the mean is estimated, and the precision of that mean."""
-    lower = dpotri(root, lower=True)[0]
-    precision = lower + np.tril(lower, -1).T
-    sums = precision.sum(axis=1)
-    total = float(sums.sum())
-    precision -= np.outer(sums, sums / total)
-    return precision, total
+        return np.asarray(dtrtrs(self.root, columns, lower=True)[0])

@@ -13,6 +13,7 @@ from pydcd.emulation.model.points import BLOCKS, Points
 
 _FOLD_POINTS = 256
 _FOLD_WEIGHT = 1.0
+_ONE_SIGMA = 0.683
 
 
 class Indices(NamedTuple):
@@ -58,6 +59,8 @@ def _estimate_indices(results: Floats) -> Floats:
 
 def _find_unknown_share(model: Ensemble, points: Points, known_variance: float) -> float:
     """The share of the result's variance, noise aside, that the emulator is unsure of."""
-    deviations = model.calibration.scale * model.predict(points, with_noise=False).deviations
+    deviations = (
+        np.ptp(model.predict(points, with_noise=False).find_interval(_ONE_SIGMA), axis=0) / 2
+    )
     unknown = float(np.mean((deviations / model.spread) ** 2))
     return unknown / max(unknown + known_variance, np.finfo(float).tiny)

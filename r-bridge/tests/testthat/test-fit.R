@@ -66,3 +66,20 @@ test_that("what cannot be fitted or predicted is named", {
     class = "dcd_warning"
   )
 })
+
+test_that("bounds are found, stated or lifted, and a logical result gives chances", {
+  runs <- data.frame(a = (1:30 - 0.5) / 30, b = (1:30 * 7) %% 30 / 30)
+  fit_to <- function(y, ...) {
+    dcd_fit(cbind(runs, y), "y", quantitative = list(a = c(0, 1), b = c(0, 1)), ...)
+  }
+  corners <- data.frame(a = c(0.1, 0.9), b = c(0.1, 0.9))
+  floored <- fit_to(pmax(0, runs$a + runs$b - 1))
+  expect_output(print(floored), "never to go below 0")
+  expect_near(predict(floored, corners), c(0, 0.8), 0.01)
+  expect_output(print(fit_to(runs$a, bounds = c(0, NA))), "never to go below 0\\.")
+  expect_output(print(fit_to(runs$a, bounds = list(y = c(-Inf, 2)))), "never to go above 2")
+  expect_false(grepl("never", fit_to(pmax(0, runs$a - 0.3), bounds = c(NA, NA))$text))
+  expect_error(fit_to(runs$a, bounds = c(0.5, 1)), "Widen the bounds", class = "dcd_input_error")
+  expect_near(predict(fit_to(runs$a + runs$b > 1), corners), c(0, 1), 0.02)
+  expect_near(generics::glance(wear_fit)$noise * sd(graded$wear), 0.3, 0.08)
+})

@@ -1,0 +1,55 @@
+"""What the results of one study share: its axes, its population and its patterns of failure."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from pydcd.common.types import Ints
+from pydcd.core.inputs import Inputs
+from pydcd.core.statuses import FAILED
+from pydcd.core.study import Study
+from pydcd.emulation.axes import Axes
+from pydcd.emulation.failure_codes import find_coded_runs
+from pydcd.emulation.model.points import Points
+from pydcd.emulation.population import Draws, Population
+from pydcd.emulation.results import read_numbers
+from pydcd.emulation.table_population import make_population
+from pydcd.failures import Findings, find_failure_patterns
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """A study, and the map from its units to the model's."""
+
+    study: Study
+    axes: Axes
+
+    @classmethod
+    def for_study(cls, study: Study) -> "Domain":
+        """With the axes that suit its inputs."""
+        return cls(study, Axes.for_study(study))
+
+    @property
+    def inputs(self) -> Inputs:
+        """The study's factors, quantities and rules."""
+        return self.study.inputs
+
+    @cached_property
+    def failures(self) -> Findings:
+        """The patterns in the study's failures, among them the runs that returned a code."""
+        status = self.study.runs.status.copy()
+        for name in self.study.runs.results:
+            status[find_coded_runs(read_numbers(self.study, name))] = FAILED
+        return find_failure_patterns(self.study.with_status(status))
+
+    @cached_property
+    def population(self) -> Population:
+        """The inputs over which answers average."""
+        return make_population(self.inputs)
+
+    def to_points(self, draws: Draws) -> Points:
+        """Draws from the population, as the model takes them."""
+        return self.axes.to_points(draws.levels, self.population.with_blanks(draws))
+
+    def place_runs(self, rows: Ints) -> Points:
+        """Some of the study's runs, as the model takes them."""
+        return self.axes.to_points(self.study.runs.levels[rows], self.study.value_matrix()[rows])

@@ -1,0 +1,71 @@
+"""How good an emulator is, in figures and in words."""
+
+import math
+from typing import NamedTuple
+
+POOR_ERROR = 0.6
+_VERDICTS = ((0.05, "very good"), (0.2, "good"), (POOR_ERROR, "rough"), (math.inf, "poor"))
+_NOTABLE_NOISE = 0.5  # of the error
+_LEAST_NOISE = 0.02  # of the result's standard deviation
+_MOSTLY_NOISE = 0.85  # of the error: without end of runs, it would fall by less than a sixth
+
+
+class Grade(NamedTuple):
+    """The error and the noise are over the result's standard deviation, `spread`."""
+
+    name: str
+    spread: float
+    error: float  # the root mean square of the held-out misses
+    noise: float  # the part of that which a repeated run would have too
+    is_noise_proven: bool  # by repeats
+
+    @property
+    def mendable(self) -> float:
+        """What more runs could mend: the error of the mean result, over that mean's spread."""
+        missed = max(self.error**2 - self.noise**2, 1e-300)
+        return math.sqrt(missed / (missed + max(1 - self.error**2, 0)))
+
+    @property
+    def verdict(self) -> str:
+        """In a word or two."""
+        return next(word for most, word in _VERDICTS if self.mendable <= most)
+
+    @property
+    def is_poor(self) -> bool:
+        """Whether it explains too little to be relied on."""
+        return self.mendable > POOR_ERROR
+
+    @property
+    def is_noisy(self) -> bool:
+        """Whether the noise is worth a word."""
+        return self.noise >= max(_NOTABLE_NOISE * self.error, _LEAST_NOISE)
+
+    @property
+    def is_at_noise_floor(self) -> bool:
+        """Whether more runs would hardly improve its predictions."""
+        return self.is_noisy and self.noise >= _MOSTLY_NOISE * self.error and not self.is_poor
+
+    def describe(self) -> str:
+        """As a few sentences."""
+        stated = (
+            f"On runs that it had not seen, its predictions of {self.name} were off by about "
+            f"{self.error * self.spread:.3g}, which is {in_per_cent(self.error)} of that result's "
+            "standard deviation."
+        )
+        if self.is_poor:
+            gain = "no better" if self.error >= 1 else "little better"
+            return (
+                f"The emulator is poor: it predicts {gain} than the mean. {stated} The result may "
+                "be noisy, or too rough for so few runs."
+            )
+        if self.is_noisy:
+            kind = "Noise" if self.is_noise_proven else "What seems to be noise"
+            stated += f" {kind} alone would give {in_per_cent(self.noise)}, which the grade omits."
+        return f"The emulator is {self.verdict}. {stated}"
+
+
+def in_per_cent(share: float) -> str:
+    """With one or two digits."""
+    if share < 1e-4:
+        return "under 0.01%"
+    return f"{share:.0%}" if share >= 0.095 else f"{100 * share:.2g}%"

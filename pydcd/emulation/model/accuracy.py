@@ -1,0 +1,46 @@
+"""How far off the ensemble is, and how much of that more runs could mend."""
+
+import numpy as np
+
+from pydcd.common.types import Floats
+from pydcd.emulation.model.calibration import Errors
+from pydcd.emulation.model.distribution import Distribution
+from pydcd.emulation.model.ensemble import Ensemble
+
+_MOST_UNPROVEN = 0.9  # of the squared error: without repeats, fine detail looks like noise
+
+
+def measure_accuracy(model: Ensemble) -> tuple[float, float]:
+    """The root mean square of the held-out misses, and its part that is noise, over the spread."""
+    sample = model.sample
+    misses = model.predict_held_out().estimates - sample.observed
+    error = _root_mean_square(misses / model.spread)
+    repeats = sample.runs.size - sample.places.size
+    if sample.has_equal_repeats:
+        return error, 0.0
+    if repeats < sample.places.size / 2:
+        return error, error * float(np.sqrt(_infer_share_of_noise(model)))
+    within = (sample.observed - sample.results[sample.place_of_run]) / model.spread
+    noise = _root_mean_square(within) * np.sqrt(sample.runs.size / repeats)
+    # The two are close, and their difference is unsure. So the processes' own doubt counts too.
+    doubt = _measure_deviation(model, model.held_out.doubts, with_noise=False)
+    return error, float(min(noise, np.sqrt(max(error**2 - doubt**2 / 2, 0))))
+
+
+def _infer_share_of_noise(model: Ensemble) -> float:
+    """Of the squared error. Misses beyond what the processes claim are not put down to noise."""
+    doubts = model.held_out.doubts
+    share = _measure_deviation(model, 0 * doubts) / max(_measure_deviation(model, doubts), 1e-150)
+    surprise = float(np.mean(model.score_held_out() ** 2))
+    return float(min(share**2 / max(surprise, 1), _MOST_UNPROVEN))
+
+
+def _measure_deviation(model: Ensemble, doubts: Floats, *, with_noise: bool = True) -> float:
+    """The typical standard deviation at the places, had they these doubts."""
+    forecast = model.held_out._replace(doubts=doubts)
+    distribution = Distribution(model.link, forecast, Errors(1, 1_000), with_noise)
+    return _root_mean_square(distribution.find_deviations() / model.spread)
+
+
+def _root_mean_square(values: Floats) -> float:
+    return float(np.hypot.reduce(values) / np.sqrt(len(values)))

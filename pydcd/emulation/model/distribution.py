@@ -1,0 +1,71 @@
+"""What the emulator believes of the result at some points. Every answer asks this."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from scipy.special import ndtr, stdtrit
+
+from pydcd.common.types import Floats
+from pydcd.emulation.model.calibration import Errors
+from pydcd.emulation.model.link import Link, list_normal_nodes
+from pydcd.emulation.model.process import Forecast
+
+_NODES = 15  # of the quadrature for a standard deviation
+_NORMAL_SCORES = np.linspace(-6, 6, 1_201)
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """Of a new run at each point or, without noise, of the mean of many.
+
+    On the link's latent scale it is a Student's t about the forecast's centre.
+    """
+
+    link: Link
+    forecast: Forecast
+    errors: Errors
+    with_noise: bool = True
+
+    @property
+    def estimates(self) -> Floats:
+        """The mean results."""
+        return self.forecast.estimates
+
+    @cached_property
+    def scales(self) -> Floats:
+        """Those of the t distributions."""
+        _, _, doubts, noises = self.forecast
+        return self.errors.scale * np.hypot(doubts, noises * self.with_noise)
+
+    def find_quantiles(self, share: float) -> Floats:
+        """The results that this share of cases stays below."""
+        return self._to_results(stdtrit(self.errors.freedom, share))
+
+    def find_interval(self, level: float) -> Floats:
+        """The low and the high ends, which always hold the estimate."""
+        low, high = (self.find_quantiles((1 + way * level) / 2) for way in (-1, 1))
+        return np.array([np.minimum(low, self.estimates), np.maximum(high, self.estimates)])
+
+    def find_deviations(self) -> Floats:
+        """The standard deviations."""
+        scores, weights = list_normal_nodes(_NODES)
+        results = self.at_normal_scores(scores[:, None])
+        apart = np.sqrt(weights)[:, None] * (results - weights @ results)
+        return np.asarray(np.hypot.reduce(apart, axis=0))  # squares could overflow
+
+    def at_normal_scores(self, scores: Floats) -> Floats:
+        """The results that rank as these do in a standard normal, with a column for each point."""
+        return self._to_results(np.interp(scores, _NORMAL_SCORES, _tabulate(self.errors.freedom)))
+
+    def _to_results(self, t_scores: Floats | float) -> Floats:
+        latent = self.forecast.centres + self.scales * t_scores
+        if self.with_noise:
+            return self.link.to_results(latent)
+        return self.link.average(latent, self.forecast.noises)
+
+
+@cache
+def _tabulate(freedom: int) -> Floats:
+    """Student's scores for `_NORMAL_SCORES`. SciPy would take seconds for millions of them."""
+    return np.asarray(stdtrit(freedom, ndtr(_NORMAL_SCORES)))
