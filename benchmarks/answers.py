@@ -29,7 +29,7 @@ def respond_to(case: Case, numbers: Floats) -> Floats:
 def draw_numbers(case: Case) -> list[Floats]:
     """Two independent sets of uniform numbers, with a column for each input."""
     inputs = len(case.levels) + case.quantities
-    return np.hsplit(qmc.Sobol(2 * inputs, seed=7).random(TRUE_POINTS), 2)
+    return np.hsplit(qmc.Sobol(2 * inputs, rng=7).random(TRUE_POINTS), 2)
 
 
 def find_true_means(case: Case, j: int) -> Floats:

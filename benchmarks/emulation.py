@@ -42,7 +42,7 @@ def prediction_error(case: Case, d1: Ints, points: Floats, is_matern: bool = Fal
 def pair_mean_error(case: Case, d1: Ints, points: Floats) -> float:
     """RMSE of the runs' mean response at each pair of levels, over the response's spread."""
     cells = np.array(list(product(*map(range, case.levels))))
-    sample = qmc.Sobol(case.quantities, seed=0).random(2048 if case.constraints else 512)
+    sample = qmc.Sobol(case.quantities, rng=0).random(2048 if case.constraints else 512)
     rows = np.repeat(cells, len(sample), axis=0)
     truth = case.respond(rows, case.inside(rows, np.tile(sample, (len(cells), 1))))
     means = truth.reshape(len(cells), -1).mean(axis=1)

@@ -90,7 +90,7 @@ def score_table(case: Case, seed: int, noise: float) -> list[float]:
     correlations = draw_correlations(case.quantities, rng)
     root = np.linalg.cholesky(correlations)
     names = [f"x{k + 1}" for k in range(case.quantities)]
-    rows = ndtr(ndtri(qmc.Sobol(case.quantities, seed=seed).random(TABLE_ROWS)) @ root.T)
+    rows = ndtr(ndtri(qmc.Sobol(case.quantities, rng=seed).random(TABLE_ROWS)) @ root.T)
     table = pd.DataFrame(rows, columns=names)
     study = pydcd.design(case.levels, names, case.runs, exact=False, candidates=table, seed=seed)
     runs = study.study()

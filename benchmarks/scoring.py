@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from held_out_simulators import HELD_OUT
+from rough_simulators import ROUGH_INPUTS
 from simulators import INPUTS, Case
 
 from pydcd.common.types import Floats
 
 LEVEL = 0.9
 JUDGED = [Case(f, levels, 10 * inputs) for f, (inputs, levels) in HELD_OUT.items()][:10]
-TUNED = [Case(f, (3, 2), 10 * inputs) for f, inputs in INPUTS.items()]
+TUNED = [Case(f, (3, 2), 10 * inputs) for f, inputs in (INPUTS | ROUGH_INPUTS).items()]
 
 
 def is_covered(table: pd.DataFrame, truth: Any) -> Floats:
@@ -29,6 +30,11 @@ def score_intervals(table: pd.DataFrame, truth: Any) -> Floats:
 def measure_error(table: pd.DataFrame, truth: Any) -> float:
     """The root mean square error of the estimates."""
     return float(np.sqrt(np.mean((table["estimate"] - truth) ** 2)))
+
+
+def compare_totals(ours: pd.DataFrame, theirs: pd.DataFrame, name: str) -> float:
+    """The ratio of one column's means, which a case that is all but exact does not sway."""
+    return float(ours[name].mean() / theirs[name].mean())
 
 
 def compare_scores(ours: pd.DataFrame, theirs: pd.DataFrame, name: str) -> float:

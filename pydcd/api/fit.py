@@ -17,6 +17,7 @@ from pydcd.emulation.fitting import fit_result
 from pydcd.emulation.results import describe_left_out
 from pydcd.io.reading import as_table_of_rows
 from pydcd.io.runs.changed_inputs import GivenInputs
+from pydcd.io.runs.named_columns import find_bare_names
 from pydcd.io.runs.sources import open_source, read_study
 from pydcd.io.table import Table
 from pydcd.search.progress import shows_progress
@@ -45,7 +46,8 @@ def fit(
     result : str, optional
         It may be left out if the study has only one that is no id or exit code.
     qualitative, quantitative : mappings, or lists of column names
-        The inputs of a plain table, as in `from_table`.
+        The inputs of a plain table, as in `from_table`. Answers average over those that are only
+        named as the table has them.
     like : Design, or the path of a saved one, optional
         The study that a table, such as a CSV, belongs to.
     bounds : (low, high), or a mapping of such pairs by result, optional
@@ -72,13 +74,21 @@ def fit(
     """
     seed = 0 if seed is None else resolve_seed(seed)
     source = _read_source(study, GivenInputs(qualitative, quantitative), like)
-    fitted = fit_result(Domain.for_study(with_tracking(source)), result, seed=seed, bounds=bounds)
+    named = [
+        *find_bare_names(qualitative, "qualitative"),
+        *find_bare_names(quantitative, "quantitative"),
+    ]
+    fitted = fit_result(
+        Domain.for_study(with_tracking(source), named), result, seed=seed, bounds=bounds
+    )
     left_out = describe_left_out(fitted.study, fitted.name, len(fitted.rows))
     if left_out:
         warn(f"{fitted.name} is fitted on {len(fitted.rows):,} runs, with {left_out}.")
     untried = fitted.name_untried_levels()
     if untried:
         warn(f"No run with {untried} has a result, so predictions there are guesses.")
+    if gaps := fitted.describe_gaps():
+        warn(gaps)
     if fitted.grade.is_poor:
         warn(fitted.grade.describe())
     return Emulator(fitted)

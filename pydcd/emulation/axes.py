@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from pydcd.common.types import Floats, Ints
-from pydcd.core.scales import Quantiles, Range, Scale
-from pydcd.core.statuses import DONE
+from pydcd.core.scales import Quantiles, Range, Scale, restore_function
 from pydcd.core.study import Study
 from pydcd.emulation.model.points import Points
 
+_TAIL = 1e-5  # of the probability, beyond each end of an axis
+_BULK = 0.02
+_LONGEST_TAIL = 3.0  # times the range of the runs and of the bulk, which a heavy tail would squash
 _FARTHEST = 1e12  # ranges: no correlation reaches so far, and its square is still finite
 
 
@@ -17,8 +19,8 @@ _FARTHEST = 1e12  # ranges: no correlation reaches so far, and its square is sti
 class Axes:
     """Each quantity runs from 0 to 1, as in `Design.encode`, but for one difference.
 
-    A distribution keeps its own scale, between the runs' lowest and highest value. A simulator
-    knows nothing of probabilities, on which even a sum of normal inputs is steeply curved.
+    A distribution keeps its own scale, far into its tails. A simulator knows nothing of
+    probabilities, on which even a sum of normal inputs is steeply curved.
     """
 
     scales: tuple[Scale, ...]
@@ -26,20 +28,8 @@ class Axes:
     @classmethod
     def for_study(cls, study: Study) -> "Axes":
         """The axes on which its results are fitted."""
-        return cls.for_runs(study, np.flatnonzero(study.runs.status == DONE))
-
-    @classmethod
-    def for_runs(cls, study: Study, rows: Ints) -> "Axes":
-        """The axes on which these runs are fitted."""
-        scales = list(study.inputs.scales)
-        for k, scale in enumerate(scales):
-            table = scale.tabulated
-            if isinstance(table, Quantiles):
-                values = np.unique(study.values(k)[rows])
-                values = values[~np.isnan(values)]
-                ends = values[[0, -1]] if len(values) > 1 else _span(table, values)
-                scales[k] = Range(*ends.tolist())
-        return cls(tuple(scales))
+        scales = enumerate(study.inputs.scales)
+        return cls(tuple(_choose_axis(scale, study.values(k)) for k, scale in scales))
 
     def to_points(self, levels: Ints, values: Floats) -> Points:
         """Runs in the user's units as points."""
@@ -48,7 +38,15 @@ class Axes:
         return Points.with_blanks_filled(levels, np.where(np.isnan(values), np.nan, unit))
 
 
-def _span(table: Quantiles, values: Floats) -> Floats:
-    """Two different ends for a quantity that the runs have not varied."""
-    known = np.append(table.points, values)
-    return np.array([known.min(), max(known.max(), known.min() + abs(known.min()) + 1)])
+def _choose_axis(scale: Scale, values: Floats) -> Scale:
+    """A skewed distribution needs no log axis, since the processes bend their axes as they need."""
+    if not isinstance(scale.tabulated, Quantiles):
+        return scale
+    low, *bulk, high = restore_function(scale).quantiles(
+        np.array([_TAIL, _BULK, 1 - _BULK, 1 - _TAIL])
+    )
+    values = np.append(values[~np.isnan(values)], bulk)
+    first, last = values.min(), values.max()
+    reach = _LONGEST_TAIL * (last - first or abs(last) + 1)
+    low, high = np.clip(low, first - reach, first), np.clip(high, last, last + reach)
+    return Range(low, high if high > low else low + reach)

@@ -19,6 +19,7 @@ from pydcd.emulation.model.calibration import Calibration, Errors
 from pydcd.emulation.model.ensemble import FOLDS, Ensemble, Member
 from pydcd.emulation.model.hyperparameters import Hyperparameters
 from pydcd.emulation.model.kernels import KERNELS
+from pydcd.emulation.model.layout import Gap, Layout
 from pydcd.emulation.model.link import Link
 from pydcd.emulation.model.patterns import Pattern, Term
 from pydcd.emulation.model.process import Forecast, Settings
@@ -41,6 +42,7 @@ def write_emulator(fits: Sequence[FittedResult]) -> str:
         "version": VERSION,
         "study": json.loads(to_document(domain.study)),
         "axes": [*map(write_scale, domain.axes.scales)],
+        "observed": domain.observed,
         "results": [*map(_write_result, fits)],
     }
     return json.dumps(fields, allow_nan=False, default=lambda array: array.tolist())
@@ -61,7 +63,7 @@ def read_emulator(text: str, source: str) -> list[FittedResult]:
         if fields["version"] == 1:
             fields = migrate_version_1(fields, study)
         scales = [scale for scale in map(read_scale, fields["axes"]) if isinstance(scale, Scale)]
-        domain = Domain(study, Axes(tuple(scales)))
+        domain = Domain(study, Axes(tuple(scales)), fields["observed"])
         if not fields["results"]:
             raise ValueError("it has no result")
         return [_read_result(entry, domain) for entry in fields["results"]]
@@ -85,6 +87,7 @@ def _write_result(fitted: FittedResult) -> dict[str, Any]:
         "nodes": sample.link.nodes,
         "latent": sample.latent and sample.latent._asdict(),
         "noise": pattern and {"terms": pattern.terms, "estimates": pattern.estimates},
+        "layout": {key: getattr(model.layout, key) for key in ("groups", "bends", "gaps")},
         "folds": model.folds,
         "members": [*map(_write_member, model.members)],
         "held_out": model.held_out._asdict(),
@@ -109,14 +112,17 @@ def _read_result(entry: dict[str, Any], domain: Domain) -> FittedResult:
         latent=entry["latent"] and Latent(**_to_arrays(entry["latent"])),
         noise_pattern=pattern,
     )
+    groups, bends, gaps = (entry["layout"][key] for key in ("groups", "bends", "gaps"))
+    gaps = [Gap(*gap) for gap in gaps]
     calibration = entry["calibration"]
-    errors = (Errors(*calibration[key]) for key in ("of_means", "of_runs"))
+    of_means, of_runs = (Errors(*calibration[key]) for key in ("of_means", "of_runs"))
     model = Ensemble(
         sample,
+        Layout(level_counts, sample.places, np.array(groups), np.array(bends), gaps),
         folds=np.array(entry["folds"]),
         members=[*map(_read_member, entry["members"])],
         held_out=Forecast(**_to_arrays(entry["held_out"])),
-        calibration=Calibration(calibration["power"], *errors),
+        calibration=Calibration(calibration["power"], of_means, of_runs),
     )
     _check_sizes(model, study.runs.number[rows].tolist() == entry["runs"])
     return FittedResult(domain, entry["name"], rows, model)
@@ -125,7 +131,13 @@ def _read_result(entry: dict[str, Any], domain: Domain) -> FittedResult:
 def _check_sizes(model: Ensemble, has_its_runs: bool) -> None:
     """Parts that do not fit together would otherwise fail in the midst of a prediction."""
     sample = model.sample
-    by_place = [model.folds, sample.noise_columns, *model.held_out, *(sample.latent or ())]
+    by_place = [
+        model.folds,
+        model.layout.groups,
+        sample.noise_columns,
+        *model.held_out,
+        *(sample.latent or ()),
+    ]
     has_its_runs &= len(sample.place_of_run) == sample.runs.size
     if not has_its_runs or {*map(len, by_place)} != {sample.places.size}:
         raise ValueError("its runs are not those that were fitted")

@@ -7,17 +7,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pydcd.common.types import Bools, Floats, Ints
-from pydcd.common.wording import counted, listing
+from pydcd.common.wording import by_language, counted, listing
 from pydcd.core.inputs import Inputs
 from pydcd.core.study import Study
 from pydcd.emulation.domain import Domain
 from pydcd.emulation.grade import Grade
+from pydcd.emulation.model.points import Points
 from pydcd.emulation.results import describe_left_out, is_boolean
 
 if TYPE_CHECKING:
     from pydcd.emulation.model.averages import Refits
     from pydcd.emulation.model.ensemble import Ensemble
 
+_NOTABLE_GAP = 0.05  # of the result's standard deviation
+_CLUSTERED = 0.8  # groups for each place
 _MARGIN = 0.15  # of a quantity's range, which runs may leave empty at an end
 _MARGIN_RUNS = 3  # or the room of so many runs, in a small study
 
@@ -47,8 +50,8 @@ class FittedResult:
         from pydcd.emulation.model.accuracy import measure_accuracy
 
         model = self.model
-        is_proven = model.sample.has_noisy_repeats
-        return Grade(self.name, model.spread, *measure_accuracy(model), is_proven)
+        probes = self._probes if model.layout.gaps or self._is_clustered else None
+        return Grade(self.name, *measure_accuracy(model, probes), model.sample.has_noisy_repeats)
 
     @cached_property
     def refits(self) -> "Refits":
@@ -81,7 +84,52 @@ class FittedResult:
         runs = counted(len(self.rows), "run") + (f" ({left_out})" if left_out else "")
         inputs = listing(self.inputs.varied_names, 12)
         lines = [f"Emulator of {self.name} in {inputs}, from {runs}.", self.grade.describe()]
+        lines += [self._describe_clusters(), self.describe_gaps(), self.domain.describe_averages()]
         return "\n".join(filter(None, [*lines, self._describe_bounds(), self._describe_noise()]))
+
+    def describe_gaps(self, points: Points | None = None) -> str:
+        """What the runs cannot show about these points, or about the region; or ""."""
+        from pydcd.emulation.model.layout import GAP_VARIANCE
+
+        layout = self.model.layout
+        points = self._probes if points is None and layout.gaps else points
+        if not layout.gaps or points is None or not points.size:
+            return ""
+        beyond = layout.pull_in(points)[1].clip(max=1)
+        variances = GAP_VARIANCE * (layout.measure_gaps(points) + beyond**2).mean(axis=1)
+        if np.sqrt(variances.sum()) < max(_NOTABLE_GAP, self.grade.held_out / 2):
+            return ""
+        notable = [layout.gaps[k] for k in np.flatnonzero(variances > variances.max() / 5).tolist()]
+        names = [
+            self.inputs.quantity_names[k] for k, *_, level in notable if k >= 0 and level is None
+        ]
+        rare = [(self.inputs.factors[j], level) for j, *_, level in notable if level is not None]
+        if names:
+            what = f"how {self.name} curves between or beyond their values of {listing(names)}"
+        elif len(rare) < len(notable):
+            what = "how the inputs act together in much of the region"
+        else:
+            levels = listing(f"{factor.name}={factor.labels[level]!r}" for factor, level in rare)
+            what = f"how {self.name} behaves with {levels}, which few of them have"
+        adding = by_language(python="augment", r="dcd_augment", shell="pydcd augment")
+        return (
+            f"The runs cannot show {what}. The error and the intervals allow for that, and a batch "
+            f"from {adding} would fill it in."
+        )
+
+    @property
+    def _probes(self) -> Points:
+        return self.domain.probes.at_levels_of(self.model.sample.places)
+
+    @property
+    def _is_clustered(self) -> bool:
+        return bool(self.model.layout.weights.mean() < _CLUSTERED)
+
+    def _describe_clusters(self) -> str:
+        count = self.model.layout.groups.max() + 1
+        return self._is_clustered * (
+            f"The runs lie in {count:,} groups of like runs, and each group was hidden as a whole."
+        )
 
     def _describe_bounds(self) -> str:
         low, high, is_reached, _, is_step = self.model.link.bounds

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from pydcd.common.errors import InputError
+from pydcd.common.rows import representatives
 from pydcd.common.threads import one_thread
 from pydcd.common.types import Ints
 from pydcd.common.wording import numbered_runs
@@ -38,6 +39,7 @@ def fit_result(
     _check_size(study.inputs, argument)
     rows = find_usable_runs(study, name, argument)
     _check_scales(study, rows, argument)
+    from pydcd.emulation.model.layout import Layout
     from pydcd.emulation.model.training import find_places, fit_ensemble, make_sample
 
     results = read_numbers(study, name)
@@ -52,7 +54,10 @@ def fit_result(
     sample = make_sample(study.coupling.levels, domain.place_runs(rows), results[rows], stated)
     groups = group_alike_runs(study, rows, sample.runs.unit, argument)
     with one_thread():
-        model = fit_ensemble(sample, groups, rng, most_tuned, may_keep_sign=stated is None)
+        groups = groups[representatives(sample.place_of_run)]
+        probes = domain.probes.at_levels_of(sample.places)  # other levels get a word of their own
+        layout = Layout.for_places(sample.level_counts, sample.places, groups, probes)
+        model = fit_ensemble(sample, layout, rng, most_tuned, may_keep_sign=stated is None)
     return FittedResult(domain, name, rows, model)
 
 

@@ -4,20 +4,27 @@ import math
 from typing import NamedTuple
 
 POOR_ERROR = 0.6
-_VERDICTS = ((0.05, "very good"), (0.2, "good"), (POOR_ERROR, "rough"), (math.inf, "poor"))
+_VERDICTS = ((0.05, "very good"), (0.2, "good"), (math.inf, "rough"))
+_NOTABLY_MORE = 1.01
 _NOTABLE_NOISE = 0.5  # of the error
 _LEAST_NOISE = 0.02  # of the result's standard deviation
 _MOSTLY_NOISE = 0.85  # of the error: without end of runs, it would fall by less than a sixth
 
 
 class Grade(NamedTuple):
-    """The error and the noise are over the result's standard deviation, `spread`."""
+    """All errors are over the result's standard deviation, `spread`."""
 
     name: str
     spread: float
-    error: float  # the root mean square of the held-out misses
+    held_out: float  # the root mean square of the held-out misses
     noise: float  # the part of that which a repeated run would have too
+    untested: float  # an allowance for what the runs cannot show
     is_noise_proven: bool  # by repeats
+
+    @property
+    def error(self) -> float:
+        """That of a new run in the study's region."""
+        return math.hypot(self.held_out, self.untested)
 
     @property
     def mendable(self) -> float:
@@ -28,12 +35,14 @@ class Grade(NamedTuple):
     @property
     def verdict(self) -> str:
         """In a word or two."""
+        if self.is_poor:
+            return "poor"
         return next(word for most, word in _VERDICTS if self.mendable <= most)
 
     @property
     def is_poor(self) -> bool:
-        """Whether it explains too little to be relied on."""
-        return self.mendable > POOR_ERROR
+        """Whether it explains too little to be relied on, even near its runs."""
+        return self._replace(untested=0).mendable > POOR_ERROR
 
     @property
     def is_noisy(self) -> bool:
@@ -47,8 +56,11 @@ class Grade(NamedTuple):
 
     def describe(self) -> str:
         """As a few sentences."""
+        claim = f"On runs that it had not seen, its predictions of {self.name} were"
+        if self.error > _NOTABLY_MORE * self.held_out:
+            claim = f"At new points, its predictions of {self.name} may be"
         stated = (
-            f"On runs that it had not seen, its predictions of {self.name} were off by about "
+            f"{claim} off by about "
             f"{self.error * self.spread:.3g}, which is {in_per_cent(self.error)} of that result's "
             "standard deviation."
         )

@@ -39,10 +39,15 @@ def migrate_version_1(fields: dict[str, Any], study: Study) -> dict[str, Any]:
         "latent": None,
         "noise": None,
         "held_out": Forecast(estimates, centres, doubts, 0 * doubts)._asdict(),
-        "calibration": {"power": power, "of_means": (scale, freedom), "of_runs": (scale, freedom)},
+        "layout": {"groups": range(len(rows)), "bends": [], "gaps": []},
+        "calibration": {
+            "power": power,
+            "of_means": (scale, freedom),
+            "of_runs": (scale, freedom),
+        },
     }
     axes = [_find_axis(study, k, rows) for k in range(len(study.inputs.scales))]
-    return {"axes": [*map(write_scale, axes)], "results": [result]}
+    return {"axes": [*map(write_scale, axes)], "observed": [], "results": [result]}
 
 
 def _find_transform(results: Floats) -> BoxCox:

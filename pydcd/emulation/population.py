@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pydcd.combinatorics.rows import Proportions
-from pydcd.common.errors import collect_warnings
+from pydcd.common.errors import InputError, collect_warnings
 from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.core.inputs import Inputs
@@ -25,9 +25,14 @@ class Draws(NamedTuple):
     levels: Ints
     values: Floats
 
-    def take(self, rows: Bools | slice) -> "Draws":
+    def take(self, rows: Bools | Ints | slice) -> "Draws":
         """Some of them."""
         return Draws(self.levels[rows], self.values[rows])
+
+    @property
+    def cells(self) -> Floats:
+        """[point, input], from the factors on."""
+        return np.hstack(self, dtype=float)
 
     def at_levels(self, levels: Mapping[int, int]) -> "Draws":
         """The same, with these factors changed."""
@@ -69,7 +74,9 @@ class Population:
         if not self._is_empty:
             with collect_warnings():  # about runs that such levels would get
                 restrictions = without_empty_regions(self.regions, may_retire=True)
-        self._proportions = Proportions([f.levels for f in inputs.factors], restrictions)
+        self._proportions = Proportions(
+            [f.levels for f in inputs.factors], restrictions, balances=False
+        )
 
     @property
     def is_bound(self) -> Bools:
@@ -84,7 +91,7 @@ class Population:
         for k, value in values.items():
             quantities[k] = Quantity(quantities[k].name, HeldValue(value, value))
         inputs = replace(self.inputs, quantities=tuple(quantities))
-        return type(self)(inputs, _FEW_POINTS if is_one_of_many else REGION_POINTS)
+        return self._for_inputs(inputs, _FEW_POINTS if is_one_of_many else REGION_POINTS)
 
     def draw(self, count: int, at_levels: Mapping[int, int]) -> Draws | None:
         """Points at these levels of some factors, or None if the study allows none."""
@@ -98,6 +105,16 @@ class Population:
         assert first is not None
         assert second is not None
         return first, second
+
+    def scatter(self, count: int) -> Draws:
+        """A Latin hypercube, for when a more even spread is not worth SciPy's slow import."""
+        rng = np.random.default_rng(0)
+        columns = len(self.inputs.quantities) + len(self._proportions.groups)
+        strata = rng.permuted(np.tile(np.arange(count), (columns, 1)), axis=1).T
+        draws = self._from_numbers((strata + 0.5) / count, {}, np.arange(count))
+        if draws is None:
+            raise InputError("study: its rules allow no point, so there is nothing to emulate.")
+        return draws
 
     def with_blanks(self, draws: Draws) -> Floats:
         """The values, with NaN where a quantity does not apply."""
@@ -115,6 +132,9 @@ class Population:
             is_tied = np.isin(groups, groups[list(tie)])
             groups[is_tied] = groups[is_tied].min()
         return groups
+
+    def _for_inputs(self, inputs: Inputs, region_points: int) -> "Population":
+        return type(self)(inputs, region_points)
 
     def _find_ties(self) -> list[set[int]]:
         factors = len(self.inputs.factors)
@@ -134,7 +154,7 @@ class Population:
             from scipy.stats import qmc
 
         columns = len(self.inputs.quantities) + len(self._proportions.groups)
-        numbers = qmc.Sobol(copies * columns, seed=0).random(count)
+        numbers = qmc.Sobol(copies * columns, rng=0).random(count)
         return np.asarray(numbers.clip(1e-9, 1 - 1e-9))
 
     def _from_numbers(

@@ -16,7 +16,7 @@ from pydcd.io.table import Table
 from pydcd.regions import make_known_rules
 
 _LAST_BITS = 1e-12
-_TAIL = 0.25  # of the runs' range: how far beyond it an unbounded distribution is still in reach
+_TAIL = 0.05  # of an axis: how far beyond it an unbounded distribution is still in reach
 
 
 def label_intervals(estimates: Floats, ends: Floats) -> list[View]:

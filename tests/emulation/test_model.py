@@ -11,11 +11,12 @@ from sklearn.gaussian_process.kernels import RBF, ConstantKernel, Matern, WhiteK
 from pydcd.emulation.model import training
 from pydcd.emulation.model.bounds import Bounds
 from pydcd.emulation.model.box_cox import BoxCox
-from pydcd.emulation.model.calibration import Errors
+from pydcd.emulation.model.calibration import Errors, Scores
 from pydcd.emulation.model.descent import descend
 from pydcd.emulation.model.hyperparameters import Hyperparameters, Prior
 from pydcd.emulation.model.kernels import KERNELS
 from pydcd.emulation.model.latent import start_latent, update_latent
+from pydcd.emulation.model.layout import Layout
 from pydcd.emulation.model.likelihood import Stack, measure_misfits
 from pydcd.emulation.model.link import Link
 from pydcd.emulation.model.patterns import Pattern, Term
@@ -222,7 +223,8 @@ def test_held_out_predictions_are_those_of_refits(kernel):
 def test_a_held_out_estimate_comes_from_settings_and_runs_outside_its_group():
     sample = make_sample((2,), runs=20, change=lambda results: results - 3)  # so without a power
     groups = np.arange(20) % 10
-    model = training.fit_ensemble(sample, groups, np.random.default_rng(1), 300, True)
+    layout = Layout((2,), sample.places, groups, np.zeros(2))
+    model = training.fit_ensemble(sample, layout, np.random.default_rng(1), 300, True)
     for group in range(10):
         rows = groups == group
         (fold,) = set(model.folds[rows])
@@ -281,7 +283,7 @@ def test_a_links_average_is_the_integral_of_its_results(bounds):
 def test_intervals_widen_to_the_errors_that_were_seen_or_implied(cut):
     scores = 3 * stats.t(4).rvs(8000, random_state=1)
     scale, freedom = Errors.from_scores(
-        scores.clip(cut), -1 * (scores < cut), np.full(8000, cut < 0)
+        Scores(scores.clip(cut), -1 * (scores < cut), np.full(8000, cut < 0), np.ones(8000))
     )
     assert stats.t(freedom, scale=scale).ppf(0.95) == pytest.approx(
         stats.t(4, 0, 3).ppf(0.95), 0.05
@@ -291,6 +293,8 @@ def test_intervals_widen_to_the_errors_that_were_seen_or_implied(cut):
 def test_intervals_hold_their_share_of_errors_that_follow_no_t():
     rng = np.random.default_rng(1)
     scores = rng.normal(size=2000) * rng.choice([1, 300], 2000, p=[0.82, 0.18])  # a few jumps
-    scale, freedom = Errors.from_scores(scores, np.zeros(2000, dtype=int), np.full(2000, True))
+    scale, freedom = Errors.from_scores(
+        Scores(scores, np.zeros(2000, dtype=int), np.full(2000, True), np.ones(2000))
+    )
     reach = stats.t(freedom, scale=scale).ppf(0.95)
     assert np.mean(np.abs(scores) <= reach) == pytest.approx(0.9, abs=0.01)

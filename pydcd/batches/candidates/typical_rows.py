@@ -56,15 +56,20 @@ def _choose_typical(offers: Offers, group: int, size: int) -> Ints:
     rows = rng.permutation(offers.draw_rows(group, _KNOWN_PER_ROW * size, rng))
     if len(rows) <= size:
         return rows
-    means = np.average(offers.values[offers.rows[group]], axis=0, weights=offers.weights[group])
     coordinates = Coordinates(offers.values[rows])
-    known = coordinates.standardise(offers.values[rows]) - coordinates.standardise(means)
-    known = (known / np.sqrt(known.shape[1])).astype(np.float32)
-    options = known[: _OPTIONS_PER_ROW * size]
+    whole = coordinates.standardise(offers.values[offers.rows[group]])
+    means = np.average(whole, axis=0, weights=offers.weights[group])
+    variances = np.average((whole - means) ** 2, axis=0, weights=offers.weights[group])
+    known = coordinates.standardise(offers.values[rows]) - means
+    squares = known**2 - variances
+    squares /= squares.std(axis=0).clip(1)
+    moments = (np.hstack([known, squares]) / np.sqrt(known.shape[1])).astype(np.float32)
+    known, moments = moments[:, : known.shape[1]], moments[: _OPTIONS_PER_ROW * size]
+    options = known[: len(moments)]
     wanted = np.concatenate([_compare(x, known).mean(axis=1) for x in np.array_split(options, 32)])
-    # A straight part keeps the means right. It is wanted to be 0, as it is in the whole group.
-    errors_by_row = _compare(options, options) - wanted + options @ options.T
-    scores = (options**2).sum(axis=1) / 2 - wanted
+    # The moments keep means and variances right. They are wanted to be 0, as in the whole group.
+    errors_by_row = _compare(options, options) - wanted + moments @ moments.T
+    scores = (moments**2).sum(axis=1) / 2 - wanted
     chosen = []
     for _ in range(size):
         chosen.append(scores.argmin())

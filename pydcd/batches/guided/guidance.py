@@ -14,7 +14,7 @@ from pydcd.common.threads import one_thread
 from pydcd.common.types import Floats, Ints, Rng
 from pydcd.core.statuses import PLANNED
 from pydcd.core.study import Study
-from pydcd.emulation.answers.importance import rank_inputs
+from pydcd.emulation.answers.importance import name_groups, rank_inputs
 from pydcd.emulation.domain import Domain
 from pydcd.emulation.fitted import FittedResult
 from pydcd.emulation.fitting import fit_result
@@ -97,10 +97,12 @@ def prepare_guides(
 def describe_guidance(fit: FittedResult) -> dict[str, Any]:
     """What the record keeps of a result that was to guide the batch."""
     error = float(f"{fit.grade.error:.3g}")
+    groups = name_groups(fit)
+    ranked = rank_inputs(fit).items()
     return {
         "runs": len(fit.rows),
         "error": error,
-        "inputs": rank_inputs(fit),
+        "inputs": {name: share for row, share in ranked for name in groups if groups[name] == row},
         "used": not fit.grade.is_poor,
     }
 

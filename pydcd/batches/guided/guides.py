@@ -75,5 +75,5 @@ def _weigh_points(model: Ensemble, process: Process, points: Points) -> Floats:
     surprises = model.score_held_out() ** 2
     local = surprises[np.argsort(-nearness, axis=1)[:, :_NEIGHBOURS]].mean(axis=1)
     weights = _LOCAL_SHARE * local / local.mean() + 1 - _LOCAL_SHARE
-    weights *= (process.find_slopes(points, nearness) / model.spread) ** 2 + _LEAST_WEIGHT
+    weights *= (process.find_slopes(points) / model.spread) ** 2 + _LEAST_WEIGHT
     return np.asarray(weights / weights.sum())

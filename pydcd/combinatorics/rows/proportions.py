@@ -21,7 +21,11 @@ _FITTING_ROUNDS = 200  # a fit that needs more is driving some combination to no
 class Proportions:
     """Factors that forbidden combinations tie together form a group. Groups are independent."""
 
-    def __init__(self, levels: Sequence[int], restrictions: Restrictions) -> None:
+    def __init__(
+        self, levels: Sequence[int], restrictions: Restrictions, *, balances: bool = True
+    ) -> None:
+        """With `balances`, allowed combinations make up for forbidden ones, as a design's must."""
+        self._balances = balances
         self.restrictions = restrictions
         self.levels, given = tuple(levels), dict(restrictions.shares)
         weights = [np.array(given.get(j, [1.0] * s)) for j, s in enumerate(levels)]
@@ -92,6 +96,8 @@ class Proportions:
         if not plain.any():
             return plain
         plain /= plain.sum()
+        if not self._balances:
+            return plain
         fitted = self._fit(plain, group, group)
         if fitted is not None and (fitted >= _LEAST_SHARE * plain).all():
             return fitted

@@ -7,12 +7,13 @@ import numpy as np
 from pydcd.common.wording import listing
 from pydcd.emulation.answers.questions import Held
 from pydcd.emulation.fitted import FittedResult
+from pydcd.emulation.observed_population import find_following_columns
 from pydcd.emulation.population import Draws
 from pydcd.emulation.prediction import find_outside
 
 _NOTABLE_FAILURES = 0.01  # of the points
+_CHECKED = 256  # points, for what the runs cannot show
 _NOTABLE_BEYOND = 0.1
-_TIED_SHARE = 0.9  # of a quantity's variance over the runs, explained by the other quantities
 
 
 def find_doubts(fitted: FittedResult, sets: Sequence[Draws], held: Held | None = None) -> list[str]:
@@ -29,6 +30,10 @@ def find_doubts(fitted: FittedResult, sets: Sequence[Draws], held: Held | None =
         )
     is_beyond = fitted.is_beyond_runs(draws.levels, values) & ~is_failing[:, None]
     beyond = is_beyond.mean(axis=0)
+    if beyond.max() < _NOTABLE_BEYOND:  # which has a remark of its own
+        rows = np.flatnonzero(~is_failing)[:: len(values) // _CHECKED | 1]
+        few = fitted.domain.to_points(draws.take(rows)).at_levels_of(fitted.model.sample.places)
+        remarks += filter(None, [fitted.describe_gaps(few)])
     for k in np.flatnonzero(beyond >= _NOTABLE_BEYOND).tolist():
         if not held or k not in held.values or not _is_outside(fitted, k, held.values[k]):
             remarks.append(
@@ -63,8 +68,5 @@ def _name_tied_quantities(fitted: FittedResult) -> str:
     unit = fitted.model.sample.places.unit
     is_free = ~fitted.domain.population.is_bound & (np.ptp(unit, axis=0) > 0)
     is_free[fitted.inputs.conditional] = False
-    if is_free.sum() < 2 or len(unit) < 3 * is_free.sum():
-        return ""
-    correlations = np.corrcoef(unit[:, is_free].T) + 1e-9 * np.eye(is_free.sum())
-    is_tied = 1 - 1 / np.diag(np.linalg.inv(correlations)) > _TIED_SHARE
+    is_tied = find_following_columns(unit[:, is_free])
     return listing(np.array(fitted.inputs.quantity_names)[is_free][is_tied])

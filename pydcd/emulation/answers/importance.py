@@ -36,6 +36,7 @@ def find_importance(fitted: FittedResult, level: float) -> Answer:
     table = _tabulate_indices(fitted, design, level)
     groups = [f"({name})" for name in design.names if name not in fitted.inputs.varied_names]
     cause = "The study's rules" + " and its table's rows" * (fitted.inputs.candidates is not None)
+    cause = fitted.domain.population.tied_by if fitted.domain.observed else cause
     remark = (
         f"{cause} tie some inputs to each other, so that none can vary alone. Each such group has "
         f"one row: {listing(groups)}."

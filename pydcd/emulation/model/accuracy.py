@@ -3,18 +3,38 @@
 import numpy as np
 
 from pydcd.common.types import Floats
+from pydcd.emulation.model.box_cox import measure_spread
 from pydcd.emulation.model.calibration import Errors
 from pydcd.emulation.model.distribution import Distribution
 from pydcd.emulation.model.ensemble import Ensemble
+from pydcd.emulation.model.layout import GAP_VARIANCE
+from pydcd.emulation.model.points import Points
 
 _MOST_UNPROVEN = 0.9  # of the squared error: without repeats, fine detail looks like noise
 
 
-def measure_accuracy(model: Ensemble) -> tuple[float, float]:
+def measure_accuracy(model: Ensemble, probes: Points | None) -> tuple[float, float, float, float]:
+    """The result's standard deviation and, over that, the held-out error, its noise, and the gaps.
+
+    Unless the runs stand for the region, `probes` do.
+    """
+    error, noise = _cross_validate(model)
+    if probes is None:
+        return model.spread, error, noise, 0.0
+    found = model.predict(probes, with_noise=False)
+    untested = np.sqrt(GAP_VARIANCE) * _root_mean_square(
+        found.gaps * found.find_slopes() / model.spread
+    )
+    wider = max(float(np.hypot(measure_spread(found.estimates / model.spread), noise)), 1)
+    return wider * model.spread, error / wider, noise / wider, float(untested) / wider
+
+
+def _cross_validate(model: Ensemble) -> tuple[float, float]:
     """The root mean square of the held-out misses, and its part that is noise, over the spread."""
     sample = model.sample
     misses = model.predict_held_out().estimates - sample.observed
-    error = _root_mean_square(misses / model.spread)
+    weights = model.layout.weights[sample.place_of_run]
+    error = _root_mean_square(misses / model.spread * np.sqrt(weights / weights.mean()))
     repeats = sample.runs.size - sample.places.size
     if sample.has_equal_repeats:
         return error, 0.0

@@ -7,15 +7,17 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from pydcd.common.types import Floats
+from pydcd.common.types import Floats, Ints
 from pydcd.emulation.model.bounds import Bounds
 from pydcd.emulation.model.ensemble import FOLDS, Ensemble
+from pydcd.emulation.model.layout import GAP_VARIANCE
 from pydcd.emulation.model.points import BLOCKS, Points
 from pydcd.emulation.model.process import Process
 
 _COMPARED_POINTS = 1_536  # of all sets together, whose pairs give the posterior covariance
 _FEWEST_COMPARED, _MOST_COMPARED = 16, 256  # of one set
 _FOLD_WEIGHT = 0.5  # the posterior has part of this spread already
+_FAR = 6.0  # mean distances from the median
 _DRAWS = 20_000
 
 
@@ -86,27 +88,50 @@ class Refits:
     def average(self, sets: Sequence[Points], *, is_joint: bool = True) -> Averages:
         """The average over each set. Unless `is_joint`, only the variances are right.
 
-        The doubt has four parts. The processes know the first, given their settings. The shapes
-        disagree by the second, and the folds' refits by the third. The points leave the fourth.
+        The doubt has four parts. The processes and the gaps give the first. The shapes disagree
+        by the second, and the folds' refits by the third. The points leave the fourth.
         """
         weights = self._model.weights
         affordable = np.clip(_COMPARED_POINTS / len(sets), _FEWEST_COMPARED, _MOST_COMPARED)
         count = 2 ** int(np.log2(affordable))  # such a number of Sobol points is evenly spread
-        few = [points.take(slice(count)) for points in sets]
         by_point = self.estimate_by_member(sets)
+        rows, shares = zip(*_choose_few([weights @ x for x in by_point], count), strict=True)
+        few = [*map(Points.take, sets, rows)]
         by_member = np.array([values.mean(axis=1) for values in by_point])
         by_block = [[x.mean() for x in np.array_split(weights @ y, BLOCKS)] for y in by_point]
-        by_fold = [values.mean(axis=1) for values in self.estimate_by_fold(few)]
+        by_fold = [*map(np.matmul, self.estimate_by_fold(few), shares)]
         estimates = by_member @ weights
         apart = by_member - estimates[:, None]
-        unit = self._model.spread
-        posteriors = [x.find_covariance_of_averages(few, unit, is_joint) for x in self._whole]
-        scale = self._model.calibration.of_means.scale
-        covariance = scale**2 * np.tensordot(weights, posteriors, axes=1)
+        covariance = self._find_posterior(few, shares, is_joint)
         covariance += (apart * weights) @ apart.T
         covariance += (_FOLD_WEIGHT + self._share_of_noise) * np.cov(by_fold)
         covariance += np.cov(by_block) / BLOCKS
-        return Averages(estimates, covariance, self.freedom, unit, self._model.link.bounds)
+        return Averages(
+            estimates, covariance, self.freedom, self._model.spread, self._model.link.bounds
+        )
+
+    def _find_posterior(
+        self, sets: Sequence[Points], shares: Sequence[Floats], is_joint: bool
+    ) -> Floats:
+        """The covariance of the averages, with the link taken as straight near each estimate."""
+        model = self._model
+        covariance = np.zeros((len(sets), len(sets)))
+        for weight, process in zip(model.weights, self._whole, strict=True):
+            parts = [
+                process.find_slopes(x) / model.spread * w for x, w in zip(sets, shares, strict=True)
+            ]
+            covariance += weight * process.find_covariance_of_sums(sets, parts, is_joint)
+        covariance *= model.calibration.of_means.scale**2
+        if model.layout.gaps:
+            slopes = [model.predict(x, with_noise=False).find_slopes() / model.spread for x in sets]
+            parts = [x * model.latent_spread * w for x, w in zip(slopes, shares, strict=True)]
+            beyond = [
+                model.find_overreach(x) / model.spread @ w
+                for x, w in zip(sets, shares, strict=True)
+            ]
+            covariance += GAP_VARIANCE * np.outer(beyond, beyond)
+            covariance += GAP_VARIANCE * model.layout.find_covariance(sets, parts, is_joint)
+        return covariance
 
     @property
     def _share_of_noise(self) -> float:
@@ -119,7 +144,27 @@ class Refits:
         """The degrees of freedom of an interval: the places, less one for each input and level."""
         sample = self._model.sample
         spent = sample.runs.unit.shape[1] + sum(sample.level_counts)
-        return max(len(sample.results) - spent, FOLDS - 1)
+        groups = int(self._model.layout.groups.max()) + 1
+        return max(min(sample.places.size - spent, groups - 1), FOLDS - 1)
+
+
+def _choose_few(estimates: Sequence[Floats], count: int) -> list[tuple[Ints, Floats]]:
+    """For each set, points that stand for all, and their shares.
+
+    They are the first, and those far out in a tail, where much of an average and its doubt can lie.
+    """
+    scores = [
+        np.abs(x - np.median(x)) / max(np.abs(x - np.median(x)).mean(), 1e-300) for x in estimates
+    ]
+    if len({*map(len, scores)}) == 1:  # the same points at every level, so that errors cancel
+        scores = [np.max(scores, axis=0)] * len(scores)
+    found = []
+    for own in scores:
+        far = np.argsort(-own)[: min(count // 2, (own > _FAR).sum())]
+        first = np.setdiff1d(np.arange(min(count, len(own))), far)
+        shares = np.repeat([1, (len(own) - len(far)) / len(first)], [len(far), len(first)])
+        found.append((np.append(far, first), shares / len(own)))
+    return found
 
 
 def _estimate(processes: Sequence[Process], sets: Sequence[Points], unit: float) -> list[Floats]:

@@ -9,6 +9,7 @@ from scipy.special import exprel
 from pydcd.common.types import Floats
 
 _REACH = 10.0  # times the most extreme result, beyond which the transform goes on straight
+_STEEP = 0.1  # of the slope of the result at its typical size
 _DECADES = 30.0  # the largest result over the smallest
 _SKEW = 3.0  # and over the median
 
@@ -66,6 +67,12 @@ class BoxCox:
         if (inside != rising).any():
             ratios = ratios + (rising - inside) * ratios ** (1 - self.power)
         return np.asarray(ratios * self.typical + self.offset)
+
+    def keep_off_zero(self, results: Floats) -> Floats:
+        """The results, less any beyond the end at zero if the transform is very steep there."""
+        if self.lowest ** (1 - self.power) > _STEEP:
+            return results
+        return np.asarray(self.to_ratios(results).clip(self.lowest) * self.typical + self.offset)
 
     def slope(self, transformed: Floats) -> Floats:
         """How much the result changes with its transform."""

@@ -26,17 +26,19 @@ class Distribution:
     forecast: Forecast
     errors: Errors
     with_noise: bool = True
+    gaps: Floats | float = 0.0  # a deviation besides, for what no run has tested
 
     @property
     def estimates(self) -> Floats:
         """The mean results."""
-        return self.forecast.estimates
+        return self.link.bounds.clip(self.forecast.estimates)
 
     @cached_property
     def scales(self) -> Floats:
         """Those of the t distributions."""
         _, _, doubts, noises = self.forecast
-        return self.errors.scale * np.hypot(doubts, noises * self.with_noise)
+        claimed = np.hypot(doubts, noises * self.with_noise)
+        return np.asarray(np.hypot(self.errors.scale * claimed, self.gaps))
 
     def find_quantiles(self, share: float) -> Floats:
         """The results that this share of cases stays below."""
@@ -53,6 +55,11 @@ class Distribution:
         results = self.at_normal_scores(scores[:, None])
         apart = np.sqrt(weights)[:, None] * (results - weights @ results)
         return np.asarray(np.hypot.reduce(apart, axis=0))  # squares could overflow
+
+    def find_slopes(self) -> Floats:
+        """How much the mean result changes with the latent centre, nearby."""
+        blur = np.hypot(self.forecast.noises, self.scales * self.link.bounds.is_reached)
+        return self.link.find_slopes(self.forecast.centres, blur)
 
     def at_normal_scores(self, scores: Floats) -> Floats:
         """The results that rank as these do in a standard normal, with a column for each point."""

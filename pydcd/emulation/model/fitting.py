@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pydcd.common.types import Floats, Ints
+from pydcd.emulation.model.box_cox import spans_decades
 from pydcd.emulation.model.descent import descend
 from pydcd.emulation.model.hyperparameters import Hyperparameters, Prior, find_evening_bends
 from pydcd.emulation.model.kernels import KERNELS
@@ -68,6 +69,8 @@ def fit_settings(
     lowest, highest = (like.parameters.filled_with(end) for end in ("lowest", "highest"))
     if is_noisy:  # on a negative power, noise would have no finite mean
         lowest.power[:] = 0
+    if spans_decades(sample.observed):  # on one above 1, small results would have no resolution
+        highest.power[:] = 1
     vectors = np.array([start.parameters.flatten() for start in starts])
     found, misfits = descend(
         objective, vectors / units, lowest.flatten() / units, highest.flatten() / units, most_steps

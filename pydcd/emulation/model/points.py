@@ -33,6 +33,12 @@ class Points(NamedTuple):
         """Some of them."""
         return Points(self.levels[rows], self.unit[rows])
 
+    def at_levels_of(self, runs: "Points") -> "Points":
+        """Those whose every level some run has, or all if there are none."""
+        pairs = zip(self.levels.T, runs.levels.T, strict=True)
+        rows = np.all([np.ones(self.size), *(np.isin(own, tried) for own, tried in pairs)], axis=0)
+        return self.take(rows) if rows.any() else self
+
     def in_pieces(self, runs: int) -> Iterator["Points"]:
         """A few at a time, to be correlated with so many runs."""
         step = max(_CELLS_AT_ONCE // runs, 256)

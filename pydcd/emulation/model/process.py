@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -109,7 +110,12 @@ class Process:
 
     def predict(self, points: Points) -> Forecast:
         """At new points."""
-        return self._predict_from(points, self.between(self.place(points), self.runs))
+        correlations = self.between(self.place(points), self.runs)
+        explained, of_mean = self._explain(correlations, np.ones(points.size))
+        prior = 1 + self._level_variance * points.levels.shape[1]
+        unexplained = prior - np.einsum("ij,ij->j", explained, explained) + of_mean**2
+        centres = self.mean + correlations @ self.weights
+        return self._complete(centres, unexplained, self._find_noises(points, centres))
 
     def predict_held_out(self, groups: Ints) -> Forecast:
         """At each of its own places, from all those outside that one's group."""
@@ -122,28 +128,20 @@ class Process:
         noises = np.sqrt(self.variance * self.nuggets)
         return self._complete(self.latent.values - misses, variances - self._diagonal, noises)
 
-    def find_slopes(self, points: Points, correlations: Floats) -> Floats:
-        """How much each estimate changes with its centre, given the correlations with the runs."""
-        _, centres, doubts, noises = self._predict_from(points, correlations)
+    def find_slopes(self, points: Points) -> Floats:
+        """How much each estimate changes with its centre."""
+        _, centres, doubts, noises = self.predict(points)
         return self.link.find_slopes(centres, self._blur(doubts, noises))
 
-    def find_covariance_of_averages(
-        self, sets: Sequence[Points], unit: float, is_joint: bool
+    def find_covariance_of_sums(
+        self, sets: Sequence[Points], weights: Sequence[Floats], is_joint: bool
     ) -> Floats:
-        """Of the result's averages over each set, in `unit`s. It is diagonal unless `is_joint`.
-
-        The link is taken as straight near each point's estimate.
-        """
+        """Of the latent values' weighted sums over each set. It is diagonal unless `is_joint`."""
         placed = [self.place(points) for points in sets]
-        weights = []
-        with_runs = []
-        for points, coordinates in zip(sets, placed, strict=True):
-            correlations = self.between(coordinates, self.runs)
-            weights.append(self.find_slopes(points, correlations) / unit / points.size)
-            with_runs.append(weights[-1] @ correlations)
+        with_runs = [w @ self.between(x, self.runs) for w, x in zip(weights, placed, strict=True)]
         explained, of_mean = self._explain(np.array(with_runs), np.array([*map(np.sum, weights)]))
         covariance = np.outer(of_mean, of_mean) - explained.T @ explained
-        for i, j in zip(*np.triu_indices(len(sets)), strict=True):
+        for i, j in combinations_with_replacement(range(len(sets)), 2):
             if i == j or is_joint:
                 pulse()
                 covariance[i, j] += weights[i] @ self.between(placed[i], placed[j]) @ weights[j]
@@ -155,13 +153,6 @@ class Process:
         precision = invert(self.root)
         project(precision)
         return precision
-
-    def _predict_from(self, points: Points, correlations: Floats) -> Forecast:
-        explained, of_mean = self._explain(correlations, np.ones(points.size))
-        prior = 1 + self._level_variance * points.levels.shape[1]
-        unexplained = prior - np.einsum("ij,ij->j", explained, explained) + of_mean**2
-        centres = self.mean + correlations @ self.weights
-        return self._complete(centres, unexplained, self._find_noises(points, centres))
 
     def _find_noises(self, points: Points, centres: Floats) -> Floats:
         columns = points.unit[:, :0]

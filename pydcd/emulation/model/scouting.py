@@ -247,11 +247,8 @@ def _find_misses(process: Process) -> Floats:
 
 def _measure_noise(process: Process, sides: Ints) -> tuple[Floats, Floats]:
     """At each place, a sum of squares that is mostly noise, and its degrees of freedom."""
-    values, _, counts, squares = process.latent
-    _, centres, doubts, noises = process.predict_held_out(np.arange(len(values)))
-    # Where doubt is above the usual, so is the miss, and that is no sign of noise.
-    usual = np.median(doubts) ** 2 + noises**2
-    misses = (values - centres) ** 2 * usual / (doubts**2 + noises**2)
+    _, _, counts, squares = process.latent
+    misses = _find_misses(process) ** 2
     is_single = counts == 1
     return np.where(is_single, misses, squares) * (sides == 0), (counts - 1 + is_single) * (
         sides == 0

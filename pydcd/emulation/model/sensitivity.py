@@ -9,6 +9,7 @@ from scipy.special import stdtrit
 from pydcd.common.types import Floats
 from pydcd.emulation.model.averages import Refits
 from pydcd.emulation.model.ensemble import Ensemble
+from pydcd.emulation.model.layout import ALL_INPUTS
 from pydcd.emulation.model.points import BLOCKS, Points
 
 _FOLD_POINTS = 256
@@ -41,7 +42,7 @@ def find_indices(model: Ensemble, sets: Sequence[Points], level: float) -> Indic
     half_widths = stdtrit(refits.freedom, (1 + level) / 2) * np.sqrt(variances)
 
     # What the emulator has not learnt could belong to any input.
-    unknown = _find_unknown_share(model, few[0], float(results[:2].var()))
+    unknown = _find_unknown_share(model, few[0], float(results[:2].var()), level)
     lows = indices * (1 - unknown) - half_widths
     highs = indices + half_widths + unknown * (1 - indices) * np.array([[0.5], [1]])
     return Indices(indices, lows.clip(0, 1), highs.clip(0, 1))
@@ -57,10 +58,20 @@ def _estimate_indices(results: Floats) -> Floats:
     return np.array([first_order, total])
 
 
-def _find_unknown_share(model: Ensemble, points: Points, known_variance: float) -> float:
-    """The share of the result's variance, noise aside, that the emulator is unsure of."""
-    deviations = (
-        np.ptp(model.predict(points, with_noise=False).find_interval(_ONE_SIGMA), axis=0) / 2
+def _find_unknown_share(
+    model: Ensemble, points: Points, known_variance: float, level: float
+) -> float:
+    """The share of the result's variance, noise aside, that the emulator is unsure of.
+
+    A gap may be large at all points at once, so it counts as at the end of its interval. Where the
+    runs cannot show interactions, those may be as large as all the rest.
+    """
+    found = model.predict(points, with_noise=False)
+    deviations = np.ptp(found.find_interval(_ONE_SIGMA), axis=0) / 2
+    gaps = stdtrit(found.errors.freedom, (1 + level) / 2) * found.gaps * found.find_slopes()
+    unknown = float(np.mean((np.hypot(deviations, gaps) / model.spread) ** 2))
+    is_joint = [gap.position == ALL_INPUTS for gap in model.layout.gaps]
+    untested = model.layout.measure_gaps(points)[is_joint].any(axis=0).mean()
+    return float(
+        max(unknown / max(unknown + known_variance, np.finfo(float).tiny), untested**2 / 2)
     )
-    unknown = float(np.mean((deviations / model.spread) ** 2))
-    return unknown / max(unknown + known_variance, np.finfo(float).tiny)

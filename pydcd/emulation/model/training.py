@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from pydcd.common.progress import counting, stage
-from pydcd.common.rows import invert, representatives, run_classes
+from pydcd.common.rows import invert, run_classes
 from pydcd.common.types import Floats, Ints, Rng
 from pydcd.emulation.model.bounds import Bounds, Ends
 from pydcd.emulation.model.box_cox import BoxCox, spans_decades
 from pydcd.emulation.model.calibration import Calibration
 from pydcd.emulation.model.ensemble import FOLDS, Ensemble, Member, mix
 from pydcd.emulation.model.fitting import Shape
+from pydcd.emulation.model.layout import Layout
 from pydcd.emulation.model.link import Link
 from pydcd.emulation.model.points import Points
 from pydcd.emulation.model.process import Forecast, Process, Settings
@@ -48,10 +49,10 @@ def make_sample(
 
 
 def fit_ensemble(
-    sample: Sample, groups: Ints, rng: Rng, most_tuned: int, may_keep_sign: bool
+    sample: Sample, layout: Layout, rng: Rng, most_tuned: int, may_keep_sign: bool
 ) -> Ensemble:
-    """Fit and weigh the shapes. Runs of one group are too alike to vouch for each other."""
-    groups = groups[representatives(sample.place_of_run)]
+    """Fit and weigh the shapes, and calibrate their intervals."""
+    groups = layout.groups
     turns = rng.permutation(groups.max() + 1)[groups]
     folds = turns % FOLDS
     changes = np.abs(sample.observed - sample.results[sample.place_of_run])
@@ -72,7 +73,7 @@ def fit_ensemble(
             by_shape.append(_validate(shape, fit.settings, scouts, folds, groups))
     by_fold, forecasts = zip(*by_shape, strict=True)
     links = [fit.settings.make_link(sample) for fit in fits]
-    weights = _weigh(forecasts, sample, link)
+    weights = _weigh(forecasts, sample, link, layout.weights)
     members = [
         Member(float(weights[k]), fits[k].settings, by_fold[k]) for k in np.flatnonzero(weights)
     ]
@@ -83,8 +84,16 @@ def fit_ensemble(
     # Intervals rest on the final settings' claims, so those are checked against the folds' misses.
     # The folds' own claims are more modest, since runs that their settings never saw widen them.
     checked = unseen._replace(doubts=claimed.doubts, noises=claimed.noises)
-    calibration = Calibration.from_held_out(link, checked, sample)
-    return Ensemble(sample, folds, members, checked, calibration)
+    calibration = Calibration.from_held_out(link, checked, sample, layout.common_weights)
+    values, slack, counts, _ = sample.to_latent(link)
+    unexplained = (
+        (values - checked.centres) ** 2 - checked.noises**2 / counts - slack * (sample.sides == 0)
+    )
+    is_missed = (sample.sides == 0) | (sample.sides * (checked.centres - values) < 0)
+    layout = layout.with_rare_levels(unexplained * is_missed / max(values.var(), 1e-300))
+    if layout.gaps:
+        calibration = calibration.with_long_tails()
+    return Ensemble(sample, layout, folds, members, checked, calibration)
 
 
 def _keep_sign(link: Link) -> Link:
@@ -131,13 +140,13 @@ def _hold_out(members: Sequence[Member], sample: Sample, groups: Ints, link: Lin
     return mix(forecasts, [process.link for process in processes], weights, link)
 
 
-def _weigh(held_out: Sequence[Forecast], sample: Sample, link: Link) -> Floats:
+def _weigh(held_out: Sequence[Forecast], sample: Sample, link: Link, by_place: Floats) -> Floats:
     """By squared errors. Where results span decades, small ones count too, on the link's scale."""
     estimates = np.array([forecast.estimates for forecast in held_out])
-    squares = np.mean(((estimates - sample.results) / sample.spread) ** 2, axis=1)
+    squares = ((estimates - sample.results) / sample.spread) ** 2 @ by_place
     if spans_decades(sample.observed):
         misses = link.transform.forward(estimates) - link.transform.forward(sample.results)
-        squares = squares ** (1 - _LINK_SHARE) * np.mean(misses**2, axis=1) ** _LINK_SHARE
+        squares = squares ** (1 - _LINK_SHARE) * (misses**2 @ by_place) ** _LINK_SHARE
     squares = squares.clip(1e-300)
     weights: Floats = (squares.min() / squares) ** _SHARPNESS
     weights[weights < _LEAST_WEIGHT * weights.sum()] = 0
