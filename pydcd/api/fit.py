@@ -1,4 +1,4 @@
-"""`fit`: an emulator of one result."""
+"""`fit`: an emulator of one result or several."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -6,20 +6,20 @@ from dataclasses import replace
 from pydcd.batches.chosen import adopt_table
 from pydcd.common.arguments import resolve_seed
 from pydcd.common.errors import InputError, collect_warnings, warn
-from pydcd.common.types import Progress, Seed
+from pydcd.common.types import Progress, Seed, Workers
 from pydcd.core.argument_types import Qualitative, Quantitative, TableLike
 from pydcd.core.design import Design
 from pydcd.core.study import Study
 from pydcd.core.views import with_tracking
 from pydcd.emulation.domain import Domain
 from pydcd.emulation.emulator import Emulator
-from pydcd.emulation.fitting import fit_result
-from pydcd.emulation.results import describe_left_out
+from pydcd.emulation.fitting import fit_results
 from pydcd.io.reading import as_table_of_rows
 from pydcd.io.runs.changed_inputs import GivenInputs
 from pydcd.io.runs.named_columns import find_bare_names
 from pydcd.io.runs.sources import open_source, read_study
 from pydcd.io.table import Table
+from pydcd.search.options import parse_workers
 from pydcd.search.progress import shows_progress
 
 Pair = Sequence[float | None]
@@ -28,13 +28,14 @@ Pair = Sequence[float | None]
 @shows_progress
 def fit(
     study: Design | TableLike,
-    result: str | None = None,
+    result: str | Sequence[str] | None = None,
     *,
     qualitative: Qualitative | Sequence[str] | None = None,
     quantitative: Quantitative | Sequence[str] | None = None,
     like: Design | TableLike | None = None,
     bounds: Pair | Mapping[str, Pair] | None = None,
     seed: Seed = None,
+    workers: Workers = 1,
     progress: Progress = None,
 ) -> Emulator:
     """Fit an emulator: a fast statistical stand-in for the simulator. It needs no tuning.
@@ -43,7 +44,7 @@ def fit(
     ----------
     study : Design, DataFrame, path or R object
         The done runs that have the result are used, and a warning counts any others.
-    result : str, optional
+    result : str or list of str, optional
         It may be left out if the study has only one that is no id or exit code.
     qualitative, quantitative : mappings, or lists of column names
         The inputs of a plain table, as in `from_table`. Answers average over those that are only
@@ -55,8 +56,8 @@ def fit(
         may pile up at an extreme, or be counts, or true and false. `(None, None)` lifts that.
     seed : int, optional
         Splits the runs for cross-validation. Without one, a study always gives the same emulator.
-    progress
-        As in `design`. Ctrl-C stops the fit.
+    workers, progress
+        As in `design`: the workers fit several results side by side. Ctrl-C stops the fit.
 
     Returns
     -------
@@ -73,25 +74,17 @@ def fit(
     [900.0]
     """
     seed = 0 if seed is None else resolve_seed(seed)
+    workers = parse_workers(workers)
     source = _read_source(study, GivenInputs(qualitative, quantitative), like)
     named = [
         *find_bare_names(qualitative, "qualitative"),
         *find_bare_names(quantitative, "quantitative"),
     ]
-    fitted = fit_result(
-        Domain.for_study(with_tracking(source), named), result, seed=seed, bounds=bounds
-    )
-    left_out = describe_left_out(fitted.study, fitted.name, len(fitted.rows))
-    if left_out:
-        warn(f"{fitted.name} is fitted on {len(fitted.rows):,} runs, with {left_out}.")
-    untried = fitted.name_untried_levels()
-    if untried:
-        warn(f"No run with {untried} has a result, so predictions there are guesses.")
-    if gaps := fitted.describe_gaps():
-        warn(gaps)
-    if fitted.grade.is_poor:
-        warn(fitted.grade.describe())
-    return Emulator(fitted)
+    domain = Domain.for_study(with_tracking(source), named)
+    fits = fit_results(domain, result, seed, bounds, workers)
+    for remark in dict.fromkeys(remark for fitted in fits for remark in fitted.list_cautions()):
+        warn(remark)
+    return Emulator(fits)
 
 
 def _read_source(source: object, given: GivenInputs, like: object) -> Study:

@@ -16,11 +16,11 @@ from pydcd.cli.option_values import (
     parse_conditions,
     parse_constraints,
     parse_coupling,
+    parse_input_values,
     parse_level_rules,
     parse_list,
     parse_number,
     parse_region,
-    parse_was,
 )
 from pydcd.cli.output import (
     check_nothing_is_lost,
@@ -93,7 +93,7 @@ def augment_command(options: Namespace) -> Design:
 
 def _augment_file(options: Namespace) -> Design:
     factors, quantities = gather_inputs(options.inputs, options.qualitative, options.quantitative)
-    was = parse_was(options.was, factors)
+    was = parse_input_values(options.was, factors, "--was")
     given = GivenInputs(factors, quantities, parse_conditions(options.when), was)
     like = None if options.like is None else saved_study(options.like, "like")
     source: Any = read_any_runs(open_file(options.file), given, like)

@@ -1,22 +1,40 @@
-"""The commands that fit an emulator: predict and report."""
+"""The commands that fit an emulator: predict, chance, best and report."""
 
 from argparse import Namespace
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from pydcd.api.add_runs import add_runs
 from pydcd.api.fit import fit
-from pydcd.cli.option_values import parse_number, parse_result_bounds
+from pydcd.cli.option_values import (
+    parse_constraints,
+    parse_input_values,
+    parse_list,
+    parse_number,
+    parse_result_bounds,
+)
 from pydcd.cli.output import check_output
 from pydcd.cli.streams import emit, open_study, read_table, say
+from pydcd.cli.study_commands import update_study
 from pydcd.common.errors import InputError, collect_warnings, warn
-from pydcd.core.design import Design
-from pydcd.core.views import View, with_tracking
+from pydcd.common.wording import numbered_runs
+from pydcd.core.design import Design, get_study
+from pydcd.core.frames import make_frame
+from pydcd.core.study import Study
+from pydcd.core.views import View, table_views, with_tracking
+from pydcd.emulation.answers.conditions import Limits
+from pydcd.emulation.answers.decisions.best import CONFIRMING, find_best
+from pydcd.emulation.answers.decisions.goal import Wishes
+from pydcd.emulation.answers.decisions.suggest import suggest_runs
 from pydcd.emulation.answers.questions import make_table
+from pydcd.emulation.answers.several import join_tables
+from pydcd.emulation.answers.shares import find_chance
 from pydcd.emulation.domain import Domain
-from pydcd.emulation.emulator import get_fitted
+from pydcd.emulation.emulator import get_fits
 from pydcd.emulation.fitted import FittedResult
-from pydcd.emulation.fitting import fit_result
+from pydcd.emulation.fitting import fit_result, fit_results
 from pydcd.emulation.prediction import parse_level, predict_table
 from pydcd.emulation.results import find_plausible_results
 from pydcd.emulation.stated_bounds import parse_bounds
@@ -28,12 +46,45 @@ from pydcd.report.writing import PAGE_SUFFIXES, write_page, write_text
 def predict_command(options: Namespace) -> None:
     """`pydcd predict`. It prints the table's own columns, and then the predictions."""
     level = parse_level(parse_number(options.level))
-    bounds = parse_result_bounds(options.bounds)
     table = read_table(options.table)
-    fitted = get_fitted(fit(Design(open_study(options).study), options.result, bounds=bounds))
-    say(fitted.describe())
-    found = predict_table(fitted, table, level)
-    emit(csv_pieces(make_table(fitted, _to_views(table), found)))
+    fits = _fit(open_study(options).study, options.result, options)
+    own = _to_views(table)
+    found = predict_table(fits, table, level, with_sd=options.sd)
+    tables = [make_table(fitted.name, own, x) for fitted, x in zip(fits, found, strict=True)]
+    emit(csv_pieces(join_tables(fits, tables)))
+
+
+def chance_command(options: Namespace) -> None:
+    """`pydcd chance`."""
+    level = parse_level(parse_number(options.level))
+    study = with_tracking(open_study(options).study)
+    names = Limits.parse(options.condition, study, "condition").names
+    if not names:
+        raise InputError("condition: it names no result. Write such as 'stress > 250'.")
+    at = parse_input_values(options.at, study.inputs.factor_names, "--at")
+    within = parse_constraints(options.within)
+    fits = _fit(study, names, options)
+    answer = find_chance(fits, options.condition, _join_lists(options.by), at, within, level)
+    emit(csv_pieces(answer.told()))
+
+
+def best_command(options: Namespace) -> None:
+    """`pydcd best`. With --add it plans runs that are aimed at the goal, and prints those."""
+    if options.add is not None:
+        _add_suggested_runs(options)
+        return
+    if options.output is not None:
+        raise InputError("-o: only --add writes a study. To keep the choice, redirect it with >.")
+    level = parse_level(parse_number(options.level))
+    study = with_tracking(open_study(options).study)
+    wishes = _gather_wishes(options, study)
+    fits = _fit(study, _list_wanted_results(study, wishes), options)
+    answer = find_best(
+        fits, wishes, parse_number(options.chance), _join_lists(options.by), level
+    ).answer
+    emit(csv_pieces(answer.told()))
+    if not any(CONFIRMING in remark for remark in answer.remarks):
+        say(CONFIRMING)
 
 
 def report_command(options: Namespace) -> None:
@@ -51,11 +102,67 @@ def report_command(options: Namespace) -> None:
         write_page(study, fits, options.output, level, notes)
 
 
-def _fit_all(domain: Domain, result: str | None, bounds: Any) -> list[FittedResult]:
-    """An emulator of each plausible result that can have one, and a warning for the others."""
-    names = find_plausible_results(domain.study)
-    if result is not None or len(names) < 2:
-        return [fit_result(domain, result, bounds=bounds)]
+def _fit(study: Study, names: Sequence[str] | None, options: Namespace) -> Sequence[FittedResult]:
+    emulator = fit(
+        Design(study),
+        names,
+        bounds=parse_result_bounds(options.bounds),
+        workers=parse_number(options.workers),
+    )
+    say(str(emulator))
+    return get_fits(emulator)
+
+
+def _add_suggested_runs(options: Namespace) -> None:
+    if options.by:
+        raise InputError(
+            "--by: a batch is aimed at the best of all levels. For one level, use --at."
+        )
+    added: list[View] = []
+
+    def add(study: Study) -> Study:
+        study = with_tracking(study)
+        wishes = _gather_wishes(options, study)
+        fits = _fit(study, _list_wanted_results(study, wishes), options)
+        runs = suggest_runs(fits, parse_number(options.add), wishes, parse_number(options.seed))
+        longer = get_study(add_runs(Design(study), make_frame(runs.told())))
+        say(f"added {numbered_runs(longer.runs.number[longer.is_new])}")
+        added.extend(view.take(np.flatnonzero(longer.is_new)) for view in table_views(longer))
+        return longer
+
+    update_study(options, add)
+    if (options.output or options.file) != "-":  # where the whole study has been printed
+        emit(csv_pieces(added))
+
+
+def _gather_wishes(options: Namespace, study: Study) -> Wishes:
+    return Wishes(
+        options.minimize,
+        options.maximize,
+        options.limit or (),
+        _join_lists(options.uncertain),
+        parse_input_values(options.at, study.inputs.factor_names, "--at"),
+        parse_constraints(options.within),
+    )
+
+
+def _list_wanted_results(study: Study, wishes: Wishes) -> list[str]:
+    names = [wishes.minimize, wishes.maximize, *Limits.parse(wishes.limits, study, "--limit").names]
+    wanted = [*dict.fromkeys(filter(None, names))]
+    if not wanted:
+        raise InputError("there is no goal. Give --minimize, --maximize, or a --limit on a result.")
+    return wanted
+
+
+def _join_lists(entries: Sequence[str] | None) -> list[str] | None:
+    return None if entries is None else [x for text in entries for x in parse_list(text) if x]
+
+
+def _fit_all(domain: Domain, wanted: Sequence[str] | None, bounds: Any) -> list[FittedResult]:
+    """The wanted results, or each plausible one that can be fitted, with a word on the others."""
+    names = wanted or find_plausible_results(domain.study)
+    if wanted or len(names) < 2:
+        return fit_results(domain, wanted, 0, bounds, 1)
     stated = parse_bounds(bounds, names)
     fits = []
     refusals = []

@@ -7,7 +7,12 @@ from collections.abc import Sequence
 
 from pydcd.api.plan import plan
 from pydcd.cli.design_commands import augment_command, convert_command, design_command
-from pydcd.cli.emulator_commands import predict_command, report_command
+from pydcd.cli.emulator_commands import (
+    best_command,
+    chance_command,
+    predict_command,
+    report_command,
+)
 from pydcd.cli.option_values import gather_inputs, parse_coupling
 from pydcd.cli.parser import parse_command
 from pydcd.cli.streams import emit, open_file, say
@@ -63,6 +68,8 @@ def _run(options: Namespace) -> int:
         "export": export_command,
         "status": status_command,
         "predict": predict_command,
+        "chance": chance_command,
+        "best": best_command,
         "report": report_command,
     }
     if options.command in making_runs:

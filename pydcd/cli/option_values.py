@@ -3,7 +3,7 @@
 import csv
 import re
 from argparse import Namespace
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -147,15 +147,17 @@ def parse_conditions(entries: Sequence[str] | None) -> dict[str, str] | None:
     return _to_dict(found, "--when") or None
 
 
-def parse_was(entries: Sequence[str] | None, factors: Mapping[str, Any]) -> dict[str, Any]:
-    """Each --was as an input with its value. A factor's label stays text."""
+def parse_input_values(
+    entries: Sequence[str] | None, factors: Container[str], flag: str
+) -> dict[str, Any]:
+    """Each entry as an input with its value. A factor's label stays text."""
     found = []
     for entry in entries or ():
         name, named, value = (part.strip() for part in entry.partition("="))
         if not named:
-            raise InputError(f"--was: {entry!r} has no name or no value. Write NAME=VALUE.")
+            raise InputError(f"{flag}: {entry!r} has no name or no value. Write NAME=VALUE.")
         found.append((name, value if name in factors else parse_number(value)))
-    return _to_dict(found, "--was")
+    return _to_dict(found, flag)
 
 
 def parse_result_bounds(entries: Sequence[str] | None) -> dict[str, Any] | None:

@@ -20,7 +20,7 @@ _SCALES = (
     'or a SciPy distribution such as "NAME=norm(10,2)"'
 )
 _ANY_FORMAT = ".csv, .xlsx, .rds or .json (default: CSV on standard output)"
-_CONDITION_FLAGS = (["--constraint"], ["--within"], ["--failed-if"])
+_CONDITION_FLAGS = (["--constraint"], ["--within"], ["--failed-if"], ["--limit"])
 _SIGNED_CONSTRAINT = re.compile(r"-(?!-).*[<>=\s]", re.DOTALL)
 
 
@@ -179,11 +179,41 @@ def make_parser() -> ArgumentParser:
     predict = command("predict", "predict a result at new points", "study.xlsx points.csv")
     _add_file(predict)
     predict.add_argument("table", help="a row for each point, with the study's inputs")
-    _add_fit(predict, "(default: the study's only one)")
+    _add_results(predict, "(default: the study's only one)")
+    predict.add_argument("--sd", action="store_true", help="add a new run's standard deviation")
+    _add_fit(predict)
+
+    chance = command(
+        "chance", "say how often new runs meet a condition", 'study.xlsx "stress > 250"'
+    )
+    _add_file(chance)
+    chance.add_argument("condition", help="on results, and perhaps inputs")
+    _add_by(chance)
+    _add_scope(chance)
+    _add_fit(chance)
+
+    best = command(
+        "best",
+        "find the best setting under limits",
+        'study.xlsx --minimize cost --limit "stress <= 250"',
+    )
+    _add_file(best)
+    _add_goal(best)
+    _add_by(best)
+    _add_scope(best)
+    _add_fit(best)
+    best.add_argument(
+        "--add",
+        metavar="N",
+        help="add N planned runs that are aimed at the goal to the study, and print them",
+    )
+    best.add_argument("--seed", help="varies the runs of --add")
+    _add_output(best, "with --add (default: update the study's file)")
 
     report = command("report", "say which level is best, and what matters", "study.xlsx -o a.html")
     _add_file(report)
-    _add_fit(report, "(default: each one)")
+    _add_results(report, "(default: each one)")
+    _add_fit(report)
     _add_output(report, "an .html page with plots (default: text on standard output)")
 
     verify = command("verify", "check a design in a file", "runs.csv -x temperature=300:450")
@@ -218,8 +248,48 @@ def _add_like(
     parser.add_argument("--like", metavar="DESIGN", help=meaning)
 
 
-def _add_fit(parser: ArgumentParser, default: str) -> None:
-    parser.add_argument("--result", metavar="NAME", help=f"the result to fit {default}")
+def _add_results(parser: ArgumentParser, default: str) -> None:
+    parser.add_argument(
+        "--result",
+        action="append",
+        metavar="NAME",
+        help=f"a result to fit; repeat for each {default}",
+    )
+
+
+def _add_goal(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    directions = parser.add_mutually_exclusive_group()
+    directions.add_argument(
+        "--minimize", metavar="NAME", help="the result whose mean should be lowest"
+    )
+    directions.add_argument("--maximize", metavar="NAME", help="or highest")
+    add(
+        "--limit", action="append", metavar="TEXT", help="what a new run must meet; repeat for each"
+    )
+    add("--chance", default="0.95", help="with which it must meet all limits (default: 0.95)")
+    add(
+        "--uncertain",
+        action="append",
+        metavar="A,B",
+        help="inputs that you cannot choose (default: distributions, and a table's columns)",
+    )
+
+
+def _add_by(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--by", action="append", metavar="A,B", help="answer at each of these factors' levels"
+    )
+
+
+def _add_scope(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--at", action="append", metavar="NAME=VALUE", help="fix an input; repeat for each")
+    add("--within", action="append", metavar="TEXT", help="a constraint that narrows the region")
+
+
+def _add_fit(parser: ArgumentParser) -> None:
+    parser.add_argument("--workers", default="1", help="threads for several results (default: 1)")
     parser.add_argument(
         "--bounds",
         action="append",

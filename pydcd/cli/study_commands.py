@@ -55,7 +55,7 @@ def add_command(options: Namespace) -> None:
         say(f"added {numbered_runs(longer.runs.number[longer.is_new])}")
         return longer
 
-    _update_study(options, add)
+    update_study(options, add)
 
 
 def export_command(options: Namespace) -> None:
@@ -83,10 +83,10 @@ def results_command(options: Namespace) -> None:
     def read(name: str) -> Content:
         return piped[name] if name in piped else read_file(name)
 
-    _update_study(options, lambda study: with_results(study, files, read, options.failed_if))
+    update_study(options, lambda study: with_results(study, files, read, options.failed_if))
 
 
-def _update_study(options: Namespace, change: Callable[[Study], Study]) -> None:
+def update_study(options: Namespace, change: Callable[[Study], Study]) -> None:
     """Write the changed study to -o, or without that back to its own file."""
     path = options.file if options.output is None else options.output
     force = options.force or options.output is None

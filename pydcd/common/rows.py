@@ -97,3 +97,8 @@ def _renumber(codes: Ints, span: int) -> Ints:
     if span > _DENSE_CODES:
         return np.unique(codes, return_inverse=True)[1]
     return (np.cumsum(np.bincount(codes) > 0) - 1)[codes]
+
+
+def floor_power_of_two(affordable: float, fewest: int, most: int) -> int:
+    """A count within these ends. So many of Sobol's points are evenly spread."""
+    return min(max(1 << max(int(affordable).bit_length() - 1, 0), fewest), most)

@@ -59,6 +59,18 @@ def numbered_runs(numbers: Iterable[object], most: int = 8) -> str:
     return f"{'run' if len(listed) == 1 else 'runs'} {listing(listed, most)}"
 
 
+def spell_values(values: Mapping[str, object]) -> str:
+    """Inputs with their labels or rounded numbers, less those that have none."""
+    known = {name: value for name, value in values.items() if value is not None}
+    return listing(
+        (
+            f"{name}={x:.4g}" if isinstance(x, float) else f"{name}={x!r}"
+            for name, x in known.items()
+        ),
+        20,
+    )
+
+
 def brief(value: object) -> str:
     """A repr that fits in a message."""
     is_for_r = _language.get() == "r" and not isinstance(value, str)

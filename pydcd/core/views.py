@@ -1,6 +1,6 @@
 """A study as the columns of a table. Frames, files and R all show these."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -49,7 +49,8 @@ class View:
     def plain(self) -> list[Any]:
         """The cells as Python's own values, with None for a gap."""
         if self.factor is not None:
-            return [self.factor.labels[level] for level in self.cells.tolist()]
+            labels = (*self.factor.labels, None)  # the level -1 is a gap
+            return [labels[level] for level in self.cells.tolist()]
         if self.cells.dtype.kind == "f" and np.isnan(self.cells).any():
             return list(np.where(np.isnan(self.cells), np.array(None), self.cells.astype(object)))
         return list(self.cells.tolist())
@@ -57,6 +58,14 @@ class View:
     def take(self, rows: Ints | slice) -> "View":
         """Some of its rows."""
         return replace(self, cells=self.cells[rows])
+
+
+def stack_tables(tables: Sequence[Sequence[View]]) -> list[View]:
+    """Tables with like columns, one below the other."""
+    return [
+        replace(views[0], cells=np.concatenate([view.cells for view in views]))
+        for views in zip(*tables, strict=True)
+    ]
 
 
 def input_views(study: Study) -> list[View]:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from pydcd.emulation.model.averages import Refits
     from pydcd.emulation.model.ensemble import Ensemble
 
-_NOTABLE_GAP = 0.05  # of the result's standard deviation
+_NOTABLE_GAP = 0.1  # of the result's standard deviation
 _CLUSTERED = 0.8  # groups for each place
 _MARGIN = 0.15  # of a quantity's range, which runs may leave empty at an end
 _MARGIN_RUNS = 3  # or the room of so many runs, in a small study
@@ -87,18 +87,29 @@ class FittedResult:
         lines += [self._describe_clusters(), self.describe_gaps(), self.domain.describe_averages()]
         return "\n".join(filter(None, [*lines, self._describe_bounds(), self._describe_noise()]))
 
+    def list_cautions(self) -> list[str]:
+        """What a user must be told on fitting it."""
+        left_out = describe_left_out(self.study, self.name, len(self.rows))
+        untried = self.name_untried_levels()
+        cautions = [
+            left_out and f"{self.name} is fitted on {len(self.rows):,} runs, with {left_out}.",
+            untried and f"No run with {untried} has a result, so predictions there are guesses.",
+            self.describe_gaps(),
+            self.grade.describe() * self.grade.is_poor,
+        ]
+        return [*filter(None, cautions)]
+
     def describe_gaps(self, points: Points | None = None) -> str:
         """What the runs cannot show about these points, or about the region; or ""."""
-        from pydcd.emulation.model.layout import GAP_VARIANCE
+        from pydcd.emulation.model.accuracy import measure_untested
 
         layout = self.model.layout
         points = self._probes if points is None and layout.gaps else points
         if not layout.gaps or points is None or not points.size:
             return ""
-        beyond = layout.pull_in(points)[1].clip(max=1)
-        variances = GAP_VARIANCE * (layout.measure_gaps(points) + beyond**2).mean(axis=1)
-        if np.sqrt(variances.sum()) < max(_NOTABLE_GAP, self.grade.held_out / 2):
+        if measure_untested(self.model, points) < max(_NOTABLE_GAP, self.grade.held_out / 2):
             return ""
+        variances = (layout.measure_gaps(points) + layout.pull_in(points)[1] ** 2).mean(axis=1)
         notable = [layout.gaps[k] for k in np.flatnonzero(variances > variances.max() / 5).tolist()]
         names = [
             self.inputs.quantity_names[k] for k, *_, level in notable if k >= 0 and level is None

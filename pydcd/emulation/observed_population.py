@@ -9,7 +9,7 @@ from pydcd.common.rows import run_classes
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.core.inputs import Inputs
 from pydcd.emulation.held_columns import WeightedRows, hold_columns
-from pydcd.emulation.population import REGION_POINTS, Draws, HeldValue, Population
+from pydcd.emulation.population import REGION_POINTS, Draws, HeldValue, Population, replace_broken
 
 _RISK = 0.01  # that any two independent inputs are taken as dependent
 _LEAST_DEPENDENCE = 0.06  # a squared correlation, below which it would hardly move an average
@@ -38,9 +38,11 @@ class ObservedPopulation(Population):
 
     @property
     def is_bound(self) -> Bools:
-        """For each quantity, whether it depends on another input."""
-        tied = [k for group in self._groups if len(group) > 1 for k in group]
-        return np.isin(len(self.inputs.factors) + np.arange(len(self.inputs.quantities)), tied)
+        """For each quantity, whether a rule or another column bears on it."""
+        tied = [k for group in self.list_columns_of_rows() for k in group]
+        return self.regions.is_bound | np.isin(
+            len(self.inputs.factors) + np.arange(len(self.inputs.quantities)), tied
+        )
 
     def allows(self, draws: Draws) -> Bools:
         """Whether the table has each point's values at its levels."""
@@ -64,8 +66,17 @@ class ObservedPopulation(Population):
                 draws.values[:, k] = np.quantile(distinct, rng.random(count))
         return draws
 
-    def _for_inputs(self, inputs: Inputs, region_points: int) -> Population:
+    def list_columns_of_rows(self) -> list[list[int]]:
+        """Those that depend on each other."""
+        return [group.tolist() for group in self._groups if len(group) > 1]
+
+    def for_inputs(self, inputs: Inputs, region_points: int = REGION_POINTS) -> Population:
+        """With the same rows."""
         return ObservedPopulation(inputs, self._rows, self._groups, region_points)
+
+    @property
+    def _columns(self) -> int:
+        return super()._columns + len(self._groups)
 
     def _find_ties(self) -> list[set[int]]:
         return [*super()._find_ties(), *({*group.tolist()} for group in self._groups)]
@@ -97,16 +108,17 @@ class ObservedPopulation(Population):
             return None
         factors = len(self.inputs.factors)
         cells = draws.cells
-        by_input = np.roll(numbers, factors, axis=1)  # no rule ties factors, so each has a column
-        for group, (rows, weights) in zip(self._groups, self._samples, strict=True):
+        own_numbers = numbers[:, -len(self._groups) :].T
+        for group, (rows, weights), column in zip(
+            self._groups, self._samples, own_numbers, strict=True
+        ):
             wanted = np.array([at_levels.get(k, -1) for k in group.tolist()])
             cumulative = np.cumsum(weights * ((wanted < 0) | (rows == wanted)).all(axis=1))
             if not cumulative[-1]:
                 return None
-            cells[:, group] = rows[
-                np.searchsorted(cumulative, by_input[:, group[0]] * cumulative[-1])
-            ]
-        return Draws(cells[:, :factors].astype(np.int64), cells[:, factors:])
+            cells[:, group] = rows[np.searchsorted(cumulative, column * cumulative[-1])]
+        draws = Draws(cells[:, :factors].astype(np.int64), cells[:, factors:])
+        return replace_broken(draws, self.meets_rules(draws))
 
 
 def _group_dependent_columns(rows: Draws, named: Sequence[int]) -> list[Ints]:

@@ -1,6 +1,6 @@
 """The inputs as the study defines them, as points over which to average."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -29,6 +29,11 @@ class Draws(NamedTuple):
         """Some of them."""
         return Draws(self.levels[rows], self.values[rows])
 
+    @classmethod
+    def join(cls, parts: Sequence["Draws"]) -> "Draws":
+        """One after the other."""
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
     @property
     def cells(self) -> Floats:
         """[point, input], from the factors on."""
@@ -54,6 +59,14 @@ class HeldValue(Discrete):
 
     def steps(self, values: Floats) -> Ints:
         return np.where(values == self.low, 0, -1)
+
+
+def replace_broken(draws: Draws, holds: Bools) -> Draws | None:
+    """The points, with random ones that hold in place of the others; or None if none does."""
+    if not holds.any():
+        return None
+    others = np.random.default_rng(0).choice(np.flatnonzero(holds), len(holds))
+    return draws.take(np.where(holds, np.arange(len(holds)), others))
 
 
 class Population:
@@ -83,6 +96,14 @@ class Population:
         """For each quantity, whether a rule bears on it."""
         return self.regions.is_bound
 
+    def for_inputs(self, inputs: Inputs, region_points: int = REGION_POINTS) -> "Population":
+        """The same kind of population, with other scales or rules."""
+        return type(self)(inputs, region_points)
+
+    def list_columns_of_rows(self) -> list[list[int]]:
+        """The groups of inputs that come as whole rows of a table, counted from the factors on."""
+        return []
+
     def holding(self, values: Mapping[int, float], *, is_one_of_many: bool = False) -> "Population":
         """The population in which these quantities have these values."""
         if not values:
@@ -91,26 +112,25 @@ class Population:
         for k, value in values.items():
             quantities[k] = Quantity(quantities[k].name, HeldValue(value, value))
         inputs = replace(self.inputs, quantities=tuple(quantities))
-        return self._for_inputs(inputs, _FEW_POINTS if is_one_of_many else REGION_POINTS)
+        return self.for_inputs(inputs, _FEW_POINTS if is_one_of_many else REGION_POINTS)
 
     def draw(self, count: int, at_levels: Mapping[int, int]) -> Draws | None:
         """Points at these levels of some factors, or None if the study allows none."""
         return self._from_numbers(self._make_numbers(count, 1), at_levels, np.arange(count))
 
-    def draw_twice(self, count: int) -> tuple[Draws, Draws]:
-        """Two independent sets of points."""
+    def draw_twice(self, count: int, at_levels: Mapping[int, int]) -> tuple[Draws, Draws] | None:
+        """Two independent sets of such points."""
         halves = np.hsplit(self._make_numbers(count, 2), 2)
-        first = self._from_numbers(halves[0], {}, np.arange(count))
-        second = self._from_numbers(halves[1], {}, np.random.default_rng(0).permutation(count))
-        assert first is not None
-        assert second is not None
-        return first, second
+        first = self._from_numbers(halves[0], at_levels, np.arange(count))
+        second = self._from_numbers(
+            halves[1], at_levels, np.random.default_rng(0).permutation(count)
+        )
+        return None if first is None or second is None else (first, second)
 
     def scatter(self, count: int) -> Draws:
         """A Latin hypercube, for when a more even spread is not worth SciPy's slow import."""
         rng = np.random.default_rng(0)
-        columns = len(self.inputs.quantities) + len(self._proportions.groups)
-        strata = rng.permuted(np.tile(np.arange(count), (columns, 1)), axis=1).T
+        strata = rng.permuted(np.tile(np.arange(count), (self._columns, 1)), axis=1).T
         draws = self._from_numbers((strata + 0.5) / count, {}, np.arange(count))
         if draws is None:
             raise InputError("study: its rules allow no point, so there is nothing to emulate.")
@@ -121,6 +141,10 @@ class Population:
         return np.where(self.inputs.applies(draws.levels), draws.values, np.nan)
 
     def allows(self, draws: Draws) -> Bools:
+        """Whether each point is one that it could have."""
+        return self.meets_rules(draws)
+
+    def meets_rules(self, draws: Draws) -> Bools:
         """Whether each point meets all the rules."""
         is_forbidden = self._proportions.restrictions.forbids(draws.levels)
         return self.regions.holds(draws.levels, self.with_blanks(draws)) & ~is_forbidden
@@ -132,9 +156,6 @@ class Population:
             is_tied = np.isin(groups, groups[list(tie)])
             groups[is_tied] = groups[is_tied].min()
         return groups
-
-    def _for_inputs(self, inputs: Inputs, region_points: int) -> "Population":
-        return type(self)(inputs, region_points)
 
     def _find_ties(self) -> list[set[int]]:
         factors = len(self.inputs.factors)
@@ -148,13 +169,17 @@ class Population:
                 ties.append({*part.factors, *(factors + k for k in part.quantities)})
         return ties
 
+    @property
+    def _columns(self) -> int:
+        """Of random numbers: one for each quantity, and each group of factors."""
+        return len(self.inputs.quantities) + len(self._proportions.groups)
+
     def _make_numbers(self, count: int, copies: int) -> Floats:
-        """Evenly spread numbers: a column for each quantity, and each group of factors."""
+        """Evenly spread numbers."""
         with uninterrupted():
             from scipy.stats import qmc
 
-        columns = len(self.inputs.quantities) + len(self._proportions.groups)
-        numbers = qmc.Sobol(copies * columns, rng=0).random(count)
+        numbers = qmc.Sobol(copies * self._columns, rng=0).random(count)
         return np.asarray(numbers.clip(1e-9, 1 - 1e-9))
 
     def _from_numbers(
@@ -179,7 +204,7 @@ class Population:
         levels = np.zeros((len(numbers), len(self.inputs.factors)), dtype=np.int64)
         proportions = self._proportions
         for group, joint, column in zip(
-            proportions.groups, proportions.joint, numbers.T, strict=True
+            proportions.groups, proportions.joint, numbers.T, strict=False
         ):
             shares = np.zeros(joint.shape)
             wanted = tuple(at_levels.get(j, slice(None)) for j in group)

@@ -1,8 +1,11 @@
 """Predictions for the rows of a table, with a word about those that are doubtful."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
-from pydcd.common.arguments import finite_number
+from pydcd.common.arguments import finite_number, flag, resolve_seed, whole_number
 from pydcd.common.errors import InputError, warn
 from pydcd.common.threads import one_thread
 from pydcd.common.types import Bools, Floats, Ints
@@ -10,11 +13,14 @@ from pydcd.common.wording import counted, first_position, listing
 from pydcd.core.inputs import Inputs
 from pydcd.core.views import View
 from pydcd.emulation.fitted import FittedResult
+from pydcd.emulation.model.points import Points
 from pydcd.io.runs.changed_inputs import with_idle_quantities
 from pydcd.io.runs.comparison import read_points
 from pydcd.io.table import Table
 from pydcd.regions import make_known_rules
 
+MOST_DRAWN_ROWS = 4_000  # memory grows with their square
+MOST_DRAWN_CELLS = 50_000_000
 _LAST_BITS = 1e-12
 _TAIL = 0.05  # of an axis: how far beyond it an unbounded distribution is still in reach
 
@@ -25,26 +31,61 @@ def label_intervals(estimates: Floats, ends: Floats) -> list[View]:
     return [View("estimate", estimates), View("low", lows), View("high", highs)]
 
 
+def parse_share(given: object, argument: str) -> float:
+    """A number between 0 and 1."""
+    share = finite_number(given, argument)
+    if not 0 < share < 1:
+        raise InputError(
+            f"{argument}: {share:g} is not between 0 and 1. Give a share, such as 0.95."
+        )
+    return share
+
+
 def parse_level(level: object) -> float:
     """The share of cases that an interval should cover."""
-    share = finite_number(level, "level")
-    if not 0 < share < 1:
-        raise InputError(f"level: {share:g} is not between 0 and 1. Give a share, such as 0.95.")
-    return share
+    return parse_share(level, "level")
 
 
 @one_thread()
 def predict_table(
-    fitted: FittedResult, table: Table, level: float, *, with_noise: bool = True
-) -> list[View]:
-    """What a new run at each row would return or, without noise, the mean of that."""
-    table.warn_of_guesses()
-    levels, values = _read_rows(fitted.inputs, table)
-    for remark in _describe_doubts(fitted, levels, values):
-        warn(f"{table.source}: {remark}")
-    points = fitted.domain.axes.to_points(levels, values)
-    found = fitted.model.predict(points, with_noise=with_noise)
-    return label_intervals(found.estimates, found.find_interval(level))
+    fits: Sequence[FittedResult],
+    table: Table,
+    level: float,
+    *,
+    with_noise: bool = True,
+    with_sd: bool = False,
+    is_sd_of_mean: bool = False,
+) -> list[list[View]]:
+    """For each result, what a new run at each row would return or, without noise, its mean."""
+    points = _read_points(fits, table)
+    tables = []
+    for fitted in fits:
+        found = fitted.model.predict(points, with_noise=with_noise)
+        spread = (
+            fitted.model.predict(points, with_noise=False) if with_sd and is_sd_of_mean else found
+        )
+        deviations = [View("sd", spread.find_deviations())] if with_sd else []
+        tables.append(label_intervals(found.estimates, found.find_interval(level)) + deviations)
+    return tables
+
+
+@one_thread()
+def draw_table(
+    fits: Sequence[FittedResult], table: Table, count: Any, with_noise: Any, seed: Any
+) -> Floats:
+    """[row, draw]: joint draws at the table's rows, for one result after the other."""
+    from pydcd.emulation.model.joint import draw_jointly
+
+    count = whole_number(count, "count")
+    if table.runs > MOST_DRAWN_ROWS or count * table.runs * len(fits) > MOST_DRAWN_CELLS:
+        raise InputError(
+            f"{table.source}: joint draws take at most {MOST_DRAWN_ROWS:,} rows, and give at most "
+            f"{MOST_DRAWN_CELLS:,} numbers. Give fewer rows, or a lower count."
+        )
+    with_noise = flag(with_noise, "noise")
+    rng = np.random.default_rng(resolve_seed(seed))
+    points = _read_points(fits, table)
+    return np.vstack([draw_jointly(x.model, points, count, with_noise, rng).T for x in fits])
 
 
 def cross_validate(fitted: FittedResult, level: float) -> list[View]:
@@ -65,6 +106,14 @@ def find_outside(fitted: FittedResult, k: int, values: Floats) -> Bools:
     slack = _LAST_BITS * np.abs(values)
     in_tail = np.abs(fitted.domain.axes.scales[k].unit(values) - 0.5) > 0.5 + _TAIL
     return np.asarray((values < low - slack) | (values > high + slack) | in_tail)
+
+
+def _read_points(fits: Sequence[FittedResult], table: Table) -> Points:
+    table.warn_of_guesses()
+    levels, values = _read_rows(fits[0].inputs, table)
+    for remark in dict.fromkeys(x for fit in fits for x in _describe_doubts(fit, levels, values)):
+        warn(f"{table.source}: {remark}")
+    return fits[0].domain.axes.to_points(levels, values)
 
 
 def _describe_doubts(fitted: FittedResult, levels: Ints, values: Floats) -> list[str]:

@@ -10,7 +10,7 @@ from pydcd.core.inputs import Inputs
 from pydcd.core.restrictions import make_rule
 from pydcd.emulation.held_columns import WeightedRows, hold_columns
 from pydcd.emulation.model.points import BLOCKS
-from pydcd.emulation.population import REGION_POINTS, Draws, HeldValue, Population
+from pydcd.emulation.population import REGION_POINTS, Draws, HeldValue, Population, replace_broken
 from pydcd.regions import make_rules
 from pydcd.regions.free_values import is_free_of, redraw_until_held
 from pydcd.regions.rules import all_hold
@@ -59,9 +59,18 @@ class TablePopulation(Population):
         tied = np.array(sorted(self._find_table_tie())) - len(self.inputs.factors)
         return self.regions.is_bound | np.isin(range(len(self.inputs.quantities)), tied)
 
+    def list_columns_of_rows(self) -> list[list[int]]:
+        """The table's own."""
+        return [[*self._own, *(len(self.inputs.factors) + k for k in self._taken)]]
+
+    def meets_rules(self, draws: Draws) -> Bools:
+        """Whether each point meets all the rules."""
+        holds = all_hold(self._rules, draws.levels, self.with_blanks(draws))
+        return super().meets_rules(draws) & holds
+
     def allows(self, draws: Draws) -> Bools:
         """Whether each point meets all the rules, and its row has its levels."""
-        found = super().allows(draws) & all_hold(self._rules, draws.levels, self.with_blanks(draws))
+        found = self.meets_rules(draws)
         if not self._own:
             return found
         places = [self.deciding.index(j) for j in self._own]
@@ -136,7 +145,6 @@ class TablePopulation(Population):
             _TRIES,
             rng,
         )
-        if not holds.any():
-            return None
-        rows = np.where(holds, np.arange(len(holds)), rng.choice(np.flatnonzero(holds), len(holds)))
-        return Draws(draws.levels[rows], np.where(np.isnan(values), draws.values, values)[rows])
+        return replace_broken(
+            Draws(draws.levels, np.where(np.isnan(values), draws.values, values)), holds
+        )

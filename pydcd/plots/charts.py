@@ -11,6 +11,7 @@ import numpy as np
 from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Floats
 from pydcd.core.views import View
+from pydcd.emulation.answers.decisions.best import Decision
 from pydcd.emulation.fitted import FittedResult
 from pydcd.plots.style import choose_colours, choose_dashes, escape
 
@@ -64,11 +65,30 @@ def chart_cross_validation(fitted: FittedResult, columns: Sequence[View]) -> Cha
 def chart_means(fitted: FittedResult, columns: Sequence[View]) -> Chart:
     """A point and an interval for each level combination."""
     *factors, estimates, lows, highs, _, _ = columns
-    labels = _label_rows(factors, len(estimates.cells))
+    return chart_rows(factors, [estimates, lows, highs], f"mean {fitted.name}")
+
+
+def chart_choices(decision: Decision) -> Chart:
+    """The goal at each level's best setting."""
+    columns = decision.answer.columns
+    return chart_rows(
+        columns[: len(decision.by)],
+        columns[len(decision.inputs) :][:3],
+        f"{decision.goal.label} at the best setting",
+    )
+
+
+def chart_rows(names: Sequence[View], intervals: Sequence[View], across: str) -> Chart:
+    """A point and an interval for each row. A blank one is said not to meet the limits."""
+    estimates = intervals[0].cells
+    labels = _label_rows(names, len(estimates))
 
     def draw(ax: Any) -> None:
-        _draw_intervals(ax, [estimates.cells, lows.cells, highs.cells])
-        _name_rows(ax, labels, f"mean {fitted.name}")
+        _draw_intervals(ax, [view.cells for view in intervals])
+        _name_rows(ax, labels, across)
+        for row in np.flatnonzero(np.isnan(estimates)).tolist():
+            place = ax.get_yaxis_transform()
+            ax.text(0.02, row, "cannot meet the limits", transform=place, va="center", color="0.4")
 
     return Chart(draw, _find_size(labels))
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pydcd.common.rows import floor_power_of_two
 from pydcd.common.types import Floats, Ints
 from pydcd.core.study import Study
 from pydcd.emulation.table_population import TablePopulation
@@ -66,7 +67,7 @@ def _sample_table(study: Study, groups: Ints) -> RegionPoints:
     population = TablePopulation(study.inputs)
     keys = np.column_stack([study.runs.levels[:, population.deciding], groups])
     pieces, run_pieces = np.unique(keys, axis=0, return_inverse=True)
-    size = 2 ** int(np.log2(max(_TABLE_POINTS // len(pieces), _LEAST_POINTS)))
+    size = floor_power_of_two(max(_TABLE_POINTS / len(pieces), _LEAST_POINTS), 1, _TABLE_POINTS)
     parts = []
     for piece in pieces[:, :-1].tolist():
         draws = population.draw(size, dict(zip(population.deciding, piece, strict=True)))

@@ -2,105 +2,157 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from pydcd.api.fit import fit
-from pydcd.common.interrupts import uninterrupted
 from pydcd.core.views import View, with_tracking
+from pydcd.emulation.answers.conditions import select_fits
+from pydcd.emulation.answers.decisions.best import find_best
+from pydcd.emulation.answers.decisions.goal import Wishes
+from pydcd.emulation.answers.decisions.suggest import suggest_runs
 from pydcd.emulation.answers.effects import find_effect
 from pydcd.emulation.answers.importance import find_importance
+from pydcd.emulation.answers.levels import compare_levels, find_means
 from pydcd.emulation.answers.questions import Answer
-from pydcd.emulation.emulator import Emulator, get_fitted
+from pydcd.emulation.answers.several import ask_each, join_tables
+from pydcd.emulation.answers.shares import find_chance, find_quantiles
+from pydcd.emulation.emulator import Emulator, get_fits
 from pydcd.emulation.fitted import FittedResult
-from pydcd.emulation.prediction import cross_validate, parse_level, predict_table
+from pydcd.emulation.prediction import cross_validate, draw_table, parse_level, predict_table
 from pydcd.io.r.values import RValue
 from pydcd.io.r.writing import r_frame, to_vector
 from pydcd.io.reading import as_table
+from pydcd.io.table import Table
+
+Fits = Sequence[FittedResult]
 
 
-def fit_reply(design: Any, **arguments: Any) -> dict[str, Any]:
+def describe_fit(emulator: Emulator) -> dict[str, Any]:
     """The emulator's document, and what R shows without asking the core again."""
-    fitted = get_fitted(fit(design, **arguments))
-    with uninterrupted():
-        from pydcd.emulation.document import write_emulator
+    from pydcd.emulation.document import write_emulator
 
+    fits = get_fits(emulator)
     return {
-        "result": fitted.name,
-        "error": fitted.grade.error,
-        "noise": fitted.grade.noise,
-        "text": fitted.describe(),
-        "cross_validation": _to_frame(cross_validate(fitted, 0.95)),
-        "document": write_emulator([fitted]),
+        "result": list(emulator.results),
+        "error": emulator.error,
+        "noise": emulator.noise,
+        "text": str(emulator),
+        "cross_validation": _cross_validate(fits, 0.95),
+        "document": write_emulator(fits),
     }
 
 
-def noise_reply(emulator: str) -> float:
-    """The part of the error that is noise."""
-    return _read(emulator).grade.noise
+def _select(fits: Fits, results: Any) -> dict[str, Any]:
+    names = [results] if isinstance(results, str) else results
+    return describe_fit(Emulator(select_fits(fits, names, "fit")))
 
 
-def predict_reply(emulator: str, newdata: Any, level: float, with_noise: bool) -> RValue:
-    """Predictions at `newdata` or, without that, at the fitted runs."""
-    fitted = _read(emulator)
-    rows = with_tracking(fitted.study).take(fitted.rows) if newdata is None else newdata
-    table = as_table(rows, "newdata")
-    found = predict_table(fitted, table, parse_level(level), with_noise=with_noise)
-    return _to_frame(found)
+def _predict(fits: Fits, newdata: Any, level: float, with_noise: bool, with_sd: bool) -> list[Any]:
+    """For each result, the predictions and, if asked, the standard deviations of their means."""
+    table = _to_table(fits, newdata)
+    found = predict_table(
+        fits, table, parse_level(level), with_noise=with_noise, with_sd=with_sd, is_sd_of_mean=True
+    )
+    return [*map(_to_frame, found)]
 
 
-def cross_validation_reply(emulator: str, level: float) -> RValue:
-    """Each fitted run beside its prediction from the others."""
-    return _to_frame(cross_validate(_read(emulator), parse_level(level)))
+def _draw(fits: Fits, newdata: Any, count: Any, noise: Any, seed: Any) -> RValue:
+    """The draws one after the other, each for all results and rows."""
+    found = draw_table(fits, _to_table(fits, newdata), count, noise, seed)
+    return RValue("double", found.T.ravel().tolist())
 
 
-def levels_reply(
-    find: Callable[..., Answer], emulator: str, at: Any, level: float, **factors: Any
+def _cross_validate(fits: Fits, level: float) -> RValue:
+    return _to_frame(join_tables(fits, [cross_validate(x, parse_level(level)) for x in fits]))
+
+
+def _ask_each(
+    find: Callable[..., Answer], fits: Fits, level: float, **arguments: Any
 ) -> dict[str, Any]:
-    """The means of levels or their differences, as `find` gives them."""
-    fitted = _read(emulator)
-    answer = find(fitted, **factors, at=_with_numbers(fitted, at), level=parse_level(level))
+    answer = ask_each(fits, partial(find, **arguments, level=parse_level(level)))
     return {"table": _to_frame(answer.told())}
 
 
-def effect_reply(emulator: str, quantity: Any, by: Any, at: Any, level: float) -> dict[str, Any]:
+def _find_effect(fits: Fits, quantity: Any, **arguments: Any) -> dict[str, Any]:
     """The curves along a quantity, and whether they belong on a log axis."""
-    fitted = _read(emulator)
-    answer = find_effect(fitted, quantity, by, _with_numbers(fitted, at), parse_level(level))
-    scale = fitted.inputs.scales[fitted.inputs.quantity_names.index(quantity)]
-    return {"table": _to_frame(answer.told()), "is_log": scale.is_log}
+    reply = _ask_each(find_effect, fits, quantity=quantity, **arguments)
+    inputs = fits[0].inputs
+    return reply | {"is_log": inputs.scales[inputs.quantity_names.index(quantity)].is_log}
 
 
-def importance_reply(emulator: str, level: float) -> dict[str, Any]:
-    """Each input's Sobol indices."""
-    answer = find_importance(_read(emulator), parse_level(level))
-    return {"table": _to_frame(answer.told())}
+def _find_chance(fits: Fits, level: float, **arguments: Any) -> dict[str, Any]:
+    return {"table": _to_frame(find_chance(fits, **arguments, level=parse_level(level)).told())}
 
 
-def write_report(emulator: str, path: Any, level: float) -> None:
-    """Write the answers as one HTML page."""
-    Emulator(_read(emulator)).report(path, level=level)
+def _find_best(fits: Fits, chance: Any, by: Any, level: float, **wishes: Any) -> dict[str, Any]:
+    found = find_best(fits, Wishes(**wishes), chance, by, parse_level(level))
+    return {
+        "table": _to_frame(found.answer.told()),
+        "goal": found.goal.label,
+        "by": RValue("character", found.by),
+        "inputs": len(found.inputs),
+        "uncertain": RValue("character", found.uncertain),
+    }
 
 
-def _with_numbers(fitted: FittedResult, at: Any) -> Any:
-    """`at` with its quantities as numbers: c(alloy = "A", load = 25) makes text of the 25."""
-    if not isinstance(at, dict):
-        return at
-    held = dict(at)
-    for name, value in at.items():
-        if name in fitted.inputs.quantity_names and isinstance(value, str):
-            with suppress(ValueError):  # the core refuses other text, and names it
-                held[name] = float(value)
-    return held
+def _suggest(fits: Fits, runs: Any, seed: Any, **wishes: Any) -> RValue:
+    return _to_frame(suggest_runs(fits, runs, Wishes(**wishes), seed).told())
 
 
-@lru_cache(maxsize=2)
-def _read(document: str) -> FittedResult:
-    with uninterrupted():
-        from pydcd.emulation.document import read_emulator
+def _write_report(fits: Fits, path: Any, **arguments: Any) -> None:
+    Emulator(fits).report(path, **arguments)
 
-    return read_emulator(document, "fit")[0]
+
+def _with_emulator(task: Callable[..., Any], emulator: str, **arguments: Any) -> Any:
+    fits = read_fits(emulator)
+    if isinstance(arguments.get("at"), dict):
+        arguments["at"] = {name: _to_number(fits, name, x) for name, x in arguments["at"].items()}
+    return task(fits, **arguments)
+
+
+def _to_number(fits: Fits, name: str, value: Any) -> Any:
+    """A quantity's value as a number: c(alloy = "A", load = 25) makes text of the 25."""
+    if name in fits[0].inputs.quantity_names and isinstance(value, str):
+        with suppress(ValueError):  # the core refuses other text, and names it
+            return float(value)
+    return value
+
+
+@lru_cache(maxsize=8)
+def read_fits(document: str) -> Fits:
+    """The results in an R object's document."""
+    from pydcd.emulation.document import read_emulator
+
+    return read_emulator(document, "fit")
+
+
+def _to_table(fits: Fits, newdata: Any) -> Table:
+    """`newdata` or, without that, the runs that were fitted."""
+    rows = with_tracking(fits[0].study).take(fits[0].rows) if newdata is None else newdata
+    return as_table(rows, "newdata")
 
 
 def _to_frame(views: Sequence[View]) -> RValue:
     return r_frame({view.name: to_vector(view) for view in views})
+
+
+_QUESTIONS: dict[str, Callable[..., Any]] = {
+    "select": _select,
+    "predict": _predict,
+    "draws": _draw,
+    "cross_validation": _cross_validate,
+    "means": partial(_ask_each, find_means),
+    "compare": partial(_ask_each, compare_levels),
+    "effect": _find_effect,
+    "importance": partial(_ask_each, find_importance),
+    "quantile": partial(_ask_each, find_quantiles),
+    "chance": _find_chance,
+    "best": _find_best,
+    "suggest": _suggest,
+    "write_report": _write_report,
+}
+EMULATOR_TASKS: dict[str, Callable[..., Any]] = {
+    "fit": lambda design, **arguments: describe_fit(fit(design, **arguments)),
+    **{name: partial(_with_emulator, task) for name, task in _QUESTIONS.items()},
+}

@@ -32,7 +32,6 @@ from pydcd.core.design import Design, get_study
 from pydcd.core.factors import as_list
 from pydcd.core.relabelling.arguments import parse_new_factors
 from pydcd.core.views import shown_runs, with_tracking
-from pydcd.emulation.answers.levels import compare_levels, find_means
 from pydcd.io.r.doe_base import doe_design_frame
 from pydcd.io.r.unserialising import deserialise
 from pydcd.io.r.values import RValue, r_value, serialise
@@ -48,16 +47,7 @@ from pydcd.io.table import Table
 from pydcd.plots.scene import read_trace
 from pydcd.r.arguments import read_arguments
 from pydcd.r.constraints import Functions
-from pydcd.r.emulators import (
-    cross_validation_reply,
-    effect_reply,
-    fit_reply,
-    importance_reply,
-    levels_reply,
-    noise_reply,
-    predict_reply,
-    write_report,
-)
+from pydcd.r.emulators import EMULATOR_TASKS
 from pydcd.r.paper import PAPER_TASKS
 from pydcd.r.replies import (
     encoding_reply,
@@ -248,15 +238,6 @@ _TASKS: dict[str, Callable[..., Any]] = {
     "run_order": _run_order,
     "relabel": _relabel,
     "status": _status,
-    "fit": fit_reply,
-    "noise": noise_reply,
-    "predict": predict_reply,
-    "cross_validation": cross_validation_reply,
-    "means": partial(levels_reply, find_means),
-    "compare": partial(levels_reply, compare_levels),
-    "effect": effect_reply,
-    "importance": importance_reply,
-    "write_report": write_report,
     "measure": _measure,
     "verify": _verify,
     "plan": lambda **arguments: plan_reply(plan(**arguments)),
@@ -268,5 +249,6 @@ _TASKS: dict[str, Callable[..., Any]] = {
     "layout": lambda design: layout_reply(get_study(_read_design(design)).kept),
     "scene": scene_reply,
     "trace": lambda design: read_trace(_read_design(design))._asdict(),
+    **EMULATOR_TASKS,
     **PAPER_TASKS,
 }

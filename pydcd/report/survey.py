@@ -42,14 +42,14 @@ class Survey(NamedTuple):
 
 def survey_result(fitted: FittedResult, level: float) -> Survey:
     """Ask about every factor, and about the quantities that matter most."""
-    survey = Survey(fitted, level, find_importance(fitted, level), {}, {}, {}, [])
+    survey = Survey(fitted, level, find_importance(fitted, None, None, level), {}, {}, {}, [])
     ranking = survey.importance.columns[0].plain()
     groups = name_groups(fitted)
     ranked = sorted(groups, key=lambda name: ranking.index(groups[name]))
     for name in [name for name in ranked if name in fitted.inputs.factor_names]:
         try:
-            differences = compare_levels(fitted, name, None, None, level)
-            survey.means[name] = find_means(fitted, name, None, level)
+            differences = compare_levels(fitted, name, None, None, None, level)
+            survey.means[name] = find_means(fitted, name, None, None, level)
             survey.differences[name] = differences
         except InputError as error:
             survey.refusals.append(f"The levels of {name} are not compared. {error}")
@@ -58,7 +58,7 @@ def survey_result(fitted: FittedResult, level: float) -> Survey:
     ]
     for name in [name for name in ranked if name in fitted.inputs.quantity_names][:MOST_CURVES]:
         try:
-            survey.effects[name] = find_effect(fitted, name, drawable[:1], None, level)
+            survey.effects[name] = find_effect(fitted, name, drawable[:1], None, None, level)
         except InputError as error:
             survey.refusals.append(f"{name} has no curve. {error}")
     return survey

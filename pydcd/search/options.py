@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -64,12 +64,16 @@ def parse_options(criterion: Any, effort: Any, jitter: Any, seed: Seed, workers:
         )
     if not 0 < finite_number(effort, "effort") <= _MOST_EFFORT:
         raise InputError(f"effort: {effort} is out of range. Give above 0 and up to a million.")
-    if not callable(workers):
-        workers = whole_number(workers, "workers", minimum=None)
-        if workers < 1 and workers != -1:
-            raise InputError(
-                f"workers: {workers} is no count. Give 1 or more, or -1 for all cores."
-            )
-        workers = (os.cpu_count() or 1) if workers == -1 else workers
+    workers = parse_workers(workers)
     jitter = flag(jitter, "jitter")
     return Options(criterion, float(effort), jitter, resolve_seed(seed), workers)
+
+
+def parse_workers(workers: Any) -> Workers:
+    """A count of threads, or a function that acts as map."""
+    if callable(workers):
+        return cast(Workers, workers)
+    count = whole_number(workers, "workers", minimum=None)
+    if count < 1 and count != -1:
+        raise InputError(f"workers: {count} is no count. Give 1 or more, or -1 for all cores.")
+    return (os.cpu_count() or 1) if count == -1 else count

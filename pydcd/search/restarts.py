@@ -99,20 +99,24 @@ class Restarts(Generic[_Design]):
         outcomes = [search.begin() for search in self.searches]
         is_interrupted = False
         try:
-            with counting(sum(search.moves for search in self.searches)) as advance:
-                if callable(workers):
-                    _run_on_executor(self.searches, outcomes, workers, advance)
-                elif min(workers, len(self.searches)) > 1:
-                    _run_on_threads(self.searches, outcomes, workers, advance)
-                else:
-                    for search, outcome in zip(self.searches, outcomes, strict=True):
-                        search.improve(outcome, advance)
+            self.run(outcomes, workers)
         except KeyboardInterrupt:
             is_interrupted = True
             stop_reporting()
         best = min(outcomes, key=lambda outcome: (outcome.repeats, outcome.value))
         best.is_interrupted = is_interrupted
         return best
+
+    def run(self, outcomes: list[Outcome[_Design]], workers: Workers) -> None:
+        """Improve these outcomes, one for each search."""
+        with counting(sum(search.moves for search in self.searches)) as advance:
+            if callable(workers):
+                _run_on_executor(self.searches, outcomes, workers, advance)
+            elif min(workers, len(self.searches)) > 1:
+                _run_on_threads(self.searches, outcomes, workers, advance)
+            else:
+                for search, outcome in zip(self.searches, outcomes, strict=True):
+                    search.improve(outcome, advance)
 
 
 def _run_on_executor(

@@ -15,6 +15,7 @@
 #' @param by The names of factors, at each of whose levels the answer is given.
 #' @param at Values at which to fix other inputs: a named list, a named vector, or a data frame of
 #'   one row.
+#' @param within A constraint that narrows the region, as in [dcd_augment()].
 #' @inheritParams predict.dcd_fit
 #' @return A data frame that [plot()][plot.dcd_fit] can show. It has the inputs that were asked
 #'   about, then `estimate`, `low` and `high`. `dcd_means()` adds `p_lowest` and `p_highest`, the
@@ -29,23 +30,23 @@
 #' dcd_compare(fit, "alloy", at = list(load = 45))
 #' plot(dcd_effect(fit, "load", by = "alloy"))
 #' @export
-dcd_means <- function(fit, factors, at = NULL, level = 0.95) {
-  reply <- ask_fit("means", fit, list(factors = factors, at = as_point(at), level = level))
+dcd_means <- function(fit, factors, at = NULL, level = 0.95, within = NULL) {
+  reply <- ask_answer("means", fit, list(factors = factors), at, within, level)
   new_answer(reply, "dcd_means", fit, level, c(interval_roles, "p_lowest", "p_highest"))
 }
 
 #' @rdname dcd_means
 #' @export
-dcd_compare <- function(fit, factor, by = NULL, at = NULL, level = 0.95) {
-  reply <- ask_fit("compare", fit, list(factor = factor, by = by, at = as_point(at), level = level))
+dcd_compare <- function(fit, factor, by = NULL, at = NULL, level = 0.95, within = NULL) {
+  reply <- ask_answer("compare", fit, list(factor = factor, by = by), at, within, level)
   new_answer(reply, "dcd_compare", fit, level, c("first", "second", interval_roles))
 }
 
 #' @rdname dcd_means
 #' @export
-dcd_effect <- function(fit, quantity, by = NULL, at = NULL, level = 0.95) {
-  arguments <- list(quantity = quantity, by = by, at = as_point(at), level = level)
-  new_answer(ask_fit("effect", fit, arguments), "dcd_effect", fit, level, interval_roles)
+dcd_effect <- function(fit, quantity, by = NULL, at = NULL, level = 0.95, within = NULL) {
+  reply <- ask_answer("effect", fit, list(quantity = quantity, by = by), at, within, level)
+  new_answer(reply, "dcd_effect", fit, level, interval_roles)
 }
 
 #' Which inputs matter
@@ -55,7 +56,8 @@ dcd_effect <- function(fit, quantity, by = NULL, at = NULL, level = 0.95) {
 #' Inputs that the study's rules tie to each other have one row, and a warning names them.
 #'
 #' @param fit,x An emulator from [dcd_fit()].
-#' @inheritParams predict.dcd_fit
+#' @param ... Not used.
+#' @inheritParams dcd_means
 #' @return A data frame that [plot()][plot.dcd_fit] can show, with the most important input first.
 #'   Its columns are `input`, `first_order` and `total`, and each index with `_low` and `_high`.
 #' @examplesIf rdcd:::has_core()
@@ -63,9 +65,9 @@ dcd_effect <- function(fit, quantity, by = NULL, at = NULL, level = 0.95) {
 #' study$stress <- sqrt(study$load) * ifelse(study$alloy == "A", 3, 2)
 #' dcd_importance(dcd_fit(study))
 #' @export
-dcd_importance <- function(fit, level = 0.95) {
-  reply <- ask_fit("importance", fit, list(level = level))
-  new_answer(reply, "dcd_importance", fit, level, names(reply$table)[-1])
+dcd_importance <- function(fit, level = 0.95, at = NULL, within = NULL) {
+  reply <- ask_answer("importance", fit, list(), at, within, level)
+  new_answer(reply, "dcd_importance", fit, level, utils::tail(names(reply$table), 6))
 }
 
 #' @rdname dcd_importance
@@ -92,6 +94,11 @@ dcd_write_report <- function(fit, path, level = 0.95) {
 
 interval_roles <- c("estimate", "low", "high")
 
+ask_answer <- function(task, fit, arguments, at, within, level) {
+  scope <- list(at = as_point(at), within = as.list(c(within)), level = level)
+  ask_fit(task, fit, c(arguments, scope))
+}
+
 as_point <- function(at) {
   if (!is.data.frame(at)) {
     return(at)
@@ -105,10 +112,12 @@ as_point <- function(at) {
 # The last columns have these roles. Their names may differ, since they give way to the inputs'.
 new_answer <- function(reply, class, fit, level, roles) {
   columns <- names(reply$table)
+  is_several <- length(fit$result) > 1 && class != "dcd_chance"
   question <- list(
     result = fit$result,
+    results = if (is_several) columns[1],
     level = level,
-    inputs = utils::head(columns, -length(roles)),
+    inputs = utils::head(if (is_several) columns[-1] else columns, -length(roles)),
     columns = stats::setNames(utils::tail(columns, length(roles)), roles),
     is_log = isTRUE(reply$is_log)
   )

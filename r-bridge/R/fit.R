@@ -6,8 +6,8 @@
 #'
 #' @param study A study or a design with results, any data frame of runs, or a file's path. The done
 #'   runs that have the result are used, and a warning counts any others.
-#' @param result The result's name. It may be left out if the study has only one that is no id or
-#'   exit code.
+#' @param result The result's name, or the names of several. It may be left out if the study has
+#'   only one that is no id or exit code.
 #' @param qualitative,quantitative The inputs of a plain data frame, as in [dcd_from_table()].
 #' @param like The saved study that a table, such as a CSV, belongs to.
 #' @param seed Splits the runs for cross-validation. Without one, a study always gives the same
@@ -15,10 +15,12 @@
 #' @param bounds What the result cannot pass, such as `c(0, 1)`, with `NA` for an open end; or a
 #'   list of such pairs, named by result. By default the runs decide: they may pile up at an
 #'   extreme, or be counts, or `TRUE` and `FALSE`. `c(NA, NA)` lifts that.
+#' @param workers Threads that fit several results side by side.
 #' @inheritParams dcd
 #' @return An object of class `dcd_fit`, for [predict()][predict.dcd_fit] and [dcd_means()]. Its
 #'   element `error` is the cross-validated root mean square error, over the result's standard
-#'   deviation, and `noise` is the part of that which is the simulator's noise.
+#'   deviation, and `noise` is the part of that which is the simulator's noise. With several
+#'   results they are those of the worst, and `fit["cost"]` is the emulator of one.
 #' @examplesIf rdcd:::has_core()
 #' study <- dcd_study(dcd(list(alloy = c("A", "B")), list(load = c(10, 50)), runs = 16, seed = 1))
 #' study$stress <- sqrt(study$load) * ifelse(study$alloy == "A", 3, 2)
@@ -27,38 +29,21 @@
 #' predict(fit, data.frame(alloy = "A", load = 25), interval = "prediction")
 #' @export
 dcd_fit <- function(study, result = NULL, qualitative = NULL, quantitative = NULL, like = NULL,
-                    seed = NULL, progress = NULL, bounds = NULL) {
-  structure(ask("fit", list(
+                    seed = NULL, progress = NULL, bounds = NULL, workers = 1) {
+  new_fit(ask("fit", list(
     design = study, result = result, qualitative = qualitative, quantitative = quantitative,
-    like = like, seed = seed, progress = progress %||% interactive(), bounds = bounds
-  )), class = "dcd_fit")
+    like = like, seed = seed, progress = progress %||% interactive(), bounds = bounds,
+    workers = workers
+  )))
 }
 
-#' Predict from an emulator
-#'
-#' Columns and labels are matched by name. A warning names rows that are outside the study's ranges
-#' or rules, or where runs have failed.
-#'
-#' @param object An emulator from [dcd_fit()].
-#' @param newdata A data frame with the study's inputs. By default the runs that were fitted.
-#' @param interval `"prediction"` for what a new run would return, or `"confidence"` for the mean of
-#'   that. They differ only if the result is noisy.
-#' @param level The share of cases that an interval should cover.
-#' @param ... Not used.
-#' @return As for [stats::predict.lm()]: a named vector or, with an interval, a matrix with the
-#'   columns `fit`, `lwr` and `upr`.
+#' @rdname dcd_fit
+#' @param x An emulator of several results.
+#' @param i The names of some of them.
 #' @export
-predict.dcd_fit <- function(object, newdata = NULL,
-                            interval = c("none", "confidence", "prediction"), level = 0.95, ...) {
-  chkDots(...)
-  interval <- match.arg(interval)
-  newdata <- as_rows(newdata)
-  found <- ask_fit("predict", object, list(
-    newdata = newdata, level = level, with_noise = interval != "confidence"
-  ))
-  found <- cbind(fit = found$estimate, lwr = found$low, upr = found$high)
-  rownames(found) <- if (is.null(newdata)) object$cross_validation$run else rownames(newdata)
-  if (interval == "none") stats::setNames(found[, "fit"], rownames(found)) else found
+`[.dcd_fit` <- function(x, i) {
+  is_results <- is.character(i) && length(i) && all(i %in% x$result)
+  if (is_results) new_fit(ask_fit("select", x, list(results = i))) else unclass(x)[i]
 }
 
 #' How good an emulator is
@@ -82,25 +67,29 @@ dcd_cross_validation <- function(fit, level = 0.95) {
 #' @rdname dcd_cross_validation
 #' @export
 residuals.dcd_fit <- function(object, ...) {
-  held_out <- object$cross_validation
-  stats::setNames(held_out$observed - held_out$estimate, held_out$run)
+  by_run(object, function(runs) runs$observed - runs$estimate)
 }
 
 #' @rdname dcd_cross_validation
 #' @exportS3Method generics::glance
 glance.dcd_fit <- function(x, ...) { # nolint: object_name_linter.
+  if (length(x$result) > 1) {
+    rows <- lapply(x$result, function(name) glance.dcd_fit(x[name]))
+    return(cbind(result = x$result, do.call(rbind, rows)))
+  }
+  if (is.null(x$noise)) x <- x[x$result] # the first format did not hold it
   misses <- stats::residuals(x)
   data.frame(
     error = x$error, sigma = sqrt(mean(misses^2)), r.squared = 1 - x$error^2, nobs = length(misses),
-    noise = x$noise %||% ask_fit("noise", x, list()) # which a fit of format 1 does not hold
+    noise = x$noise
   )
 }
 
 #' @rdname dcd_cross_validation
 #' @export
 summary.dcd_fit <- function(object, ...) {
-  parts <- c(object["text"], glance.dcd_fit(object), list(residuals = stats::residuals(object)))
-  structure(parts, class = "summary.dcd_fit")
+  parts <- list(text = object$text, residuals = stats::residuals(object))
+  structure(c(parts[1], glance.dcd_fit(object), parts[2]), class = "summary.dcd_fit")
 }
 
 #' @export
@@ -112,11 +101,34 @@ print.dcd_fit <- function(x, ...) {
 #' @export
 print.summary.dcd_fit <- function(x, ...) {
   print.dcd_fit(x)
-  cat("\nCross-validated residuals:\n")
-  print(signif(stats::quantile(x$residuals), 3))
-  worst <- utils::head(names(sort(abs(x$residuals), decreasing = TRUE)), 3)
-  cat("\nThe runs that are predicted worst: ", toString(worst), "\n", sep = "")
+  misses <- as.matrix(x$residuals)
+  for (j in seq_len(ncol(misses))) {
+    cat("\nCross-validated residuals", if (ncol(misses) > 1) c(" of ", x$result[j]), ":\n", sep = "")
+    print(signif(stats::quantile(misses[, j], na.rm = TRUE), 3))
+    worst <- utils::head(names(sort(abs(misses[, j]), decreasing = TRUE)), 3)
+    cat("\nThe runs that are predicted worst: ", toString(worst), "\n", sep = "")
+  }
   invisible(x)
+}
+
+new_fit <- function(reply) {
+  structure(reply, class = "dcd_fit")
+}
+
+# Each result's own rows of the cross-validation.
+split_runs <- function(fit) {
+  runs <- fit$cross_validation
+  if (length(fit$result) == 1) list(runs) else split(runs, factor(runs$result, fit$result))
+}
+
+# A vector that is named by run or, for several results, a matrix with NA where a run lacks one.
+by_run <- function(fit, figure) {
+  vectors <- lapply(split_runs(fit), function(runs) stats::setNames(figure(runs), runs$run))
+  if (length(vectors) == 1) {
+    return(vectors[[1]])
+  }
+  runs <- as.character(sort(unique(fit$cross_validation$run)))
+  vapply(vectors, function(x) stats::setNames(x[runs], runs), numeric(length(runs)))
 }
 
 ask_fit <- function(task, fit, arguments) {

@@ -9,7 +9,7 @@
 #' another order. An answer that lacks a column of its plot is plotted as any data frame is.
 #'
 #' @param x An emulator from [dcd_fit()], or an answer from [dcd_means()], [dcd_compare()],
-#'   [dcd_effect()] or [dcd_importance()].
+#'   [dcd_effect()], [dcd_importance()], [dcd_chance()] or [dcd_best()].
 #' @inheritParams predict.dcd_fit
 #' @param ... Titles and limits, such as `main`, `xlab` and `xlim`, for [graphics::plot.default()].
 #' @return `x`, invisibly.
@@ -21,6 +21,9 @@
 #' plot(dcd_means(fit, "alloy"), main = "Stress by alloy")
 #' @export
 plot.dcd_fit <- function(x, level = 0.95, ...) {
+  if (length(x$result) > 1) {
+    fail(paste0("x: it has several results. Pick one, as fit[", deparse(x$result[1]), "]."))
+  }
   runs <- dcd_cross_validation(x, level)
   limits <- range(runs[c("observed", interval_roles)])
   open_panel(
@@ -38,14 +41,19 @@ plot.dcd_fit <- function(x, level = 0.95, ...) {
 #' @rdname plot.dcd_fit
 #' @export
 plot.dcd_means <- function(x, ...) {
-  parts <- plotted_parts(x, interval_roles)
-  if (is.null(parts)) {
-    return(NextMethod())
-  }
-  labels <- if (length(parts$inputs)) join_labels(parts$inputs) else rep("all", nrow(x))
-  xlab <- with_level(paste("mean", parts$result), parts$level)
-  draw_intervals(labels, list(parts$values), list(...), xlab, toString(names(parts$inputs)))
-  invisible(x)
+  if (plot_rows(x, "mean %s", list(...))) invisible(x) else NextMethod()
+}
+
+#' @rdname plot.dcd_fit
+#' @export
+plot.dcd_chance <- function(x, ...) {
+  if (plot_rows(x, "%s", list(...))) invisible(x) else NextMethod()
+}
+
+#' @rdname plot.dcd_fit
+#' @export
+plot.dcd_best <- function(x, ...) {
+  if (plot_rows(x, "%s at the best setting", list(...))) invisible(x) else NextMethod()
 }
 
 #' @rdname plot.dcd_fit
@@ -89,6 +97,18 @@ plot.dcd_importance <- function(x, ...) {
   invisible(x)
 }
 
+# A point and an interval for each row. It gives FALSE if the answer lacks a column for that.
+plot_rows <- function(answer, label, titles) {
+  parts <- plotted_parts(answer, interval_roles)
+  if (!is.null(parts)) {
+    labels <- if (length(parts$inputs)) join_labels(parts$inputs) else rep("all", nrow(answer))
+    labels <- paste0(labels, ifelse(is.na(parts$values$estimate), " (cannot meet the limits)", ""))
+    xlab <- with_level(sprintf(label, parts$result), parts$level)
+    draw_intervals(labels, list(parts$values), titles, xlab, toString(names(parts$inputs)))
+  }
+  !is.null(parts)
+}
+
 # The question, with its inputs' columns and with values named by role; NULL if any has gone.
 plotted_parts <- function(answer, roles) {
   parts <- attr(answer, "question")
@@ -98,6 +118,12 @@ plotted_parts <- function(answer, roles) {
   }
   if (!nrow(answer)) {
     fail("x: this answer has no rows, so there is nothing to plot.")
+  }
+  if (!is.null(parts$results)) {
+    parts$result <- unique(answer[[parts$results]])
+    if (length(parts$result) != 1) {
+      fail("x: this answer has several results. Take the rows of one, or ask fit[name].")
+    }
   }
   parts$inputs <- as.list(answer)[parts$inputs]
   parts$values <- stats::setNames(as.list(answer)[columns], roles)

@@ -2,6 +2,7 @@
 % Please edit documentation in R/fit.R
 \name{dcd_fit}
 \alias{dcd_fit}
+\alias{[.dcd_fit}
 \title{Fit an emulator}
 \usage{
 dcd_fit(
@@ -12,15 +13,18 @@ dcd_fit(
   like = NULL,
   seed = NULL,
   progress = NULL,
-  bounds = NULL
+  bounds = NULL,
+  workers = 1
 )
+
+\method{[}{dcd_fit}(x, i)
 }
 \arguments{
 \item{study}{A study or a design with results, any data frame of runs, or a file's path. The done
 runs that have the result are used, and a warning counts any others.}
 
-\item{result}{The result's name. It may be left out if the study has only one that is no id or
-exit code.}
+\item{result}{The result's name, or the names of several. It may be left out if the study has
+only one that is no id or exit code.}
 
 \item{qualitative, quantitative}{The inputs of a plain data frame, as in \code{\link[=dcd_from_table]{dcd_from_table()}}.}
 
@@ -34,11 +38,18 @@ emulator.}
 \item{bounds}{What the result cannot pass, such as \code{c(0, 1)}, with \code{NA} for an open end; or a
 list of such pairs, named by result. By default the runs decide: they may pile up at an
 extreme, or be counts, or \code{TRUE} and \code{FALSE}. \code{c(NA, NA)} lifts that.}
+
+\item{workers}{Threads that fit several results side by side.}
+
+\item{x}{An emulator of several results.}
+
+\item{i}{The names of some of them.}
 }
 \value{
 An object of class \code{dcd_fit}, for \link[=predict.dcd_fit]{predict()} and \code{\link[=dcd_means]{dcd_means()}}. Its
 element \code{error} is the cross-validated root mean square error, over the result's standard
-deviation, and \code{noise} is the part of that which is the simulator's noise.
+deviation, and \code{noise} is the part of that which is the simulator's noise. With several
+results they are those of the worst, and \code{fit["cost"]} is the emulator of one.
 }
 \description{
 An emulator is a fast statistical stand-in for the simulator. This one is an average of Gaussian

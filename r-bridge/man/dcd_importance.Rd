@@ -5,7 +5,7 @@
 \alias{tidy.dcd_fit}
 \title{Which inputs matter}
 \usage{
-dcd_importance(fit, level = 0.95)
+dcd_importance(fit, level = 0.95, at = NULL, within = NULL)
 
 tidy.dcd_fit(x, level = 0.95, ...)
 }
@@ -13,6 +13,11 @@ tidy.dcd_fit(x, level = 0.95, ...)
 \item{fit, x}{An emulator from \code{\link[=dcd_fit]{dcd_fit()}}.}
 
 \item{level}{The share of cases that an interval should cover.}
+
+\item{at}{Values at which to fix other inputs: a named list, a named vector, or a data frame of
+one row.}
+
+\item{within}{A constraint that narrows the region, as in \code{\link[=dcd_augment]{dcd_augment()}}.}
 
 \item{...}{Not used.}
 }

@@ -6,11 +6,11 @@
 \alias{dcd_effect}
 \title{Which level is best, and by how much}
 \usage{
-dcd_means(fit, factors, at = NULL, level = 0.95)
+dcd_means(fit, factors, at = NULL, level = 0.95, within = NULL)
 
-dcd_compare(fit, factor, by = NULL, at = NULL, level = 0.95)
+dcd_compare(fit, factor, by = NULL, at = NULL, level = 0.95, within = NULL)
 
-dcd_effect(fit, quantity, by = NULL, at = NULL, level = 0.95)
+dcd_effect(fit, quantity, by = NULL, at = NULL, level = 0.95, within = NULL)
 }
 \arguments{
 \item{fit}{An emulator from \code{\link[=dcd_fit]{dcd_fit()}}.}
@@ -21,6 +21,8 @@ dcd_effect(fit, quantity, by = NULL, at = NULL, level = 0.95)
 one row.}
 
 \item{level}{The share of cases that an interval should cover.}
+
+\item{within}{A constraint that narrows the region, as in \code{\link[=dcd_augment]{dcd_augment()}}.}
 
 \item{factor, quantity}{The name of one factor, or of one quantity.}
 

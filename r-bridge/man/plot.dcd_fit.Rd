@@ -3,6 +3,8 @@
 \name{plot.dcd_fit}
 \alias{plot.dcd_fit}
 \alias{plot.dcd_means}
+\alias{plot.dcd_chance}
+\alias{plot.dcd_best}
 \alias{plot.dcd_compare}
 \alias{plot.dcd_effect}
 \alias{plot.dcd_importance}
@@ -12,6 +14,10 @@
 
 \method{plot}{dcd_means}(x, ...)
 
+\method{plot}{dcd_chance}(x, ...)
+
+\method{plot}{dcd_best}(x, ...)
+
 \method{plot}{dcd_compare}(x, ...)
 
 \method{plot}{dcd_effect}(x, ...)
@@ -20,7 +26,7 @@
 }
 \arguments{
 \item{x}{An emulator from \code{\link[=dcd_fit]{dcd_fit()}}, or an answer from \code{\link[=dcd_means]{dcd_means()}}, \code{\link[=dcd_compare]{dcd_compare()}},
-\code{\link[=dcd_effect]{dcd_effect()}} or \code{\link[=dcd_importance]{dcd_importance()}}.}
+\code{\link[=dcd_effect]{dcd_effect()}}, \code{\link[=dcd_importance]{dcd_importance()}}, \code{\link[=dcd_chance]{dcd_chance()}} or \code{\link[=dcd_best]{dcd_best()}}.}
 
 \item{level}{The share of cases that an interval should cover.}
 

@@ -295,6 +295,25 @@ def guide(chain):
     add_batch(chain, guided_by="stress")
 
 
+def decide(chain):
+    """The advised run, or some suggested ones. They must be planned, and keep to every rule."""
+    if len(chain.ledger.numbers("done")) < 12:
+        add_all_results(chain)
+    request = chain.ledger.request
+    # A function is lost with the first save, and a run of one's own is no row of a table.
+    has_function = any(callable(rule.given) for rule in request.constraints)
+    if has_function or chain.table is not None or len(chain.ledger.numbers("done")) < 12:
+        raise NotNow
+    emulator = pydcd.fit(chain.design, "stress")
+    limit = np.quantile(emulator.cross_validation()["observed"], 0.8)
+    goal = {"maximize": "stress", "limits": f"stress < {limit}", "uncertain": []}
+    is_batch = chain.random.random() < 0.5
+    table = emulator.suggest(2, **goal) if is_batch else emulator.best(**goal, chance=0.5)
+    chain.design = pydcd.add_runs(chain.design, table)
+    chain.ledger.enter_batch(chain.design, len(table))
+    chain.own_batches.add(chain.ledger.newest_batch)
+
+
 def optimize(chain):
     ledger = chain.ledger
     free = [n for n in ledger.numbers("planned") if ledger.runs[n].batch == ledger.newest_batch]
@@ -386,6 +405,7 @@ STEPS = [
     add_own_runs,
     adopt_its_table,
     guide,
+    decide,
     optimize,
     run_order,
     reopen_json,

@@ -130,7 +130,8 @@ def test_even_designs_have_nothing_to_fill_in():
 
 def test_the_mean_of_a_lognormals_square():
     design = pydcd.design({"m": 2}, {"x": stats.lognorm(1), "b": (0, 1)}, 40, **QUICK)
-    means = pydcd.fit(with_results(design, y=lambda runs: runs["x"] ** 2)).means("m")
+    with collect_warnings():  # of the tail beyond the runs
+        means = pydcd.fit(with_results(design, y=lambda runs: runs["x"] ** 2)).means("m")
     assert means["estimate"].to_numpy() == pytest.approx(np.e**2, rel=0.05)
     assert coverage(means, np.e**2) == 1
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from pydcd.batches.candidates.offers import Offers
 from pydcd.common.progress import pulse
+from pydcd.common.rows import floor_power_of_two
 from pydcd.common.types import Floats, Ints
 from pydcd.core.candidates import HEADING, Candidates, TypicalRows
 from pydcd.core.study import Study
@@ -23,7 +24,7 @@ def describe_table(study: Study, offers: Offers) -> Candidates:
     table = offers.table
     groups = offers.find_groups(offers.combinations).tolist()
     filled = [number for number in groups if len(offers.rows[number])]
-    size = int(np.clip(2 ** int(np.log2(_ALL_ROWS / len(filled))), _FEWEST_ROWS, _MOST_ROWS))
+    size = floor_power_of_two(_ALL_ROWS / len(filled), _FEWEST_ROWS, _MOST_ROWS)
     by_group = {number: table.values[_choose_typical(offers, number, size)] for number in {*filled}}
     samples = [
         TypicalRows(
@@ -64,6 +65,10 @@ def _choose_typical(offers: Offers, group: int, size: int) -> Ints:
     squares = known**2 - variances
     squares /= squares.std(axis=0).clip(1)
     moments = (np.hstack([known, squares]) / np.sqrt(known.shape[1])).astype(np.float32)
+    # The rows furthest out are among the options too, since a long tail weighs on the moments.
+    is_usual = (moments**2).sum(axis=1) < np.quantile((moments**2).sum(axis=1), 0.995)
+    order = np.argsort(is_usual, kind="stable")
+    rows, moments = rows[order], moments[order]
     known, moments = moments[:, : known.shape[1]], moments[: _OPTIONS_PER_ROW * size]
     options = known[: len(moments)]
     wanted = np.concatenate([_compare(x, known).mean(axis=1) for x in np.array_split(options, 32)])

@@ -71,6 +71,12 @@ class Comparison:
         miss = np.maximum(left - right, _TINY)
         return np.where(met, 0.0, np.fmin(miss, np.inf))  # fmin turns NaN into inf
 
+    def margin(self, levels: Ints, values: Floats) -> Numbers:
+        """By how much each row meets an inequality. An equality or a blank gives 1 or -1."""
+        met, left, right = self._compare(levels, values, 0.0)
+        size = np.abs(right - left) if self.sign in ("<", "<=") else np.nan
+        return np.where(met, 1, -1) * np.where(np.isfinite(size), np.maximum(size, _TINY), 1)
+
     @property
     def _difference(self) -> Expression:
         return (*self.left, *self.right, "-")

@@ -38,6 +38,11 @@ class Condition:
             met: Bools = logic.holds(self.tree, levels, values, tolerance)
         return met
 
+    def margin(self, levels: Ints, values: Floats) -> Floats:
+        """By how much each row meets it or, if negative, misses it."""
+        with np.errstate(all="ignore"):
+            return np.broadcast_to(logic.margin(self.tree, levels, values), len(values))
+
     def decide(self, levels: Ints, values: Floats) -> tuple[Bools, Bools]:
         """Which rows surely meet it, and for which a blank (level -1 or NaN) leaves that open."""
         with np.errstate(all="ignore"):

@@ -156,6 +156,16 @@ def violation(tree: Tree, values: Floats) -> Numbers:
     return np.full(len(values), 0.0 if tree else np.inf)
 
 
+def margin(tree: Tree, levels: Ints, values: Floats) -> Numbers:
+    """Positive in the rows that meet a tree, negative in others, and smooth where it can be."""
+    if isinstance(tree, Comparison):
+        return tree.margin(levels, values)
+    if isinstance(tree, Junction):
+        margins = (margin(term, levels, values) for term in tree.terms)
+        return reduce(np.minimum if tree.word == "and" else np.maximum, margins)
+    return np.where(holds(tree, levels, values, 0.0), 1.0, -1.0)
+
+
 def settle(tree: Tree) -> Tree:
     """Decide the comparisons of constants.
 

@@ -30,6 +30,7 @@ class Vocabulary:
     discrete: frozenset[int] = frozenset()  # quantities that take only whole or listed values
     constants: Mapping[str, Label] = field(default_factory=dict)
     scales: Sequence[Scale] = ()  # of the quantities, if they have any
+    kind: str = "an input"  # what its names are, for messages
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def look_up(name: str, vocabulary: Vocabulary) -> Operand:
         return Literal(vocabulary.constants[name])
     if any(factor.find(name) is not None for factor in vocabulary.factors):
         raise InputError(f"{brief(name)} is a label, not an input. Put it in quotes.")
-    raise InputError(f"{brief(name)} is not an input. {suggest_choices(name, names)}")
+    raise InputError(f"{brief(name)} is not {vocabulary.kind}. {suggest_choices(name, names)}")
 
 
 def suggest_choices(wrong: str, known: Sequence[Label]) -> str:

@@ -18,7 +18,7 @@ _NOTABLE_BEYOND = 0.1
 
 def find_doubts(fitted: FittedResult, sets: Sequence[Draws], held: Held | None = None) -> list[str]:
     """A sentence for each reason why averages over these points rest on little."""
-    draws = Draws(*map(np.concatenate, zip(*sets, strict=True)))
+    draws = Draws.join(sets)
     remarks = [f"{fitted.grade.describe()} Do not rely on this answer."] * fitted.grade.is_poor
     values = fitted.domain.population.with_blanks(draws)
     is_failing = ~fitted.domain.failures.allow(draws.levels, values)

@@ -20,7 +20,7 @@ from pydcd.emulation.answers.questions import (
     list_cells,
     make_table,
     no_point_error,
-    parse_at,
+    parse_scope,
 )
 from pydcd.emulation.fitted import FittedResult
 from pydcd.emulation.population import Draws, Population
@@ -32,7 +32,9 @@ _TAIL = 0.01  # of the probability, which is left out at each end unless the ran
 
 
 @one_thread()
-def find_effect(fitted: FittedResult, quantity: Any, by: Any, at: Any, level: float) -> Answer:
+def find_effect(
+    fitted: FittedResult, quantity: Any, by: Any, at: Any, within: Any, level: float
+) -> Answer:
     """The mean at steps along a quantity, for each level combination of `by`."""
     inputs = fitted.inputs
     if not isinstance(quantity, str) or quantity not in inputs.quantity_names:
@@ -41,10 +43,11 @@ def find_effect(fitted: FittedResult, quantity: Any, by: Any, at: Any, level: fl
             f"Choose from {listing(map(repr, inputs.quantity_names), 20)}."
         )
     k = inputs.quantity_names.index(quantity)
-    within = find_factors(fitted, by, "by")
-    held = parse_at(fitted, at, [quantity, *(inputs.factor_names[j] for j in within)])
-    population = fitted.domain.population.holding(held.values)
-    cells = list_cells(fitted, within, "by")
+    others = find_factors(fitted, by, "by")
+    held, population = parse_scope(
+        fitted, at, within, [quantity, *(inputs.factor_names[j] for j in others)]
+    )
+    cells = list_cells(fitted, others, "by")
     steps = _choose_steps(population, k, held.levels)
     by_step = [_draw_at(population, k, step, [c | held.levels for c in cells]) for step in steps]
     rows = [
@@ -58,7 +61,7 @@ def find_effect(fitted: FittedResult, quantity: Any, by: Any, at: Any, level: fl
     sets = [draws for _, _, draws in found]
     values = np.array([step for _, step, _ in found])
     labels = [View(quantity, values.astype(np.int64) if inputs.scales[k].is_whole else values)]
-    labels += label_cells(fitted, [cell for cell, _, _ in found], within)
+    labels += label_cells(fitted, [cell for cell, _, _ in found], others)
     answers = interval_views(
         fitted.refits.average([*map(fitted.domain.to_points, sets)], is_joint=False), level
     )
@@ -72,7 +75,7 @@ def find_effect(fitted: FittedResult, quantity: Any, by: Any, at: Any, level: fl
             f"{population.tied_by} tie {quantity} to other inputs, which change along with it. So "
             "its curve shows their effect too.",
         )
-    return Answer(make_table(fitted, labels, answers), remarks)
+    return Answer(make_table(fitted.name, labels, answers), remarks)
 
 
 def _choose_steps(population: Population, k: int, at_levels: Cell) -> Floats:

@@ -1,19 +1,21 @@
 """Sobol indices: the share of the result's variance that each input explains."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from pydcd.common.errors import InputError
 from pydcd.common.interrupts import uninterrupted
+from pydcd.common.rows import floor_power_of_two
 from pydcd.common.threads import one_thread
 from pydcd.common.types import Ints
 from pydcd.common.wording import listing
 from pydcd.core.views import View
 from pydcd.emulation.answers.doubts import find_doubts
-from pydcd.emulation.answers.questions import Answer
+from pydcd.emulation.answers.questions import Answer, Held, no_point_error, parse_scope
 from pydcd.emulation.fitted import FittedResult
 from pydcd.emulation.model.points import Points
-from pydcd.emulation.population import Draws
+from pydcd.emulation.population import Draws, Population
 
 _POINTS = 4_096  # if there are few inputs and runs
 _FEWEST_POINTS = 512
@@ -30,9 +32,10 @@ class _Design(NamedTuple):
 
 
 @one_thread()
-def find_importance(fitted: FittedResult, level: float) -> Answer:
+def find_importance(fitted: FittedResult, at: Any, within: Any, level: float) -> Answer:
     """First-order and total indices, with the most important input first."""
-    design = _lay_out(fitted)
+    held, population = parse_scope(fitted, at, within, ())
+    design = _lay_out(fitted, population, held)
     table = _tabulate_indices(fitted, design, level)
     groups = [f"({name})" for name in design.names if name not in fitted.inputs.varied_names]
     cause = "The study's rules" + " and its table's rows" * (fitted.inputs.candidates is not None)
@@ -41,7 +44,7 @@ def find_importance(fitted: FittedResult, level: float) -> Answer:
         f"{cause} tie some inputs to each other, so that none can vary alone. Each such group has "
         f"one row: {listing(groups)}."
     )
-    return Answer(table, [remark] * bool(groups) + find_doubts(fitted, [design.draws]))
+    return Answer(table, [remark] * bool(groups) + find_doubts(fitted, [design.draws], held))
 
 
 def name_groups(fitted: FittedResult) -> dict[str, str]:
@@ -64,17 +67,21 @@ def _tabulate_indices(fitted: FittedResult, design: _Design, level: float) -> li
     return table
 
 
-def _lay_out(fitted: FittedResult) -> _Design:
-    groups = fitted.domain.population.group_dependent_inputs()
-    numbers = np.unique(groups)
-    affordable = _MOST_WORK / (len(numbers) * len(fitted.rows))
-    count = int(np.clip(2 ** int(np.log2(affordable)), _FEWEST_POINTS, _POINTS))
-    first, second = fitted.domain.population.draw_twice(count)
+def _lay_out(fitted: FittedResult, population: Population, held: Held) -> _Design:
+    groups = population.group_dependent_inputs()
+    groups[[*held.levels, *(len(fitted.inputs.factors) + k for k in held.values)]] = -1
+    numbers = np.unique(groups[groups >= 0])
+    if not len(numbers):
+        raise InputError("at: it fixes every input, so none is left to matter. Leave some out.")
+    affordable = _MOST_WORK / (len(numbers) * fitted.model.sample.places.size)
+    count = floor_power_of_two(affordable, _FEWEST_POINTS, _POINTS)
+    drawn = population.draw_twice(count, held.levels)
+    if drawn is None:
+        raise no_point_error(held)
+    first, second = drawn
     sets = [first, second, *(_mix(first, second, groups, number) for number in numbers)]
-    names = list(name_groups(fitted).values())
-    return _Design(
-        [names[number] for number in numbers], [*map(fitted.domain.to_points, sets)], first
-    )
+    names = [", ".join(np.array(fitted.inputs.varied_names)[groups == k]) for k in numbers]
+    return _Design(names, [*map(fitted.domain.to_points, sets)], first)
 
 
 def _mix(first: Draws, second: Draws, groups: Ints, number: int) -> Draws:
@@ -86,7 +93,9 @@ def _mix(first: Draws, second: Draws, groups: Ints, number: int) -> Draws:
 @one_thread()
 def rank_inputs(fitted: FittedResult) -> dict[str, float]:
     """The total index of each input or group that has a notable one, from the highest."""
-    columns = _tabulate_indices(fitted, _lay_out(fitted), 0.95)
+    columns = _tabulate_indices(
+        fitted, _lay_out(fitted, fitted.domain.population, Held({}, {})), 0.95
+    )
     table = {view.name: view.plain() for view in columns}
     totals = zip(table["input"], table["total"], strict=True)
     return {name: round(total, 3) for name, total in totals if total >= _NOTABLE_SHARE}

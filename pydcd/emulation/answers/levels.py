@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from pydcd.common.errors import InputError
+from pydcd.common.rows import floor_power_of_two
 from pydcd.common.threads import one_thread
 from pydcd.common.wording import listing
-from pydcd.core.views import View
+from pydcd.core.views import View, stack_tables
 from pydcd.emulation.answers.doubts import find_doubts
 from pydcd.emulation.answers.questions import (
     Answer,
@@ -21,25 +22,25 @@ from pydcd.emulation.answers.questions import (
     list_cells,
     make_table,
     no_point_error,
-    parse_at,
+    parse_scope,
     spell,
 )
 from pydcd.emulation.fitted import FittedResult
 from pydcd.emulation.population import Draws, Population
 
 _POINTS = 4_096  # for each level combination, if there are few
-_ALL_POINTS = 32_768
-_FEWEST_POINTS = 512
+_FULL_CELLS = 8  # more share that many points, down to this fraction of them each
 _FEWEST_SHARED = 64
 
 
 @one_thread()
-def find_means(fitted: FittedResult, factors: Any, at: Any, level: float) -> Answer:
+def find_means(fitted: FittedResult, factors: Any, at: Any, within: Any, level: float) -> Answer:
     """The mean at each combination of these factors' levels, each over its own region."""
     positions = find_factors(fitted, factors, "factors")
-    held = parse_at(fitted, at, [fitted.inputs.factor_names[j] for j in positions])
-    population = fitted.domain.population.holding(held.values)
-    cells, sets, remarks = _draw_cells(
+    held, population = parse_scope(
+        fitted, at, within, [fitted.inputs.factor_names[j] for j in positions]
+    )
+    cells, sets, remarks = draw_cells(
         fitted, population, list_cells(fitted, positions, "factors"), held
     )
     if _regions_differ(population, cells, sets):
@@ -50,37 +51,37 @@ def find_means(fitted: FittedResult, factors: Any, at: Any, level: float) -> Ans
     averages = fitted.refits.average([*map(fitted.domain.to_points, sets)])
     chances = map(View, ("p_lowest", "p_highest"), averages.find_chances())
     answers = [*interval_views(averages, level), *chances]
-    table = make_table(fitted, label_cells(fitted, cells, positions), answers)
+    table = make_table(fitted.name, label_cells(fitted, cells, positions), answers)
     return Answer(table, remarks + find_doubts(fitted, sets, held))
 
 
 @one_thread()
-def compare_levels(fitted: FittedResult, factor: Any, by: Any, at: Any, level: float) -> Answer:
+def compare_levels(
+    fitted: FittedResult, factor: Any, by: Any, at: Any, within: Any, level: float
+) -> Answer:
     """Each difference between one factor's levels, at each level combination of `by`."""
     compared = find_factors(fitted, factor, "factor")
-    within = find_factors(fitted, by, "by")
-    if len(compared) != 1 or compared[0] in within:
+    others = find_factors(fitted, by, "by")
+    if len(compared) != 1 or compared[0] in others:
         raise InputError("factor: name one factor, and any others in by.")
     (j,) = compared
-    held = parse_at(fitted, at, [fitted.inputs.factor_names[i] for i in [j, *within]])
-    population = fitted.domain.population.holding(held.values)
-    cells, sets, remarks = _draw_cells(
-        fitted, population, list_cells(fitted, [*within, j], "by"), held
+    held, population = parse_scope(
+        fitted, at, within, [fitted.inputs.factor_names[i] for i in [j, *others]]
+    )
+    cells, sets, remarks = draw_cells(
+        fitted, population, list_cells(fitted, [*others, j], "by"), held
     )
     parts: list[list[View]] = []
-    for stratum in list_cells(fitted, within, "by"):
+    for stratum in list_cells(fitted, others, "by"):
         members = [k for k, cell in enumerate(cells) if stratum.items() <= cell.items()]
         own_cells = [cells[k] for k in members]
         if len(members) > 1:
             shared, remark = share_regions(population, own_cells, [sets[k] for k in members])
             remarks += remark
-            parts.append(_take_differences(fitted, own_cells, shared, j, within, level))
+            parts.append(_take_differences(fitted, own_cells, shared, j, others, level))
     if not parts:
         raise no_point_error(held)
-    table = [
-        View(views[0].name, np.concatenate([view.cells for view in views]), views[0].factor)
-        for views in zip(*parts, strict=True)
-    ]
+    table = stack_tables(parts)
     return Answer(table, [*dict.fromkeys(remarks), *find_doubts(fitted, sets, held)])
 
 
@@ -104,11 +105,11 @@ def share_regions(
     return [shared.at_levels(cell) for cell in cells], [remark]
 
 
-def _draw_cells(
-    fitted: FittedResult, population: Population, cells: list[Cell], held: Held
+def draw_cells(
+    fitted: FittedResult, population: Population, cells: list[Cell], held: Held, most: int = _POINTS
 ) -> tuple[list[Cell], list[Draws], list[str]]:
     """The cells that the study allows, their points, and a remark on the others."""
-    count = int(np.clip(2 ** int(np.log2(_ALL_POINTS / len(cells))), _FEWEST_POINTS, _POINTS))
+    count = floor_power_of_two(_FULL_CELLS * most / len(cells), most // _FULL_CELLS, most)
     drawn = [(cell, population.draw(count, cell | held.levels)) for cell in cells]
     allowed = [(cell, draws) for cell, draws in drawn if draws is not None]
     if not allowed:
@@ -129,7 +130,7 @@ def _take_differences(
     cells: Sequence[Cell],
     sets: Sequence[Draws],
     j: int,
-    within: Sequence[int],
+    others: Sequence[int],
     level: float,
 ) -> list[View]:
     first, second = np.transpose(list(combinations(range(len(cells)), 2)))
@@ -140,5 +141,5 @@ def _take_differences(
     levels = np.array([cell[j] for cell in cells])
     factor = fitted.inputs.factors[j]
     pairs = [View("first", levels[first], factor), View("second", levels[second], factor)]
-    labels = label_cells(fitted, [cells[k] for k in first], within)
-    return make_table(fitted, labels, [*pairs, *interval_views(differences, level)])
+    labels = label_cells(fitted, [cells[k] for k in first], others)
+    return make_table(fitted.name, labels, [*pairs, *interval_views(differences, level)])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -9,11 +10,14 @@ import numpy as np
 from pydcd.common.arguments import finite_number
 from pydcd.common.errors import InputError, warn
 from pydcd.common.wording import brief, listing, option
+from pydcd.core.constraints import parse_constraints
 from pydcd.core.factors import as_list, check_distinct_names, find_factor
 from pydcd.core.labelled import by_name
 from pydcd.core.views import View
 from pydcd.emulation.fitted import FittedResult
+from pydcd.emulation.population import Population
 from pydcd.emulation.prediction import label_intervals
+from pydcd.regions import make_rules
 
 if TYPE_CHECKING:
     from pydcd.emulation.model.averages import Averages
@@ -36,10 +40,11 @@ class Answer(NamedTuple):
 
 
 class Held(NamedTuple):
-    """The inputs that `at` fixes, by position."""
+    """The inputs that `at` fixes, by position; and whether `within` narrows the others."""
 
     levels: Cell
     values: dict[int, float]
+    is_narrowed: bool = False
 
 
 def find_factors(fitted: FittedResult, names: Any, argument: str) -> list[int]:
@@ -61,7 +66,23 @@ def list_cells(fitted: FittedResult, factors: Sequence[int], argument: str) -> l
     return [dict(zip(factors, levels, strict=True)) for levels in np.ndindex(*counts)]
 
 
-def parse_at(fitted: FittedResult, at: Any, asked: Sequence[str]) -> Held:
+def parse_scope(
+    fitted: FittedResult, at: Any, within: Any, asked: Sequence[str]
+) -> tuple[Held, Population]:
+    """What `at` fixes, and the population that it and `within` leave."""
+    held = _parse_at(fitted, at, asked)
+    population = fitted.domain.population
+    constraints = parse_constraints(within, "within")
+    if constraints:
+        inputs = population.inputs
+        make_rules(inputs, constraints, "within")  # so that an error names the right argument
+        population = population.for_inputs(
+            replace(inputs, constraints=inputs.constraints + constraints)
+        )
+    return held._replace(is_narrowed=bool(constraints)), population.holding(held.values)
+
+
+def _parse_at(fitted: FittedResult, at: Any, asked: Sequence[str]) -> Held:
     """Resolve `at`, which may not name the inputs that are `asked` about."""
     entries = {} if at is None else by_name(at, "at")
     if not isinstance(entries, Mapping):
@@ -96,10 +117,10 @@ def spell(fitted: FittedResult, cell: Cell) -> str:
     return " with ".join(f"{factor.name}={factor.labels[level]!r}" for factor, level in named)
 
 
-def make_table(fitted: FittedResult, labels: list[View], answers: Sequence[View]) -> list[View]:
-    """The labels and then the answers, whose names give way to those of inputs."""
+def make_table(name: str, labels: list[View], answers: Sequence[View]) -> list[View]:
+    """The labels and then the answers, which get `name` in front if a label has theirs."""
     taken = {view.name for view in labels}
-    prefix = f"{fitted.name}_"
+    prefix = f"{name}_"
     return labels + [
         View(prefix * (view.name in taken) + view.name, view.cells, view.factor) for view in answers
     ]
@@ -110,7 +131,7 @@ def interval_views(averages: "Averages", level: float) -> list[View]:
     return label_intervals(averages.estimates, averages.find_interval(level))
 
 
-def no_point_error(held: Held) -> InputError:
-    """The refusal of a question that the study's rules leave no point for."""
-    argument = "at" if any(held) else "by"
-    return InputError(f"{argument}: the study's rules allow no point there. Choose other values.")
+def no_point_error(held: Held, cause: str = "the study's rules") -> InputError:
+    """The refusal of a question that leaves no point to answer for."""
+    argument = "within" if held.is_narrowed else "at" if any(held) else "by"
+    return InputError(f"{argument}: {cause} allow no point there. Choose other values.")

@@ -1,5 +1,7 @@
 """How far off the ensemble is, and how much of that more runs could mend."""
 
+import math
+
 import numpy as np
 
 from pydcd.common.types import Floats
@@ -21,12 +23,18 @@ def measure_accuracy(model: Ensemble, probes: Points | None) -> tuple[float, flo
     error, noise = _cross_validate(model)
     if probes is None:
         return model.spread, error, noise, 0.0
-    found = model.predict(probes, with_noise=False)
-    untested = np.sqrt(GAP_VARIANCE) * _root_mean_square(
+    estimates = model.predict(probes).estimates
+    wider = max(float(np.hypot(measure_spread(estimates / model.spread), noise)), 1)
+    untested = measure_untested(model, probes)
+    return wider * model.spread, error / wider, noise / wider, untested / wider
+
+
+def measure_untested(model: Ensemble, points: Points) -> float:
+    """The allowance at these points for what the runs cannot show, over the result's spread."""
+    found = model.predict(points, with_noise=False)
+    return math.sqrt(GAP_VARIANCE) * _root_mean_square(
         found.gaps * found.find_slopes() / model.spread
     )
-    wider = max(float(np.hypot(measure_spread(found.estimates / model.spread), noise)), 1)
-    return wider * model.spread, error / wider, noise / wider, float(untested) / wider
 
 
 def _cross_validate(model: Ensemble) -> tuple[float, float]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
+from pydcd.common.rows import floor_power_of_two
 from pydcd.common.types import Floats, Ints
 from pydcd.emulation.model.bounds import Bounds
 from pydcd.emulation.model.ensemble import FOLDS, Ensemble
@@ -64,7 +65,7 @@ class Refits:
     """
 
     def __init__(self, model: Ensemble, *, frees_levels: bool) -> None:
-        self._model = model
+        self.model = model
         given = partial(Process, sample=model.sample, frees_levels=frees_levels)
         self._whole = [given(member.settings) for member in model.members]
         self._by_fold = [
@@ -77,13 +78,20 @@ class Refits:
 
     def estimate_by_member(self, sets: Sequence[Points]) -> list[Floats]:
         """For each set, [member, point], from all the runs."""
-        return _estimate(self._whole, sets, self._model.spread)
+        return _estimate(self._whole, sets, self.model.spread)
 
     def estimate_by_fold(self, sets: Sequence[Points]) -> list[Floats]:
         """For each set, [fold, point], of the weighted members."""
-        unit = self._model.spread
+        unit = self.model.spread
         by_set = zip(*(_estimate(fold, sets, unit) for fold in self._by_fold), strict=True)
-        return [self._model.weights @ np.array(by_fold) for by_fold in by_set]
+        return [self.model.weights @ np.array(by_fold) for by_fold in by_set]
+
+    def find_moves(self, points: Points) -> Floats:
+        """[fold, point]: how estimates move without each fold. Their squares add up to a doubt."""
+        (by_fold,) = self.estimate_by_fold([points])
+        return np.asarray(
+            (by_fold - by_fold.mean(axis=0)) * (self._fold_weight / (FOLDS - 1)) ** 0.5
+        )
 
     def average(self, sets: Sequence[Points], *, is_joint: bool = True) -> Averages:
         """The average over each set. Unless `is_joint`, only the variances are right.
@@ -91,9 +99,8 @@ class Refits:
         The doubt has four parts. The processes and the gaps give the first. The shapes disagree
         by the second, and the folds' refits by the third. The points leave the fourth.
         """
-        weights = self._model.weights
-        affordable = np.clip(_COMPARED_POINTS / len(sets), _FEWEST_COMPARED, _MOST_COMPARED)
-        count = 2 ** int(np.log2(affordable))  # such a number of Sobol points is evenly spread
+        weights = self.model.weights
+        count = floor_power_of_two(_COMPARED_POINTS / len(sets), _FEWEST_COMPARED, _MOST_COMPARED)
         by_point = self.estimate_by_member(sets)
         rows, shares = zip(*_choose_few([weights @ x for x in by_point], count), strict=True)
         few = [*map(Points.take, sets, rows)]
@@ -104,17 +111,17 @@ class Refits:
         apart = by_member - estimates[:, None]
         covariance = self._find_posterior(few, shares, is_joint)
         covariance += (apart * weights) @ apart.T
-        covariance += (_FOLD_WEIGHT + self._share_of_noise) * np.cov(by_fold)
+        covariance += self._fold_weight * np.cov(by_fold)
         covariance += np.cov(by_block) / BLOCKS
         return Averages(
-            estimates, covariance, self.freedom, self._model.spread, self._model.link.bounds
+            estimates, covariance, self.freedom, self.model.spread, self.model.link.bounds
         )
 
     def _find_posterior(
         self, sets: Sequence[Points], shares: Sequence[Floats], is_joint: bool
     ) -> Floats:
         """The covariance of the averages, with the link taken as straight near each estimate."""
-        model = self._model
+        model = self.model
         covariance = np.zeros((len(sets), len(sets)))
         for weight, process in zip(model.weights, self._whole, strict=True):
             parts = [
@@ -130,21 +137,21 @@ class Refits:
                 for x, w in zip(sets, shares, strict=True)
             ]
             covariance += GAP_VARIANCE * np.outer(beyond, beyond)
-            covariance += GAP_VARIANCE * model.layout.find_covariance(sets, parts, is_joint)
+            covariance += GAP_VARIANCE * model.layout.find_covariance_of_sums(sets, parts, is_joint)
         return covariance
 
     @property
-    def _share_of_noise(self) -> float:
-        """Of the held-out variance. Noise leaves the settings less sure than a posterior knows."""
-        _, _, doubts, noises = self._model.held_out
-        return float(np.mean((noises / np.hypot(doubts, noises).clip(1e-150)) ** 2))
+    def _fold_weight(self) -> float:
+        """It grows with the noise, which leaves the settings less sure than a posterior knows."""
+        _, _, doubts, noises = self.model.held_out
+        return _FOLD_WEIGHT + float(np.mean((noises / np.hypot(doubts, noises).clip(1e-150)) ** 2))
 
     @property
     def freedom(self) -> int:
         """The degrees of freedom of an interval: the places, less one for each input and level."""
-        sample = self._model.sample
+        sample = self.model.sample
         spent = sample.runs.unit.shape[1] + sum(sample.level_counts)
-        groups = int(self._model.layout.groups.max()) + 1
+        groups = int(self.model.layout.groups.max()) + 1
         return max(min(sample.places.size - spent, groups - 1), FOLDS - 1)
 
 
@@ -171,7 +178,7 @@ def _estimate(processes: Sequence[Process], sets: Sequence[Points], unit: float)
     """For each set, [process, point]. The sets take turns, which puts like points side by side."""
     sizes = [points.size for points in sets]
     order = np.argsort(np.concatenate([*map(np.arange, sizes)]), kind="stable")
-    points = Points(*map(np.concatenate, zip(*sets, strict=True))).take(order)
+    points = Points.join(sets).take(order)
     estimates = np.empty((len(processes), points.size))
     estimates[:, order] = [process.estimate(points) / unit for process in processes]
     return np.split(estimates, np.cumsum(sizes)[:-1], axis=1)

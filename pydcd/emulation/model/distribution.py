@@ -1,6 +1,6 @@
 """What the emulator believes of the result at some points. Every answer asks this."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -40,9 +40,16 @@ class Distribution:
         claimed = np.hypot(doubts, noises * self.with_noise)
         return np.asarray(np.hypot(self.errors.scale * claimed, self.gaps))
 
+    def with_doubts_times(self, factors: Floats | float) -> "Distribution":
+        """The same, but more or less sure of the centres."""
+        forecast = self.forecast._replace(doubts=factors * self.forecast.doubts)
+        return replace(self, forecast=forecast, gaps=factors * self.gaps)
+
     def find_quantiles(self, share: float) -> Floats:
         """The results that this share of cases stays below."""
-        return self._to_results(stdtrit(self.errors.freedom, share))
+        return self._to_results(
+            self.forecast.centres + self.scales * stdtrit(self.errors.freedom, share)
+        )
 
     def find_interval(self, level: float) -> Floats:
         """The low and the high ends, which always hold the estimate."""
@@ -56,6 +63,10 @@ class Distribution:
         apart = np.sqrt(weights)[:, None] * (results - weights @ results)
         return np.asarray(np.hypot.reduce(apart, axis=0))  # squares could overflow
 
+    def find_doubts(self) -> Floats:
+        """About the standard deviation of each estimate."""
+        return self.find_slopes() * np.hypot(self.errors.scale * self.forecast.doubts, self.gaps)
+
     def find_slopes(self) -> Floats:
         """How much the mean result changes with the latent centre, nearby."""
         blur = np.hypot(self.forecast.noises, self.scales * self.link.bounds.is_reached)
@@ -63,10 +74,14 @@ class Distribution:
 
     def at_normal_scores(self, scores: Floats) -> Floats:
         """The results that rank as these do in a standard normal, with a column for each point."""
-        return self._to_results(np.interp(scores, _NORMAL_SCORES, _tabulate(self.errors.freedom)))
+        return self._to_results(self.to_latent(scores))
 
-    def _to_results(self, t_scores: Floats | float) -> Floats:
-        latent = self.forecast.centres + self.scales * t_scores
+    def to_latent(self, scores: Floats) -> Floats:
+        """The same on the latent scale."""
+        t_scores = np.interp(scores, _NORMAL_SCORES, _tabulate(self.errors.freedom))
+        return self.forecast.centres + self.scales * t_scores
+
+    def _to_results(self, latent: Floats) -> Floats:
         if self.with_noise:
             return self.link.to_results(latent)
         return self.link.average(latent, self.forecast.noises)

@@ -36,7 +36,7 @@ _USUAL_REACH = 3.0  # times the space between runs, which is often empty at an e
 _FARTHEST = 1e3
 _STEPS = 100  # along one quantity
 # Of the plain process beside the result, as suited simulators whose truth is known.
-_WEIGHT_OF_ALL = 0.12
+_WEIGHT_OF_ALL = 0.3
 _WEIGHT_OF_ONE = 8.0
 _RARE = 0.4  # of the commonest level's runs
 _MOST_RARE = 20  # runs, from which the processes can tell themselves how a level differs
@@ -161,8 +161,8 @@ class Layout:
             reaches = np.abs(unit[:, k] - median).clip((high - low) / 10)
             usual = _USUAL_REACH * (high - low) / self.places.size
             distances[row] = (np.abs(points.unit[:, k] - unit[:, k]) - usual).clip(0) / reaches
-        # A trend is right at first, so its error grows with the square, as a parabola's does.
-        return points._replace(unit=unit), distances.clip(max=_FARTHEST) ** 2
+        # A trend is right at first, so its error grows with the square.
+        return points._replace(unit=unit), 2 * distances.clip(max=_FARTHEST) ** 2
 
     def measure_gaps(self, points: Points) -> Floats:
         """[gap, point]: the variance that is unknown, over that of the latent values."""
@@ -175,7 +175,16 @@ class Layout:
                 row[rows] = gap.weight * (unknown - gap.tested).clip(0)
         return found
 
-    def find_covariance(
+    def find_covariances(self, points: Points) -> Floats:
+        """Of the gaps at these points."""
+        covariances = np.zeros((points.size, points.size))
+        for gap, plain in zip(self.gaps, self._plains, strict=True):
+            view = gap.view(self.pull_in(points)[0])
+            parts = _find_parts(gap, plain, view)
+            covariances += plain.process.find_covariances(view, view) * parts * parts[:, None]
+        return covariances
+
+    def find_covariance_of_sums(
         self, sets: Sequence[Points], weights: Sequence[Floats], is_joint: bool
     ) -> Floats:
         """Of the gaps' weighted sums over each set. It is diagonal unless `is_joint`."""

@@ -1,6 +1,6 @@
 """Inputs as the model takes them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,11 @@ class Points(NamedTuple):
     def with_blanks_filled(cls, levels: Ints, unit: Floats) -> "Points":
         """Any one value will do for a blank, since a factor tells such runs apart."""
         return cls(levels, np.where(np.isnan(unit), 0.5, unit))
+
+    @classmethod
+    def join(cls, parts: Sequence["Points"]) -> "Points":
+        """One after the other."""
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     @property
     def size(self) -> int:

@@ -133,6 +133,16 @@ class Process:
         _, centres, doubts, noises = self.predict(points)
         return self.link.find_slopes(centres, self._blur(doubts, noises))
 
+    def find_covariances(self, first: Points, second: Points) -> Floats:
+        """Of the latent values at two sets of points."""
+        placed = self.place(first), self.place(second)
+        (explained, of_mean), (others, of_other_mean) = (
+            self._explain(self.between(x, self.runs), np.ones(len(x))) for x in placed
+        )
+        covariances = self.between(*placed)
+        covariances -= np.vstack([explained, -of_mean]).T @ np.vstack([others, of_other_mean])
+        return np.multiply(covariances, self.variance, out=covariances)
+
     def find_covariance_of_sums(
         self, sets: Sequence[Points], weights: Sequence[Floats], is_joint: bool
     ) -> Floats:

@@ -89,6 +89,8 @@ def fit_ensemble(
     unexplained = (
         (values - checked.centres) ** 2 - checked.noises**2 / counts - slack * (sample.sides == 0)
     )
+    # What the processes claim of such runs is in their intervals already.
+    unexplained -= (calibration.of_means.scale * checked.doubts) ** 2 / 2
     is_missed = (sample.sides == 0) | (sample.sides * (checked.centres - values) < 0)
     layout = layout.with_rare_levels(unexplained * is_missed / max(values.var(), 1e-300))
     if layout.gaps:

@@ -31,7 +31,12 @@ def design_frame(study: Study, names: Sequence[str] | None = None) -> RValue:
 def to_vector(view: View) -> RValue:
     """One column, with a factor as a factor."""
     if view.factor is not None:
-        return r_factor(view.cells + 1, r_levels(view.factor.labels), view.factor.ordered)
+        codes = (
+            view.cells + 1
+            if view.cells.min(initial=0) >= 0
+            else [x + 1 or None for x in view.cells.tolist()]
+        )
+        return r_factor(codes, r_levels(view.factor.labels), view.factor.ordered)
     cells = view.plain()
     if view.cells.dtype.kind == "i":
         return r_value(cells)

@@ -1,17 +1,19 @@
 """Runs that the user chose, as a further batch of a study."""
 
+from typing import Any
+
 import numpy as np
 
 from pydcd.common.errors import InputError, warn
 from pydcd.common.types import Bools, Ints
-from pydcd.common.wording import listing, numbered_runs
+from pydcd.common.wording import listing, numbered_runs, spell_values
 from pydcd.core.runs import are_numbers, gaps, is_filled
 from pydcd.core.statuses import UNFINISHED, to_kept_statuses
 from pydcd.core.study import Study
 from pydcd.io.roles import Bookkeeping, assign_roles, find_study_bookkeeping
 from pydcd.io.runs.any_table import to_probabilities
 from pydcd.io.runs.cells import BLANK, are_same, read_numbers, read_results, read_statuses
-from pydcd.io.runs.changed_inputs import with_idle_quantities
+from pydcd.io.runs.changed_inputs import with_earlier_values, with_idle_quantities
 from pydcd.io.runs.comparison import read_points
 from pydcd.io.runs.matching import Points
 from pydcd.io.runs.outcomes import with_outcomes
@@ -20,10 +22,13 @@ from pydcd.io.runs.rounding import EXACT, find_slack
 from pydcd.io.runs.spellings import find_other_spellings, rename
 from pydcd.io.table import Table
 
+_CHOICE = ["estimate", "low", "high", "chance"]  # the columns that mark a table from `best`
+
 
 def with_chosen_runs(study: Study, table: Table) -> OpenedStudy:
     """The study with a run for each row. A row that names a run is a copy of it, still to run."""
     table.warn_of_guesses()
+    table = _without_forecasts(study, table)
     for column, name in find_other_spellings(study, table).items():
         table = rename(table, column, name)
     bookkeeping = find_study_bookkeeping(table, study)
@@ -38,6 +43,32 @@ def with_chosen_runs(study: Study, table: Table) -> OpenedStudy:
         warn(f"{table.source}: its rows are numbered anew, and become {numbered_runs(numbers)}.")
     longer = _with_candidates(longer, table, originals)
     return OpenedStudy(_with_results(longer, table, bookkeeping, originals), numbers, table)
+
+
+def _without_forecasts(study: Study, table: Table) -> Table:
+    """A table from `best` as runs to make. Its estimates must not pass for results."""
+    inputs = study.inputs
+    own = {*inputs.names, *study.runs.results}
+    forecasts = [name for name in table.names if name not in own]
+    if [name.rpartition("_")[2] for name in forecasts[-len(_CHOICE) :]] != _CHOICE:
+        return table
+    is_met = ~table.column(forecasts[-1], table.source).holes
+    if not is_met.all():
+        warn(f"{table.source}: the rows without a setting are left out.")
+    table = table.take(np.flatnonzero(is_met))
+    table = table.without([name for name in table.names if name not in inputs.names], table.source)
+    usual: dict[str, Any] = {
+        f.name: f.labels[np.bincount(x).argmax()]
+        for f, x in zip(inputs.factors, study.runs.levels.T, strict=True)
+    }
+    for k, name in enumerate(inputs.quantity_names):
+        values = np.sort(study.values(k))
+        usual[name] = values[np.isfinite(values).sum() // 2].item()
+    absent = {name: value for name, value in usual.items() if not table.has(name)}
+    if not absent:
+        return table
+    warn(f"{table.source}: the uncertain inputs get their usual values: {spell_values(absent)}.")
+    return with_earlier_values(table, inputs, absent)
 
 
 def _read_inputs(study: Study, table: Table, originals: Ints) -> Points:
