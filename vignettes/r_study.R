@@ -1,4 +1,4 @@
-# A whole study in R, from an orthogonal array to a report. Run it with: Rscript r_study.R
+# A whole study in R, from an orthogonal array to a choice. Run it with: Rscript r_study.R
 # It needs DoE.base and rdcd, and writes study.rds and report.html into the working folder.
 
 library(rdcd)
@@ -15,11 +15,12 @@ array <- DoE.base::oa.design(
 ranges <- list(temperature = c(300, 450), pressure = c(1, 5))
 study <- dcd_study(dcd_from_oa(array, ranges, seed = 1))
 
-# A formula stands in for the simulator. By it, alloy C lives 6 longer than A, on average.
+# Formulas stand in for the simulator. By them, alloy C lives 6 longer than A, on average.
 simulate <- function(run) {
   strength <- c(A = 0, B = 2, C = 6, D = -3)[[as.character(run$alloy)]]
   ageing <- 20 * (run$temperature / 450)^2 + run$pressure^1.5
-  list(run = run$run, life = 80 + strength + 5 * (run$coating == "zinc") - ageing)
+  life <- 80 + strength + 5 * (run$coating == "zinc") - ageing
+  list(run = run$run, life = life, output = run$temperature * run$pressure / 100)
 }
 
 run_planned <- function(study) {
@@ -31,9 +32,16 @@ run_planned <- function(study) {
 study <- run_planned(study)
 study <- run_planned(dcd_augment(study, 12, guided_by = "life", seed = 1))
 print(summary(study))
+
+fit <- dcd_fit(study, c("life", "output"))
+print(dcd_compare(fit["life"], "alloy"), digits = 3)
+
+# The choice: the longest life at which the output is still 10. One more run confirms it.
+choice <- dcd_best(fit, maximize = "life", limits = ~ output >= 10)
+print(choice, digits = 3)
+study <- run_planned(dcd_add_runs(study, choice))
+print(tail(study, 1), digits = 3)
 dcd_save(study, "study.rds")
 
-fit <- dcd_fit(study, "life")
-differences <- dcd_compare(fit, "alloy")
-print(differences, digits = 3)
-dcd_write_report(fit, "report.html")
+fit <- dcd_fit(study, c("life", "output"))
+dcd_write_report(fit, "report.html", maximize = "life", limits = ~ output >= 10)

@@ -2,7 +2,6 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from pydcd.cli.option_values import (
 from pydcd.cli.output import check_output
 from pydcd.cli.streams import emit, open_study, read_table, say
 from pydcd.cli.study_commands import update_study
-from pydcd.common.errors import InputError, collect_warnings, warn
+from pydcd.common.errors import InputError, collect_warnings
 from pydcd.common.wording import numbered_runs
 from pydcd.core.design import Design, get_study
 from pydcd.core.frames import make_frame
@@ -34,13 +33,13 @@ from pydcd.emulation.answers.shares import find_chance
 from pydcd.emulation.domain import Domain
 from pydcd.emulation.emulator import get_fits
 from pydcd.emulation.fitted import FittedResult
-from pydcd.emulation.fitting import fit_result, fit_results
+from pydcd.emulation.fitting import fit_results
 from pydcd.emulation.prediction import parse_level, predict_table
-from pydcd.emulation.results import find_plausible_results
-from pydcd.emulation.stated_bounds import parse_bounds
+from pydcd.emulation.results import find_plausible_results, find_usable_runs
 from pydcd.io.csv_writing import csv_pieces
 from pydcd.io.table import Table
-from pydcd.report.writing import PAGE_SUFFIXES, write_page, write_text
+from pydcd.report.writing import PAGE_SUFFIXES, Request, write_page, write_text
+from pydcd.search.options import parse_workers
 
 
 def predict_command(options: Namespace) -> None:
@@ -92,14 +91,15 @@ def report_command(options: Namespace) -> None:
     level = parse_level(parse_number(options.level))
     check_output(options.output, options.force, PAGE_SUFFIXES)  # before the fits, which take time
     study = with_tracking(open_study(options).study)
-    with collect_warnings() as notes:
-        fits = _fit_all(
-            Domain.for_study(study), options.result, parse_result_bounds(options.bounds)
-        )
+    chance, by = parse_number(options.chance), _join_lists(options.by)
+    request = Request(options.title, _gather_wishes(options, study), chance, by, level)
+    names = [*(options.result or ()), *_list_results(study, request.wishes)]
+    with collect_warnings():  # the report says them in their places
+        fits, refusals = _fit_all(Domain.for_study(study), names, options)
     if options.output in (None, "-"):
-        emit([write_text(study, fits, level, notes)])
+        emit([write_text(fits, request, refusals)])
     else:
-        write_page(study, fits, options.output, level, notes)
+        write_page(fits, request, options.output, refusals)
 
 
 def _fit(study: Study, names: Sequence[str] | None, options: Namespace) -> Sequence[FittedResult]:
@@ -146,9 +146,14 @@ def _gather_wishes(options: Namespace, study: Study) -> Wishes:
     )
 
 
-def _list_wanted_results(study: Study, wishes: Wishes) -> list[str]:
+def _list_results(study: Study, wishes: Wishes) -> list[str]:
+    """Those that the goal names."""
     names = [wishes.minimize, wishes.maximize, *Limits.parse(wishes.limits, study, "--limit").names]
-    wanted = [*dict.fromkeys(filter(None, names))]
+    return [*dict.fromkeys(filter(None, names))]
+
+
+def _list_wanted_results(study: Study, wishes: Wishes) -> list[str]:
+    wanted = _list_results(study, wishes)
     if not wanted:
         raise InputError("there is no goal. Give --minimize, --maximize, or a --limit on a result.")
     return wanted
@@ -158,23 +163,23 @@ def _join_lists(entries: Sequence[str] | None) -> list[str] | None:
     return None if entries is None else [x for text in entries for x in parse_list(text) if x]
 
 
-def _fit_all(domain: Domain, wanted: Sequence[str] | None, bounds: Any) -> list[FittedResult]:
-    """The wanted results, or each plausible one that can be fitted, with a word on the others."""
-    names = wanted or find_plausible_results(domain.study)
-    if wanted or len(names) < 2:
-        return fit_results(domain, wanted, 0, bounds, 1)
-    stated = parse_bounds(bounds, names)
-    fits = []
-    refusals = []
-    for name in names:
+def _fit_all(
+    domain: Domain, wanted: Sequence[str], options: Namespace
+) -> tuple[list[FittedResult], list[str]]:
+    """The wanted results and, unless some were named, all that can be; and why others were not."""
+    plausible = [] if options.result else find_plausible_results(domain.study)
+    refusals = {}
+    for name in plausible if len(plausible) > 1 else ():
         try:
-            fits.append(fit_result(domain, name, "Not fitted", bounds=stated.get(name)))
+            find_usable_runs(domain.study, name, "Not fitted")
         except InputError as error:
-            refusals.append(error)
-            warn(str(error))
-    if not fits:
-        raise refusals[0]
-    return fits
+            refusals[name] = str(error)
+    names = [*dict.fromkeys([*(x for x in plausible if x not in refusals), *wanted])] or plausible
+    bounds, workers = (
+        parse_result_bounds(options.bounds),
+        parse_workers(parse_number(options.workers)),
+    )
+    return fit_results(domain, names or None, 0, bounds, workers), [*refusals.values()]
 
 
 def _to_views(table: Table) -> list[View]:

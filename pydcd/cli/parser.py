@@ -213,6 +213,10 @@ def make_parser() -> ArgumentParser:
     report = command("report", "say which level is best, and what matters", "study.xlsx -o a.html")
     _add_file(report)
     _add_results(report, "(default: each one)")
+    report.add_argument("--title", help="the page's heading")
+    _add_goal(report)
+    _add_by(report)
+    _add_scope(report)
     _add_fit(report)
     _add_output(report, "an .html page with plots (default: text on standard output)")
 

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from pydcd.common.quoting import join_words
 
-Language = Literal["python", "r", "shell"]
+Language = Literal["python", "r", "shell", "prose"]  # the last is for a report's reader
 _language: ContextVar[Language] = ContextVar("language", default="python")
 _R_FUNCTIONS = {"design": "dcd", "from_oa": "dcd_from_oa", "verify": "dcd_verify"}
 _R_CONSTANTS = {
@@ -64,7 +64,7 @@ def spell_values(values: Mapping[str, object]) -> str:
     known = {name: value for name, value in values.items() if value is not None}
     return listing(
         (
-            f"{name}={x:.4g}" if isinstance(x, float) else f"{name}={x!r}"
+            spell_level(name, float(f"{x:.4g}") if isinstance(x, float) else x)
             for name, x in known.items()
         ),
         20,
@@ -88,9 +88,14 @@ def option(name: str, value: object) -> str:
     return join_words(to_shell_words(name, value))
 
 
-def by_language(*, python: str, r: str, shell: str) -> str:
-    """The one of three texts that is in the caller's words."""
-    return {"python": python, "r": r, "shell": shell}[_language.get()]
+def by_language(*, python: str, r: str, shell: str, prose: str = "") -> str:
+    """The one of these texts that is in the caller's words."""
+    return {"python": python, "r": r, "shell": shell, "prose": prose}[_language.get()]
+
+
+def spell_level(factor: str, label: object) -> str:
+    """A factor at one of its levels."""
+    return f"{factor} = {label}" if _language.get() == "prose" else f"{factor}={label!r}"
 
 
 def call(function: str, arguments: Mapping[str, object]) -> str:

@@ -17,10 +17,14 @@ if TYPE_CHECKING:
 
 def make_frame(views: Iterable[View]) -> "pd.DataFrame":
     """A frame with factors as categoricals, and each result in the type that suits it."""
-    with uninterrupted():
-        import pandas as pd
+    import pandas as pd
 
-    return pd.DataFrame({view.name: _typed(view) for view in views})
+    columns = {view.name: _typed(view) for view in views}
+    if columns and all(cells.dtype == float for cells in columns.values()):  # several times faster
+        return pd.DataFrame(
+            np.column_stack([*columns.values()]), columns=pd.Index(columns), copy=False
+        )
+    return pd.DataFrame(columns)
 
 
 def _typed(view: View) -> Any:

@@ -11,6 +11,7 @@ from pydcd.common.errors import InputError
 from pydcd.common.types import Label, Seed
 from pydcd.core.argument_types import Constraints, TableLike
 from pydcd.core.design import Design
+from pydcd.core.factors import is_listlike
 from pydcd.core.frames import make_frame
 from pydcd.core.labelled import is_pandas
 from pydcd.emulation.answers.conditions import select_fits
@@ -27,6 +28,7 @@ from pydcd.emulation.fitted import FittedResult
 from pydcd.emulation.grade import Grade
 from pydcd.emulation.prediction import cross_validate, draw_table, parse_level, predict_table
 from pydcd.io.reading import as_table_of_rows
+from pydcd.io.table import Table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,7 +77,7 @@ class Emulator:
         """
         rows: Any = table.to_frame() if isinstance(table, Design) else table
         found = predict_table(
-            self._fits, as_table_of_rows(rows, "table"), parse_level(level), with_sd=flag(sd, "sd")
+            self._fits, _to_table(rows), parse_level(level), with_sd=flag(sd, "sd")
         )
         return self._with_index(make_frame(join_tables(self._fits, found)), rows)
 
@@ -90,7 +92,7 @@ class Emulator:
 
         rows: Any = table.to_frame() if isinstance(table, Design) else table
         frame = pd.DataFrame(
-            draw_table(self._fits, as_table_of_rows(rows, "table"), count, noise, seed), copy=False
+            draw_table(self._fits, _to_table(rows), count, noise, seed), copy=False
         )
         if len(self._fits) > 1:
             frame.insert(0, "result", np.repeat(self.results, len(frame) // len(self._fits)))
@@ -103,7 +105,7 @@ class Emulator:
 
     def means(
         self,
-        factors: Names,
+        factors: Names = (),
         *,
         at: At | None = None,
         within: Constraints | None = None,
@@ -112,7 +114,8 @@ class Emulator:
         """The mean result at each level of a factor, or each combination of several.
 
         It is averaged over the other inputs as the study defines them. `p_lowest` and `p_highest`
-        are the chances that a row has the lowest true mean, and the highest.
+        are the chances that a row has the lowest true mean, and the highest. Without factors there
+        is one row, and those are blank.
         """
         return self._ask(find_means, factors, at, within, parse_level(level))
 
@@ -246,11 +249,30 @@ class Emulator:
         wishes = Wishes(minimize, maximize, limits, uncertain, at, within)
         return make_frame(suggest_runs(self._fits, runs, wishes, seed).told())
 
-    def report(self, path: str | os.PathLike[str], *, level: float = 0.95) -> None:
-        """Write the answers as one HTML page that needs no other file."""
-        from pydcd.report.writing import write_page  # an upward import, as in `Design.save`
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        title: str | None = None,
+        minimize: str | None = None,
+        maximize: str | None = None,
+        limits: Names = (),
+        uncertain: Names | None = None,
+        chance: float = 0.95,
+        by: Names | None = None,
+        at: At | None = None,
+        within: Constraints | None = None,
+        level: float = 0.95,
+    ) -> None:
+        """Write the answers as one HTML page that needs no other file.
 
-        write_page(self._fits[0].study, self._fits, path, parse_level(level))
+        With a goal, as for `best`, it opens with the choice. The runners-up are the other levels of
+        `by`, or by default of the factor that matters most.
+        """
+        from pydcd.report.writing import Request, write_page  # upward, as in `Design.save`
+
+        wishes = Wishes(minimize, maximize, limits, uncertain, at, within)
+        write_page(self._fits, Request(title, wishes, chance, by, parse_level(level)), path)
 
     def __getitem__(self, name: str) -> "Emulator":
         return Emulator(select_fits(self._fits, [name], "emulator"))
@@ -280,6 +302,14 @@ class Emulator:
         elif len(self._fits) > 1:
             frame.index = frame.index.take(positions)
         return frame
+
+
+def _to_table(rows: Any) -> Table | None:
+    """None stands for a table without rows."""
+    columns = rows.values() if isinstance(rows, Mapping) and rows else [rows]
+    if all(is_listlike(x) and not len(x) for x in columns):
+        return None
+    return as_table_of_rows(rows, "table")
 
 
 def restore_emulator(document: str) -> Emulator:

@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from pydcd.common.errors import warn
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.common.wording import listing, numbered_runs
 
@@ -34,31 +33,29 @@ def find_coded_runs(results: Floats) -> Bools:
     return np.zeros(len(results), dtype=bool)
 
 
-def warn_of_codes(name: str, numbers: Ints, results: Floats) -> None:
-    """Name the runs that are left out for their code."""
+def describe_odd_results(name: str, numbers: Ints, results: Floats) -> list[str]:
+    """Name the runs that are left out for their code, and far ones that are fitted all the same."""
     is_coded = find_coded_runs(results)
+    distinct = np.unique(results[np.isfinite(results) & ~is_coded])
+    rest = _find_bulk(distinct) if len(distinct) >= _FEWEST_VALUES else distinct
+    is_outlier = np.isin(results, np.setdiff1d(distinct, rest))
+
+    def name_runs(rows: Bools) -> str:
+        values = listing((f"{x:g}" for x in np.unique(results[rows])), 3)
+        return f"{name} is {values} for {numbered_runs(numbers[rows])}, far from all other runs"
+
+    remarks = []
     if is_coded.any():
-        codes = listing((f"{x:g}" for x in np.unique(results[is_coded])), 3)
-        warn(
-            f"{name} is {codes} for {numbered_runs(numbers[is_coded])}, far from all other runs. "
-            "That is taken as a code for failure, and such runs are left out."
+        remarks.append(
+            f"{name_runs(is_coded)}. That is taken as a code for failure, and such runs are "
+            "left out."
         )
-
-
-def warn_of_outliers(name: str, numbers: Ints, results: Floats) -> None:
-    """Name the runs whose result is far from all the others, and is fitted all the same."""
-    distinct = np.unique(results)
-    if len(distinct) < _FEWEST_VALUES:
-        return
-    rest = _find_bulk(distinct)
-    few = np.setdiff1d(distinct, rest)
-    if len(few):
-        warn(
-            f"{name} is {listing((f'{x:g}' for x in few), 3)} for "
-            f"{numbered_runs(numbers[np.isin(results, few)])}, far from all other runs "
-            f"({rest[0]:.4g} to {rest[-1]:.4g}). That is no usual code for failure, so it is "
-            "fitted. If the run went wrong, mark it as failed."
+    if is_outlier.any():
+        remarks.append(
+            f"{name_runs(is_outlier)} ({rest[0]:.4g} to {rest[-1]:.4g}). That is no usual code for "
+            "failure, so it is fitted. If the run went wrong, mark it as failed."
         )
+    return remarks
 
 
 def _is_far(code: float, rest: Floats) -> bool:

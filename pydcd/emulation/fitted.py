@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pydcd.common.types import Bools, Floats, Ints
-from pydcd.common.wording import by_language, counted, listing
+from pydcd.common.wording import by_language, counted, listing, spell_level
 from pydcd.core.inputs import Inputs
 from pydcd.core.study import Study
 from pydcd.emulation.domain import Domain
@@ -47,11 +47,14 @@ class FittedResult:
     @cached_property
     def grade(self) -> Grade:
         """How good it is."""
-        from pydcd.emulation.model.accuracy import measure_accuracy
+        from pydcd.emulation.model.accuracy import measure_accuracy, measure_ratios
 
         model = self.model
         probes = self._probes if model.layout.gaps or self._is_clustered else None
-        return Grade(self.name, *measure_accuracy(model, probes), model.sample.has_noisy_repeats)
+        ratios = measure_ratios(model) if self.spans_decades else ()
+        return Grade(
+            self.name, *measure_accuracy(model, probes), model.sample.has_noisy_repeats, *ratios
+        )
 
     @cached_property
     def refits(self) -> "Refits":
@@ -60,6 +63,13 @@ class FittedResult:
 
         return Refits(self.model, frees_levels=True)
 
+    @cached_property
+    def spans_decades(self) -> bool:
+        """Whether its values are best shown, and compared, by their ratios."""
+        from pydcd.emulation.model.box_cox import spans_decades
+
+        return spans_decades(self.model.sample.observed)
+
     def name_untried_levels(self, levels: Ints | None = None) -> str:
         """The levels that have no result, of all or of those in these rows; or ""."""
         found = []
@@ -67,7 +77,9 @@ class FittedResult:
             is_untried = np.bincount(self.model.sample.runs.levels[:, j], None, factor.levels) == 0
             if levels is not None:
                 is_untried &= np.bincount(levels[:, j], None, factor.levels) > 0
-            found += [f"{factor.name}={factor.labels[x]!r}" for x in np.flatnonzero(is_untried)]
+            found += [
+                spell_level(factor.name, factor.labels[x]) for x in np.flatnonzero(is_untried)
+            ]
         return listing(found)
 
     def is_beyond_runs(self, levels: Ints, values: Floats) -> Bools:
@@ -84,8 +96,13 @@ class FittedResult:
         runs = counted(len(self.rows), "run") + (f" ({left_out})" if left_out else "")
         inputs = listing(self.inputs.varied_names, 12)
         lines = [f"Emulator of {self.name} in {inputs}, from {runs}.", self.grade.describe()]
-        lines += [self._describe_clusters(), self.describe_gaps(), self.domain.describe_averages()]
-        return "\n".join(filter(None, [*lines, self._describe_bounds(), self._describe_noise()]))
+        lines += [self.describe_gaps(), self.domain.describe_averages(), *self.list_assumptions()]
+        return "\n".join(filter(None, lines))
+
+    def list_assumptions(self) -> list[str]:
+        """What the fit has taken from the runs about their layout, their bounds and their noise."""
+        found = [self._describe_clusters(), self._describe_bounds(), self._describe_noise()]
+        return [*filter(None, found)]
 
     def list_cautions(self) -> list[str]:
         """What a user must be told on fitting it."""
@@ -120,12 +137,19 @@ class FittedResult:
         elif len(rare) < len(notable):
             what = "how the inputs act together in much of the region"
         else:
-            levels = listing(f"{factor.name}={factor.labels[level]!r}" for factor, level in rare)
+            levels = listing(
+                spell_level(factor.name, factor.labels[level]) for factor, level in rare
+            )
             what = f"how {self.name} behaves with {levels}, which few of them have"
-        adding = by_language(python="augment", r="dcd_augment", shell="pydcd augment")
+        adding = by_language(
+            python="from augment",
+            r="from dcd_augment",
+            shell="from pydcd augment",
+            prose="of evenly spread runs",
+        )
         return (
             f"The runs cannot show {what}. The error and the intervals allow for that, and a batch "
-            f"from {adding} would fill it in."
+            f"{adding} would fill it in."
         )
 
     @property

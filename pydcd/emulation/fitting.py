@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pydcd.common.errors import InputError
+from pydcd.common.errors import InputError, warn
 from pydcd.common.progress import reporting
 from pydcd.common.rows import representatives
 from pydcd.common.threads import one_thread
@@ -16,7 +16,7 @@ from pydcd.core.factors import as_list, check_distinct_names
 from pydcd.core.inputs import Inputs
 from pydcd.core.study import Study
 from pydcd.emulation.domain import Domain
-from pydcd.emulation.failure_codes import warn_of_codes, warn_of_outliers
+from pydcd.emulation.failure_codes import describe_odd_results
 from pydcd.emulation.fitted import FittedResult
 from pydcd.emulation.model.bounds import Ends
 from pydcd.emulation.results import choose_result, find_usable_runs, group_alike_runs, read_numbers
@@ -81,13 +81,12 @@ def fit_result(
     name: Any,
     argument: str = "result",
     most_places: int = MOST_PLACES,
-    bounds: Ends | None = None,
     most_tuned: int = MOST_TUNED,
 ) -> FittedResult:
     """Fit one result, or say why it cannot be fitted."""
     name = choose_result(domain.study, name, argument)
     return _train(
-        domain, [name], [_prepare(domain, name, argument, 0, bounds, most_places, most_tuned)], 1
+        domain, [name], [_prepare(domain, name, argument, 0, None, most_places, most_tuned)], 1
     )[0]
 
 
@@ -126,8 +125,8 @@ def _prepare(
     from pydcd.emulation.model.training import find_places, make_sample
 
     results = read_numbers(study, name)
-    warn_of_codes(name, study.runs.number, results)
-    warn_of_outliers(name, study.runs.number[rows], results[rows])
+    for remark in describe_odd_results(name, study.runs.number, results):
+        warn(remark)
     if stated is not None:
         check_bounds(name, stated, study.runs.number[rows], results[rows])
     places = find_places(domain.place_runs(rows))

@@ -20,6 +20,9 @@ class Grade(NamedTuple):
     noise: float  # the part of that which a repeated run would have too
     untested: float  # an allowance for what the runs cannot show
     is_noise_proven: bool  # by repeats
+    # For a result that spans decades, where a few large values decide the other errors:
+    of_logs: float = math.inf  # the held-out error of its logarithm, over that one's spread
+    relative: float = math.inf  # the median miss, over the result
 
     @property
     def error(self) -> float:
@@ -42,7 +45,7 @@ class Grade(NamedTuple):
     @property
     def is_poor(self) -> bool:
         """Whether it explains too little to be relied on, even near its runs."""
-        return self._replace(untested=0).mendable > POOR_ERROR
+        return min(self._replace(untested=0).mendable, self.of_logs) > POOR_ERROR
 
     @property
     def is_noisy(self) -> bool:
@@ -61,8 +64,8 @@ class Grade(NamedTuple):
             claim = f"At new points, its predictions of {self.name} may be"
         stated = (
             f"{claim} off by about "
-            f"{self.error * self.spread:.3g}, which is {in_per_cent(self.error)} of that result's "
-            "standard deviation."
+            f"{float(f'{self.error * self.spread:.3g}'):g}, which is {in_per_cent(self.error)} of "
+            "that result's standard deviation."
         )
         if self.is_poor:
             gain = "no better" if self.error >= 1 else "little better"
@@ -70,6 +73,8 @@ class Grade(NamedTuple):
                 f"The emulator is poor: it predicts {gain} than the mean. {stated} The result may "
                 "be noisy, or too rough for so few runs."
             )
+        if math.isfinite(self.relative):
+            stated += f" Half of the runs were predicted to within {in_per_cent(self.relative)}."
         if self.is_noisy:
             kind = "Noise" if self.is_noise_proven else "What seems to be noise"
             stated += f" {kind} alone would give {in_per_cent(self.noise)}, which the grade omits."

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from pydcd.combinatorics.rows import Proportions
 from pydcd.common.errors import InputError, collect_warnings
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.core.inputs import Inputs
 from pydcd.core.quantities import Quantity
@@ -67,6 +67,15 @@ def replace_broken(draws: Draws, holds: Bools) -> Draws | None:
         return None
     others = np.random.default_rng(0).choice(np.flatnonzero(holds), len(holds))
     return draws.take(np.where(holds, np.arange(len(holds)), others))
+
+
+@lru_cache(maxsize=8)
+def _spread_evenly(count: int, columns: int) -> Floats:
+    from scipy.stats import qmc
+
+    numbers: Floats = qmc.Sobol(columns, rng=0).random(count).clip(1e-9, 1 - 1e-9)
+    numbers.flags.writeable = False
+    return numbers
 
 
 class Population:
@@ -175,12 +184,7 @@ class Population:
         return len(self.inputs.quantities) + len(self._proportions.groups)
 
     def _make_numbers(self, count: int, copies: int) -> Floats:
-        """Evenly spread numbers."""
-        with uninterrupted():
-            from scipy.stats import qmc
-
-        numbers = qmc.Sobol(copies * self._columns, rng=0).random(count)
-        return np.asarray(numbers.clip(1e-9, 1 - 1e-9))
+        return _spread_evenly(count, copies * self._columns)
 
     def _from_numbers(
         self, numbers: Floats, at_levels: Mapping[int, int], region_rows: Ints

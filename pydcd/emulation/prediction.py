@@ -9,7 +9,7 @@ from pydcd.common.arguments import finite_number, flag, resolve_seed, whole_numb
 from pydcd.common.errors import InputError, warn
 from pydcd.common.threads import one_thread
 from pydcd.common.types import Bools, Floats, Ints
-from pydcd.common.wording import counted, first_position, listing
+from pydcd.common.wording import counted, listing
 from pydcd.core.inputs import Inputs
 from pydcd.core.views import View
 from pydcd.emulation.fitted import FittedResult
@@ -49,7 +49,7 @@ def parse_level(level: object) -> float:
 @one_thread()
 def predict_table(
     fits: Sequence[FittedResult],
-    table: Table,
+    table: Table | None,
     level: float,
     *,
     with_noise: bool = True,
@@ -71,13 +71,15 @@ def predict_table(
 
 @one_thread()
 def draw_table(
-    fits: Sequence[FittedResult], table: Table, count: Any, with_noise: Any, seed: Any
+    fits: Sequence[FittedResult], table: Table | None, count: Any, with_noise: Any, seed: Any
 ) -> Floats:
     """[row, draw]: joint draws at the table's rows, for one result after the other."""
     from pydcd.emulation.model.joint import draw_jointly
 
     count = whole_number(count, "count")
-    if table.runs > MOST_DRAWN_ROWS or count * table.runs * len(fits) > MOST_DRAWN_CELLS:
+    if table and (
+        table.runs > MOST_DRAWN_ROWS or count * table.runs * len(fits) > MOST_DRAWN_CELLS
+    ):
         raise InputError(
             f"{table.source}: joint draws take at most {MOST_DRAWN_ROWS:,} rows, and give at most "
             f"{MOST_DRAWN_CELLS:,} numbers. Give fewer rows, or a lower count."
@@ -108,15 +110,34 @@ def find_outside(fitted: FittedResult, k: int, values: Floats) -> Bools:
     return np.asarray((values < low - slack) | (values > high + slack) | in_tail)
 
 
-def _read_points(fits: Sequence[FittedResult], table: Table) -> Points:
+def find_complete_rows(inputs: Inputs, table: Table) -> Ints:
+    """The rows that have every input which applies to them."""
+    is_complete = np.ones(table.runs, dtype=bool)
+    for k, name in enumerate(inputs.varied_names, -len(inputs.factors)):
+        if table.has(name) and k not in inputs.conditional:
+            is_complete &= ~table.column(name, "").holes
+    rows = np.flatnonzero(is_complete)
+    for k in inputs.conditional:
+        if len(rows) and table.has(name := inputs.quantity_names[k]):
+            part = table.take(rows)
+            levels = np.column_stack([part.levels(x, table.source) for x in inputs.factors])
+            rows = rows[~(inputs.applies(levels)[:, k] & part.column(name, "").holes)]
+    return rows
+
+
+def _read_points(fits: Sequence[FittedResult], table: Table | None) -> Points:
+    if table is None:
+        return fits[0].model.sample.places.take(slice(0))
     table.warn_of_guesses()
     levels, values = _read_rows(fits[0].inputs, table)
-    for remark in dict.fromkeys(x for fit in fits for x in _describe_doubts(fit, levels, values)):
+    for remark in dict.fromkeys(
+        x for fit in fits for x in _describe_doubts(fit, table, levels, values)
+    ):
         warn(f"{table.source}: {remark}")
     return fits[0].domain.axes.to_points(levels, values)
 
 
-def _describe_doubts(fitted: FittedResult, levels: Ints, values: Floats) -> list[str]:
+def _describe_doubts(fitted: FittedResult, table: Table, levels: Ints, values: Floats) -> list[str]:
     """A sentence for each reason why some of these predictions rest on little."""
     inputs = fitted.inputs
     is_outside = [find_outside(fitted, k, column) for k, column in enumerate(values.T)]
@@ -134,7 +155,7 @@ def _describe_doubts(fitted: FittedResult, levels: Ints, values: Floats) -> list
     reasons[f"with {unreached} beyond all runs that have a result"] = is_beyond.any(axis=1)
     remarks = [
         f"the emulator extrapolates for {counted(int(rows.sum()), 'row')} {reason}, first in "
-        f"row {rows.argmax() + first_position()}."
+        f"row {table.number_row(int(rows.argmax()))}."
         for reason, rows in reasons.items()
         if rows.any()
     ]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pydcd.common.types import Bools
-from pydcd.common.wording import counted, listing
+from pydcd.common.wording import counted, listing, spell_level
 from pydcd.core.inputs import Inputs
 from pydcd.failures.boxes import Box, fit_box
 from pydcd.failures.failing_levels import FailingLevels
@@ -43,7 +43,9 @@ def _note_nearly_all_failed(findings: Findings) -> list[str]:
 
 def _describe_failing_levels(dead: FailingLevels, outcomes: Outcomes, inputs: Inputs) -> str:
     factors = [(inputs.factors[j], level) for j, level in dead.levels]
-    where = " and ".join(f"{factor.name}={factor.labels[level]!r}" for factor, level in factors)
+    where = " and ".join(
+        spell_level(factor.name, factor.labels[level]) for factor, level in factors
+    )
     is_there = ~dead.holds(outcomes.levels, outcomes.values)
     others = outcomes.is_failed[~is_there]
     subject = "level" if len(factors) == 1 else "combination"
@@ -86,8 +88,9 @@ def _describe_levels(
         levels = np.unique(outcomes.levels[is_avoided & outcomes.is_failed, j]).tolist()
         if len(levels) < factor.levels:
             is_there &= np.isin(outcomes.levels[:, j], levels)
-            labels = listing(repr(factor.labels[level]) for level in levels)
-            terms.append(f"{factor.name}{'=' if len(levels) == 1 else ' is one of '}{labels}")
+            labels = [factor.labels[level] for level in levels]
+            several = f"{factor.name} is one of {listing(map(repr, labels))}"
+            terms.append(several if len(labels) > 1 else spell_level(factor.name, labels[0]))
     return is_there, terms
 
 

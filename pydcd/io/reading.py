@@ -14,6 +14,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, BinaryIO, NamedTuple
 
+import numpy as np
+
 from pydcd.common.errors import InputError
 from pydcd.common.limits import MAX_FILE_BYTES, check_unpacked
 from pydcd.common.wording import brief
@@ -21,6 +23,7 @@ from pydcd.core.design import Design, get_study
 from pydcd.core.frames import as_frame, with_named_index
 from pydcd.core.labelled import is_pandas
 from pydcd.core.study import Study
+from pydcd.io.columns import Column
 from pydcd.io.excel.runs_table import table_from_sheets
 from pydcd.io.excel.sheets import Sheets, read_sheets
 from pydcd.io.json.reading import from_document
@@ -39,6 +42,7 @@ from pydcd.io.text.delimited import split_text
 from pydcd.io.text.displays import without_fences
 
 _JSON_START = re.compile(r'\s*(\{\s*("[^"\n]*"\s*:|\})|\[\s*\{|\[{4})')
+_SCALARS = {str, int, float, np.float64}
 _WORKBOOK = b"PK\x03\x04"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _ZSTD = b"\x28\xb5\x2f\xfd"
@@ -73,6 +77,13 @@ def as_table(source: Any, argument: str) -> Table:
 
 def as_table_of_rows(source: Any, argument: str) -> Table:
     """The same, also from a mapping of columns, rows as mappings, or one row."""
+    if isinstance(source, dict) and source and {*map(type, source.values())} <= _SCALARS:
+        # A loop may give thousands of these, and a frame takes longer than the prediction.
+        cells = {
+            str(name): np.array([x], dtype=float if isinstance(x, float) else object)
+            for name, x in source.items()
+        }
+        return Table(argument, tuple(map(Column.from_cells, cells, cells.values())))
     is_one_row = getattr(source, "ndim", None) == 1
     if isinstance(source, Mapping) or lists_only(source, Mapping) or is_one_row:
         source = as_frame(with_named_index(source))

@@ -51,6 +51,7 @@ class Table:
     has_short_header: bool = False
     workbook: Workbook | None = None
     row_names: Sequence[str] = ()  # an R table's, unless they only count its rows
+    positions: Ints | None = None  # of its rows in the table that they were taken from
 
     def __post_init__(self) -> None:
         if not self.columns or not self.runs:
@@ -96,7 +97,8 @@ class Table:
             replace(c, cells=c.cells[rows], numbers=c.numbers[rows]) for c in self.columns
         )
         lines = None if self.lines is None else [self.lines[row] for row in rows]
-        return replace(self, columns=columns, lines=lines)
+        positions = rows if self.positions is None else self.positions[rows]
+        return replace(self, columns=columns, lines=lines, positions=positions)
 
     def warn_of_guesses(self, more: Iterable[str] = ()) -> None:
         """Say what the reader assumed, and `more`."""
@@ -104,10 +106,14 @@ class Table:
         if guesses:
             warn(f"{self.source}: {'; '.join(guesses)}.")
 
+    def number_row(self, row: int) -> int:
+        """The number by which the caller knows a row."""
+        return (row if self.positions is None else int(self.positions[row])) + first_position()
+
     def place(self, row: int) -> str:
         """A row's place, for a message. Rows count the runs, and lines those of a file."""
         line = "" if self.lines is None else f" (line {self.lines[row]})"
-        return f"{self.source}, row {row + first_position()}{line}"
+        return f"{self.source}, row {self.number_row(row)}{line}"
 
     def locate(self, row: int, column: Column) -> str:
         """A cell's place, for a message."""
@@ -260,11 +266,11 @@ def table_from_frame(frame: "pd.DataFrame", argument: str) -> Table:
     named = not np.array_equal(frame.columns, range(frame.shape[1]))
     columns = []
     for position, (name, series) in enumerate(frame.items()):
-        cells = series.to_numpy()
-        levels = series.cat.categories.tolist() if series.dtype == "category" else None
+        cells, dtype = series.to_numpy(), series.dtype
+        levels = dtype.categories.tolist() if hasattr(dtype, "categories") else None
         if cells.dtype.kind not in "iuf" or levels is not None:
-            cells = np.where(series.isna(), np.array(None), series.to_numpy(dtype=object))
-        ordered = levels is not None and bool(series.cat.ordered)
+            cells = np.where(series.array.isna(), np.array(None), series.to_numpy(dtype=object))
+        ordered = bool(getattr(dtype, "ordered", False))
         columns.append(
             Column.from_cells(str(name) if named else unnamed(position), cells, levels, ordered)
         )

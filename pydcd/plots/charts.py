@@ -21,6 +21,7 @@ _MARGINS = 0.9
 _LINE_HEIGHT = 0.19
 _LABEL_WIDTH = 28  # characters
 _AXIS_WIDTH = 40
+_LOG_RATIO = 10
 _BLUE, _ORANGE = choose_colours(2)
 
 
@@ -41,8 +42,11 @@ class Chart(NamedTuple):
         settings = {"svg.fonttype": "none", "svg.hashsalt": "pydcd"}
         with style.context(["default", settings]), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-            figure = Figure(self.size, layout="constrained")
+            warnings.filterwarnings("ignore", "Tight layout")
+            figure = Figure(self.size)
             self.draw(figure.subplots())
+            figure.tight_layout(pad=0.4)
+            figure.set_layout_engine(None)  # or saving would draw it twice
             figure.savefig(stream, format="svg", metadata={"Date": None})
         return stream.getvalue()
 
@@ -58,6 +62,8 @@ def chart_cross_validation(fitted: FittedResult, columns: Sequence[View]) -> Cha
         ax.scatter(observed, estimates, s=12, color=_BLUE, zorder=3)
         ax.set_xlabel(_wrap(f"observed {fitted.name}", _AXIS_WIDTH))
         ax.set_ylabel("predicted from the other runs")
+        for axis in "xy":
+            _suit_scale(ax, axis, fitted, np.append(observed, estimates))
 
     return Chart(draw, (_WIDTH, _HEIGHT))
 
@@ -65,7 +71,7 @@ def chart_cross_validation(fitted: FittedResult, columns: Sequence[View]) -> Cha
 def chart_means(fitted: FittedResult, columns: Sequence[View]) -> Chart:
     """A point and an interval for each level combination."""
     *factors, estimates, lows, highs, _, _ = columns
-    return chart_rows(factors, [estimates, lows, highs], f"mean {fitted.name}")
+    return chart_rows(factors, [estimates, lows, highs], f"mean {fitted.name}", fitted)
 
 
 def chart_choices(decision: Decision) -> Chart:
@@ -75,10 +81,16 @@ def chart_choices(decision: Decision) -> Chart:
         columns[: len(decision.by)],
         columns[len(decision.inputs) :][:3],
         f"{decision.goal.label} at the best setting",
+        decision.goal.target,
     )
 
 
-def chart_rows(names: Sequence[View], intervals: Sequence[View], across: str) -> Chart:
+def chart_rows(
+    names: Sequence[View],
+    intervals: Sequence[View],
+    across: str,
+    fitted: FittedResult | None = None,
+) -> Chart:
     """A point and an interval for each row. A blank one is said not to meet the limits."""
     estimates = intervals[0].cells
     labels = _label_rows(names, len(estimates))
@@ -86,6 +98,8 @@ def chart_rows(names: Sequence[View], intervals: Sequence[View], across: str) ->
     def draw(ax: Any) -> None:
         _draw_intervals(ax, [view.cells for view in intervals])
         _name_rows(ax, labels, across)
+        if fitted is not None:
+            _suit_scale(ax, "x", fitted, estimates[~np.isnan(estimates)])
         for row in np.flatnonzero(np.isnan(estimates)).tolist():
             place = ax.get_yaxis_transform()
             ax.text(0.02, row, "cannot meet the limits", transform=place, va="center", color="0.4")
@@ -130,6 +144,7 @@ def chart_effect(fitted: FittedResult, columns: Sequence[View]) -> Chart:
             ax.fill_between(steps, low, high, color=colour, alpha=0.2, linewidth=0)
             lines += ax.plot(steps, middle, color=colour, linestyle=dashes, marker=marker)
         ax.set_xscale("log" if scale.is_log else "linear")
+        _suit_scale(ax, "y", fitted, estimates.cells)
         ax.set_xlabel(_wrap(quantity.name, _AXIS_WIDTH))
         ax.set_ylabel(_wrap(f"mean {fitted.name}", _LABEL_WIDTH))
         ax.grid(color="0.92")
@@ -156,6 +171,21 @@ def chart_importance(fitted: FittedResult, columns: Sequence[View]) -> Chart:
 
     width, height = _find_size(labels)
     return Chart(draw, (width, height + 2 * _LINE_HEIGHT))
+
+
+def _suit_scale(ax: Any, axis: str, fitted: FittedResult, values: Floats) -> None:
+    """A log axis for values that span decades, whose small ones a plain axis would squash."""
+    least = np.abs(fitted.model.sample.observed).min() / 3  # estimates may be all but zero
+    sizes = np.abs(values).clip(least)
+    if fitted.spans_decades and sizes.max() > _LOG_RATIO * sizes.min():
+        ends = np.array([sizes.min() / 2, sizes.max() * 2])
+        if fitted.model.sample.observed[0] > 0:
+            ax.set(**{f"{axis}scale": "log", f"{axis}lim": ends})
+            ax.locator_params(axis, subs=(1, 3) if ends[1] < 1_000 * ends[0] else (1,))
+        else:
+            getattr(ax, f"set_{axis}scale")("symlog", linthresh=ends[0])
+            ax.set(**{f"{axis}lim": -ends[::-1]})
+        getattr(ax, f"{axis}axis").set(major_formatter="{x:g}", minor_formatter="")
 
 
 def _draw_intervals(ax: Any, numbers: Sequence[Floats], shift: float = 0, **style: str) -> None:

@@ -34,6 +34,8 @@ def read_arguments(task: str, request: RValue, functions: Functions) -> dict[str
         is_array = name in ("array", "arrays") and task.startswith("construction")
         if value.kind == "null" and (name in ("like", "newdata", *_INTEGERS) or is_array):
             found: Any = None
+        elif name == "newdata" and task in ("predict", "draws") and _has_no_rows(value):
+            found = []
         elif name in _INTEGERS:
             found = _read_integers(value, name)
         elif name in ("arrays", "table") and _is_plain_list(value):
@@ -43,8 +45,7 @@ def read_arguments(task: str, request: RValue, functions: Functions) -> dict[str
         elif name in _TABLES:
             found = _read_tables(value, name)
         elif name == "failed" and value.inherits("data.frame"):
-            has_rows = any(column.items for column in value.items)
-            found = table_from_r_value(value, name) if has_rows else None
+            found = None if _has_no_rows(value) else table_from_r_value(value, name)
         elif name in ("shares", "forbid"):
             found = _read_named(value, name)
             found = [] if found is None and value.kind != "null" else found  # which lifts them
@@ -106,6 +107,10 @@ def _read_tables(value: RValue, argument: str) -> Any:
     return table_from_r_value(value, argument)
 
 
+def _has_no_rows(value: RValue) -> bool:
+    return value.inherits("data.frame") and not any(column.items for column in value.items)
+
+
 def _is_plain_list(value: RValue) -> bool:
     return value.kind == "list" and not value.inherits("data.frame")
 
@@ -115,8 +120,7 @@ def _read_list_of_tables(value: RValue, argument: str) -> list[Table]:
     return [
         table_from_r_value(entry, f"{argument}[[{number}]]")
         for number, entry in enumerate(value.items, 1)
-        if entry.items
-        and not (entry.inherits("data.frame") and not any(x.items for x in entry.items))
+        if entry.items and not _has_no_rows(entry)
     ]
 
 

@@ -1,4 +1,4 @@
-"""Designs to and from R, and arrays from R's packages."""
+"""Designs and emulators to and from R, and arrays from R's packages."""
 
 import math
 import re
@@ -7,16 +7,19 @@ from typing import Any
 
 from pydcd.common.arguments import flag
 from pydcd.common.errors import InputError
-from pydcd.common.wording import brief, listing
+from pydcd.common.wording import brief, listing, speaking
 from pydcd.core.argument_types import RObject
 from pydcd.core.design import Design, get_study
+from pydcd.emulation.emulator import Emulator
 from pydcd.io.r import session
 from pydcd.io.r.doe_base import doe_design_frame
+from pydcd.io.r.reading import table_from_r_value
 from pydcd.io.r.session import is_r_object
 from pydcd.io.r.unserialising import deserialise
 from pydcd.io.r.values import r_value, serialise
 from pydcd.io.r.writing import design_frame
 from pydcd.io.runs.sources import read_study
+from pydcd.r.emulators import describe_fit, read_fits
 
 _LHS_BUILDERS = (
     "createBose",
@@ -29,36 +32,47 @@ _LHS_BUILDERS = (
 )
 
 
-def to_r(design: Design, *, doe_base: bool = False) -> Any:
+def to_r(design: Design | Emulator, *, doe_base: bool = False) -> Any:
     """An R data frame with true factors, and the design's record in its attribute "dcd".
 
     Parameters
     ----------
-    design : Design
+    design : Design or Emulator
+        An emulator becomes the R package's class ``dcd_fit``.
     doe_base : bool
         Make it an object of DoE.base's class ``design``, with syntactic column names, and
         numeric results as its responses.
 
     Returns
     -------
-    rpy2.robjects.DataFrame
+    rpy2.robjects.DataFrame, or a ListVector for an emulator
     """
+    if isinstance(design, Emulator):
+        if flag(doe_base, "doe_base"):
+            raise InputError("doe_base: DoE.base has no class for an emulator. Leave it out.")
+        with speaking("r"):
+            return session.from_bytes(
+                serialise(r_value(describe_fit(design), {"class": "dcd_fit"}))
+            )
     study = get_study(design)
     frame = doe_design_frame(study) if flag(doe_base, "doe_base") else design_frame(study)
     return session.from_bytes(serialise(frame))
 
 
-def from_r(obj: RObject) -> Design:
-    """The design in a frame that `to_r` or the R package made.
+def from_r(obj: RObject) -> Design | Emulator:
+    """The design or the emulator that `to_r` or the R package made.
 
-    Its rows may have been reordered and columns added, which become results. If
+    A frame's rows may have been reordered and columns added, which become results. If
     its values were edited, it is refused.
     """
     if not is_r_object(obj):
         raise InputError(
             f"obj: got {type(obj).__name__}, not an R object. Give what to_r returned."
         )
-    return Design(read_study(obj, "obj").study)
+    value = deserialise(session.to_bytes(obj), "obj")
+    if value.inherits("dcd_fit"):
+        return Emulator(read_fits("".join(value.element("document").items)))
+    return Design(read_study(table_from_r_value(value, "obj"), "obj").study)
 
 
 def oa_design(**arguments: Any) -> Any:

@@ -5,8 +5,11 @@ from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
 
+import numpy as np
+
 from pydcd.api.fit import fit
-from pydcd.core.views import View, with_tracking
+from pydcd.common.types import Bools, Floats
+from pydcd.core.views import View, table_views, with_tracking
 from pydcd.emulation.answers.conditions import select_fits
 from pydcd.emulation.answers.decisions.best import find_best
 from pydcd.emulation.answers.decisions.goal import Wishes
@@ -19,8 +22,14 @@ from pydcd.emulation.answers.several import ask_each, join_tables
 from pydcd.emulation.answers.shares import find_chance, find_quantiles
 from pydcd.emulation.emulator import Emulator, get_fits
 from pydcd.emulation.fitted import FittedResult
-from pydcd.emulation.prediction import cross_validate, draw_table, parse_level, predict_table
-from pydcd.io.r.values import RValue
+from pydcd.emulation.prediction import (
+    cross_validate,
+    draw_table,
+    find_complete_rows,
+    parse_level,
+    predict_table,
+)
+from pydcd.io.r.values import RValue, r_value
 from pydcd.io.r.writing import r_frame, to_vector
 from pydcd.io.reading import as_table
 from pydcd.io.table import Table
@@ -48,19 +57,30 @@ def _select(fits: Fits, results: Any) -> dict[str, Any]:
     return describe_fit(Emulator(select_fits(fits, names, "fit")))
 
 
-def _predict(fits: Fits, newdata: Any, level: float, with_noise: bool, with_sd: bool) -> list[Any]:
-    """For each result, the predictions and, if asked, the standard deviations of their means."""
-    table = _to_table(fits, newdata)
+def _predict(fits: Fits, newdata: Any, level: float, with_noise: bool, with_sd: bool) -> RValue:
+    """[row, column, result], of the estimate, its ends and, if asked, the mean's deviation."""
+    table, is_complete = _read_rows(fits, newdata)
     found = predict_table(
         fits, table, parse_level(level), with_noise=with_noise, with_sd=with_sd, is_sd_of_mean=True
     )
-    return [*map(_to_frame, found)]
+    return _with_gaps(np.array([[view.cells for view in views] for views in found]), is_complete)
 
 
 def _draw(fits: Fits, newdata: Any, count: Any, noise: Any, seed: Any) -> RValue:
-    """The draws one after the other, each for all results and rows."""
-    found = draw_table(fits, _to_table(fits, newdata), count, noise, seed)
-    return RValue("double", found.T.ravel().tolist())
+    """[row, result, draw]."""
+    table, is_complete = _read_rows(fits, newdata)
+    found = draw_table(fits, table, count, noise, seed).T
+    return _with_gaps(found.reshape(len(found), len(fits), is_complete.sum()), is_complete)
+
+
+def _list_runs(fits: Fits) -> RValue:
+    """The numbers and inputs of all runs that some result was fitted to."""
+    study = fits[0].study
+    rows = np.unique(np.concatenate([fitted.rows for fitted in fits]))
+    inputs = [view for view in table_views(study) if view.name in study.inputs.names]
+    return r_value(
+        {"run": study.runs.number[rows], "inputs": _to_frame([view.take(rows) for view in inputs])}
+    )
 
 
 def _cross_validate(fits: Fits, level: float) -> RValue:
@@ -127,10 +147,22 @@ def read_fits(document: str) -> Fits:
     return read_emulator(document, "fit")
 
 
-def _to_table(fits: Fits, newdata: Any) -> Table:
-    """`newdata` or, without that, the runs that were fitted."""
-    rows = with_tracking(fits[0].study).take(fits[0].rows) if newdata is None else newdata
-    return as_table(rows, "newdata")
+def _read_rows(fits: Fits, newdata: Any) -> tuple[Table | None, Bools]:
+    """The rows without an NA, of `newdata` or else of the fitted runs; and which those are."""
+    if isinstance(newdata, list):  # which stands for a frame without rows
+        return None, np.zeros(0, dtype=bool)
+    runs = with_tracking(fits[0].study).take(fits[0].rows) if newdata is None else newdata
+    table = as_table(runs, "newdata")
+    rows = find_complete_rows(fits[0].inputs, table)
+    is_complete = np.bincount(rows, minlength=table.runs) > 0
+    return table if is_complete.all() else table.take(rows) if len(rows) else None, is_complete
+
+
+def _with_gaps(numbers: Floats, is_complete: Bools) -> RValue:
+    """An array whose last axis has the complete rows, as R's vector with NA for the others."""
+    cells = np.full((*numbers.shape[:-1], len(is_complete)), None)
+    cells[..., is_complete] = numbers
+    return RValue("double", cells.ravel().tolist())
 
 
 def _to_frame(views: Sequence[View]) -> RValue:
@@ -139,6 +171,7 @@ def _to_frame(views: Sequence[View]) -> RValue:
 
 _QUESTIONS: dict[str, Callable[..., Any]] = {
     "select": _select,
+    "runs": _list_runs,
     "predict": _predict,
     "draws": _draw,
     "cross_validation": _cross_validate,

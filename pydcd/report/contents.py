@@ -1,127 +1,176 @@
 """What a report says, and in what order."""
 
+import re
 from collections.abc import Iterator, Sequence
-from typing import Any
 
-import numpy as np
-
-from pydcd.common.wording import counted, listing, numbered_runs, option
+from pydcd.common.errors import InputError
+from pydcd.common.threads import one_thread
+from pydcd.common.wording import brief, counted, listing, numbered_runs, speaking
 from pydcd.core.runs import count_by_batch
 from pydcd.core.statuses import PLANNED
-from pydcd.core.study import Study
-from pydcd.core.views import View
+from pydcd.emulation.answers.levels import ON_SHARED_PART
+from pydcd.emulation.failure_codes import describe_odd_results
 from pydcd.emulation.fitted import FittedResult
 from pydcd.emulation.prediction import cross_validate
+from pydcd.emulation.results import describe_left_out, read_numbers
 from pydcd.failures import notes_on_failures
-from pydcd.io.runs.outcomes import describe_incomplete_runs
 from pydcd.plots import charts
-from pydcd.report.blocks import Block, Bullets, Grid, Heading, Paragraph, Picture
+from pydcd.report.blocks import Block, Bullets, Caution, Grid, Heading, Paragraph, Picture
+from pydcd.report.choice import check_goal, show_choice
 from pydcd.report.findings import state_findings
-from pydcd.report.numbers import round_interval, spell_chance, spell_share, spell_step
-from pydcd.report.survey import MOST_CURVES, Survey, survey_result
+from pydcd.report.inputs import describe_scope, show_inputs
+from pydcd.report.numbers import Digits, round_share
+from pydcd.report.survey import SLIGHT_SHARE, Factors, Request, Scope, Survey
 
-_MOST_PAIRS = 10  # with more, levels are compared with the lowest alone
+_MOST_CURVES = 8  # on the page, though each result has at least one
 _ENOUGH_ERROR = 0.2  # of the result's standard deviation
 
 
+@one_thread()
 def list_blocks(
-    study: Study, fits: Sequence[FittedResult], level: float, notes: Sequence[str] = ()
-) -> Iterator[Block]:
-    """The whole report. `notes` are about results that were not fitted, or fitted with doubts."""
-    surveys = [survey_result(fitted, level) for fitted in fits]
-    yield Heading(f"Study of {listing(fitted.name for fitted in fits)}", 1)
-    yield Heading("Findings", 2)
-    for survey in surveys:
-        yield from [Heading(survey.fitted.name, 3)] * (len(surveys) > 1)
-        yield from (Paragraph(remark, is_caution=True) for remark in survey.list_remarks())
-        yield Bullets(state_findings(survey))
-    yield from (Paragraph(note, is_caution=True) for note in notes)
+    fits: Sequence[FittedResult], request: Request, notes: Sequence[str] = ()
+) -> list[Block]:
+    """The whole report, from its title on. `notes` are about results that were not fitted."""
+    title = request.title
+    if title is not None and not isinstance(title, str):
+        raise InputError(f"title: {brief(title)} is not a text.")
+    scope = Scope(fits[0], request)
+    has_goal = check_goal(fits, request)
+    with speaking("prose"):  # from here on, since errors are for the caller
+        surveys = [Survey(fitted, scope, max(_MOST_CURVES // len(fits), 1)) for fitted in fits]
+        blocks = [
+            Heading(title or f"Study of {listing(fitted.name for fitted in fits)}", 1),
+            *map(Paragraph, filter(None, [describe_scope(fits[0].domain, scope)])),
+            *(show_choice(surveys, request) if has_goal else ()),
+            *_show_options(surveys),
+            *(block for survey in surveys for block in _show_result(survey)),
+            *_show_shares(surveys),
+            *show_inputs(fits[0].domain, scope.held),
+            *_show_trust(surveys),
+            *_show_runs(fits, notes),
+            Heading("What to do next", 2),
+            Bullets(_advise(fits, has_goal)),
+        ]
+    return [*_without_repeated_cautions(blocks)]
+
+
+def _without_repeated_cautions(blocks: Sequence[Block]) -> Iterator[Block]:
+    """Each stays where it first applies, and joins one that stands just before it."""
+    seen = set()
+    waiting: list[str] = []
+    for block in blocks:
+        if not isinstance(block, Caution):
+            yield from [Caution(" ".join(waiting))] * bool(waiting)
+            yield block
+            waiting = []
+        elif (kind := re.sub(r"^\d+%", "", block.text)) not in seen:  # shares differ a little
+            seen.add(kind)
+            waiting.append(block.text)
+
+
+def _show_options(surveys: Sequence[Survey]) -> Iterator[Block]:
+    scope = surveys[0].scope
+    factors = surveys[0].fitted.inputs.factors
+    yield Heading("The options side by side" if scope.factors else "The figures", 2)
     yield Paragraph(
-        f"Figures in brackets are {100 * level:g}% intervals, which should hold the true value "
-        "that often. A mean is an average over all other inputs, as the study defines them."
+        "Results are given as means, which are averages over all other inputs. Each has its "
+        f"{100 * scope.request.level:g}% interval, which should hold the true value that often."
     )
-    for survey in surveys:
-        yield Heading(f"The answers for {survey.fitted.name}", 2)
-        for name in survey.means:
-            yield from _show_factor(survey, name)
-        yield from _show_importance(survey)
-        yield from _show_effects(survey)
-    yield from _show_trust(surveys)
-    yield from _show_runs(study, fits)
-    yield Heading("What to do next", 2)
-    yield Bullets(_advise(study, fits))
-
-
-def _show_factor(survey: Survey, name: str) -> Iterator[Block]:
-    fitted = survey.fitted
-    means = survey.means[name].columns
-    yield Heading(f"The levels of {name}", 3)
-    yield Picture(charts.chart_means(fitted, means), f"The mean {fitted.name} at each level.")
-    rows = [[name, "mean", "from", "to", "chance lowest", "chance highest"]]
-    for label, estimate, low, high, *chances in _list_rows(means):
-        interval = round_interval(estimate, low, high, survey.spread)
-        rows.append([label, *interval, *map(spell_chance, chances)])
-    yield Grid(rows)
-
-    pairs = survey.differences[name].columns
-    if len(pairs[0].cells) > _MOST_PAIRS:
-        yield Paragraph("There are many pairs, so each level is compared with the lowest alone.")
-        pairs = _compare_with(pairs, means[0].cells[means[1].cells.argmin()])
-    yield Picture(
-        charts.chart_differences(fitted, pairs),
-        "The differences between levels. One whose interval crosses zero could be chance.",
+    yield from (
+        Caution(x)
+        for x in surveys[0].remarks
+        if all(x in own.remarks for own in surveys) and not _is_of_trust(surveys[0], x)
     )
-    rows = [["levels", "difference", "from", "to"]]
-    for first, second, estimate, low, high in _list_rows(pairs):
-        rows.append([f"{first} less {second}", *round_interval(estimate, low, high, survey.spread)])
-    yield Grid(rows)
-
-
-def _compare_with(pairs: Sequence[View], level: int) -> list[View]:
-    """The differences that involve one level, each turned so that it comes second."""
-    first, second, estimates, lows, highs = (view.cells for view in pairs)
-    rows = np.flatnonzero((first == level) | (second == level))
-    turned = second, first, -estimates, -highs, -lows
-    return [
-        View(view.name, np.where(first == level, cells, view.cells)[rows], view.factor)
-        for view, cells in zip(pairs, turned, strict=True)
-    ]
-
-
-def _show_importance(survey: Survey) -> Iterator[Block]:
-    columns = survey.importance.columns
-    yield Heading("Which inputs matter", 3)
-    yield Paragraph(
-        f"These are shares of the variance of {survey.fitted.name}, known as Sobol indices. An "
-        "interaction is an effect of several inputs together, and counts for each of them."
-    )
-    yield Picture(charts.chart_importance(survey.fitted, columns), "Each input's share.")
-    rows = [[row[0], spell_share(*row[1:4]), spell_share(*row[4:])] for row in _list_rows(columns)]
-    yield Grid([["input", "alone", "with its interactions"], *rows])
-
-
-def _show_effects(survey: Survey) -> Iterator[Block]:
-    fitted = survey.fitted
-    yield Heading("Along the quantities", 3)
-    if len(fitted.inputs.quantities) > MOST_CURVES:
-        yield Paragraph(f"These are the {MOST_CURVES} quantities that matter most.")
-    for name, effect in survey.effects.items():
-        yield Picture(
-            charts.chart_effect(fitted, effect.columns), f"The mean {fitted.name} along {name}."
+    if any(ON_SHARED_PART in scope.draw_options((j,)).remarks for j in scope.factors):
+        yield Caution(
+            "The study's rules give some levels different regions. All tables, plots and findings "
+            "compare such levels on the part that they share."
         )
-        yield Grid(_tabulate_curves(survey, effect.columns))
+    crossings = dict.fromkeys(group for survey in surveys for group in survey.crossings)
+    for group in crossings:
+        results = listing(survey.fitted.name for survey in surveys if group in survey.crossings)
+        name = scope.draw_options(group).name
+        yield Paragraph(f"Judge {name} by their combinations, since they cross for {results}.")
+        yield from _tabulate(surveys, group)
+    crossed = {j for group in crossings for j in group}
+    slight = []
+    for j in surveys[0].factors:
+        # Each result that ignores it, or has it in a table of combinations, can do without.
+        alone = [x for x in surveys if not any(j in group for group in x.crossings)]
+        if any(
+            x.find_means((j,)).has_effect
+            or (j not in crossed and x.get_share(factors[j].name).high >= SLIGHT_SHARE)
+            for x in alone
+        ):
+            yield from _tabulate(surveys, (j,))
+        elif j not in crossed:
+            slight.append(factors[j].name)
+    if slight:
+        yield Paragraph(
+            f"No table is given for {listing(slight, 20)}, which makes little difference."
+        )
+    for j in sorted({*scope.factors} - {*surveys[0].factors}):
+        yield Paragraph(f"Of {factors[j].name}, only {scope.draw_options((j,)).labels[0]} is left.")
 
 
-def _tabulate_curves(survey: Survey, columns: Sequence[View]) -> list[list[str]]:
-    """Each curve's estimates at the two ends and in the middle."""
-    steps = np.unique(columns[0].cells)
-    shown = np.unique(steps[[0, len(steps) // 2, -1]]).tolist()
-    curves: dict[str, dict[float, str]] = {}
-    for step, *labels, estimate, low, high in _list_rows(columns):
-        curve = curves.setdefault(str(labels[0]) if labels else "mean", {})
-        curve[step] = round_interval(estimate, low, high, survey.spread)[0]
-    rows = [[label, *(curve.get(step, "") for step in shown)] for label, curve in curves.items()]
-    return [[f"at {columns[0].name} =", *(spell_step(step, steps) for step in shown)], *rows]
+def _tabulate(surveys: Sequence[Survey], factors: Factors) -> Iterator[Block]:
+    options = surveys[0].scope.draw_options(factors)
+    rows: list[list[object]] = [[options.name, *(_mark(x.fitted) for x in surveys)]]
+    for row, label in enumerate(options.labels):
+        means = (Digits.of(x.fitted).round(*x.find_means(factors).intervals[row]) for x in surveys)
+        rows.append([label, *means])
+    yield Grid(rows)
+    yield from (Caution(x) for x in options.remarks if x != ON_SHARED_PART)
+
+
+def _mark(fitted: FittedResult) -> str:
+    return fitted.name + " (unreliable)" * fitted.grade.is_poor
+
+
+def _show_result(survey: Survey) -> Iterator[Block]:
+    fitted = survey.fitted
+    grade = fitted.grade.describe()
+    yield Heading(f"Findings for {fitted.name}", 2)
+    yield from [Caution(f"{grade} Do not rely on these findings.")] * fitted.grade.is_poor
+    yield Bullets(state_findings(survey) + [grade] * (not fitted.grade.is_poor))
+    results = read_numbers(fitted.study, fitted.name)
+    yield from map(Caution, describe_odd_results(fitted.name, fitted.study.runs.number, results))
+    yield from (Caution(x) for x in survey.remarks if not _is_of_trust(survey, x))
+    for name, curves in survey.curves.items():
+        yield Picture(
+            charts.chart_effect(fitted, curves.columns), f"The mean {fitted.name} along {name}."
+        )
+        yield from (Caution(x) for x in curves.remarks if not _is_of_trust(survey, x))
+
+
+def _is_of_trust(survey: Survey, remark: str) -> bool:
+    """Whether it is the grade, which has a place of its own."""
+    return remark.startswith(survey.fitted.grade.describe())
+
+
+def _show_shares(surveys: Sequence[Survey]) -> Iterator[Block]:
+    trusted = [survey for survey in surveys if not survey.fitted.grade.is_poor]
+    if not trusted:
+        return
+    names = sorted(
+        trusted[0].shares, key=lambda name: -max(x.shares[name].estimate for x in trusted)
+    )
+    slight = [name for name in names if all(x.shares[name].high < SLIGHT_SHARE for x in trusted)]
+    rows = [
+        [name, *(round_share(*x.shares[name]) for x in trusted)]
+        for name in names
+        if name not in slight
+    ]
+    yield Heading("Which inputs matter", 2)
+    yield Paragraph(
+        "These are shares of each result's variance. Inputs that act together share the credit, "
+        "so a column may add up to over 100%."
+        + " Inputs that cannot vary alone have one row."
+        * any(x not in trusted[0].scope.groups for x in names)
+    )
+    yield Grid([["input", *(survey.fitted.name for survey in trusted)], *rows])
+    if slight:
+        yield Paragraph(f"The share is under {SLIGHT_SHARE:.0%} for {listing(slight, 20)}.")
 
 
 def _show_trust(surveys: Sequence[Survey]) -> Iterator[Block]:
@@ -134,51 +183,58 @@ def _show_trust(surveys: Sequence[Survey]) -> Iterator[Block]:
         "that a factor has an effect."
     )
     for survey in surveys:
-        yield Paragraph(survey.fitted.describe())
-        columns = cross_validate(survey.fitted, survey.level)
+        fitted = survey.fitted
+        left_out = describe_left_out(fitted.study, fitted.name, len(fitted.rows))
+        runs = counted(len(fitted.rows), "run") + f" ({left_out})" * bool(left_out)
+        graded = f"The emulator of {fitted.name}, from {runs}, is {fitted.grade.verdict}."
+        yield Paragraph(" ".join([graded, *fitted.list_assumptions()]))
         yield Picture(
-            charts.chart_cross_validation(survey.fitted, columns),
+            charts.chart_cross_validation(
+                fitted, cross_validate(fitted, survey.scope.request.level)
+            ),
             "Each run, as the others predict it. A perfect emulator has them all on the line.",
         )
 
 
-def _show_runs(study: Study, fits: Sequence[FittedResult]) -> Iterator[Block]:
+def _show_runs(fits: Sequence[FittedResult], notes: Sequence[str]) -> Iterator[Block]:
+    study = fits[0].study
     yield Heading("The runs", 2)
     yield Grid(count_by_batch(study.runs))
-    notes = [describe_incomplete_runs(study)]
     if study.runs.is_failed.any():
-        failed = study.runs.number[study.runs.is_failed]
-        notes.append(f"The simulator failed in {numbered_runs(failed)}.")
-        notes += notes_on_failures(fits[0].domain.failures, study.inputs)
-    covered = [fitted.name for fitted in fits]
-    others = [name for name in study.runs.results if name not in covered]
+        failed = (
+            f"The simulator failed in {numbered_runs(study.runs.number[study.runs.is_failed])}."
+        )
+        yield Paragraph(
+            " ".join([failed, *notes_on_failures(fits[0].domain.failures, study.inputs)])
+        )
+    others = [name for name in study.runs.results if all(name != x.name for x in fits)]
     if others:
-        notes.append(f"The study also holds {listing(others)}, which this report does not cover.")
-    yield from map(Paragraph, filter(None, notes))
+        yield Paragraph(
+            f"The study also holds {listing(others)}, which this report does not cover."
+        )
+    yield from map(Caution, notes)
 
 
-def _advise(study: Study, fits: Sequence[FittedResult]) -> list[str]:
+def _advise(fits: Sequence[FittedResult], has_goal: bool) -> list[str]:
     steps = []
-    planned = study.runs.number[study.runs.status == PLANNED]
-    if len(planned):
-        steps.append(f"Run the {counted(len(planned), 'planned run')}, and record the results.")
+    planned = int((fits[0].study.runs.status == PLANNED).sum())
+    if planned:
+        steps.append(f"Run the {counted(planned, 'planned run')}, and record the results.")
     poor = [fitted.name for fitted in fits if fitted.grade.is_poor]
     if poor:
         steps.append(
             f"Find out why {listing(poor)} is hard to predict. Repeat a few runs to see if it is "
             "noisy, and check that no input is missing. Then add runs, or narrow the ranges."
         )
-    others = [fitted for fitted in fits if not fitted.grade.is_poor]
-    mendable = [fitted.grade for fitted in others if not fitted.grade.is_at_noise_floor]
-    rough = [grade.name for grade in mendable if grade.mendable > _ENOUGH_ERROR]
+    others = [fitted.grade for fitted in fits if not fitted.grade.is_poor]
+    rough = [x.name for x in others if x.mendable > _ENOUGH_ERROR and not x.is_at_noise_floor]
     if rough:
-        steps.append(f"To narrow the intervals, add a batch with {option('guided_by', rough)}.")
+        steps.append(
+            f"To narrow the intervals, add a batch of runs that is guided by {listing(rough)}."
+        )
     elif others:
         steps.append("If a difference that matters to you is not yet clear, add a batch of runs.")
     if others:
-        steps.append("Before you act on a finding, confirm it with a few runs at those inputs.")
+        subject = "a choice" if has_goal else "a finding"
+        steps.append(f"Before you act on {subject}, confirm it with a run at those inputs.")
     return steps
-
-
-def _list_rows(columns: Sequence[View]) -> list[tuple[Any, ...]]:
-    return list(zip(*(view.plain() for view in columns), strict=True))

@@ -1,82 +1,110 @@
 """What a result's answers come to, in plain sentences."""
 
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.wording import listing
-from pydcd.core.views import View
 from pydcd.emulation.answers.questions import Answer
-from pydcd.report.numbers import round_interval, spell_interval, spell_share, spell_step
-from pydcd.report.survey import Survey
+from pydcd.report.numbers import Digits, round_share, spell_bound, spell_step
+from pydcd.report.options import SIDES, Means, name_level
+from pydcd.report.survey import SLIGHT_SHARE, Survey
 
-_NEGLIGIBLE_DIFFERENCE = 0.01  # of the result's standard deviation
-_SLIGHT_SHARE = 0.02  # of its variance
 _MOST_LEADERS = 3
-_SIDES = {"lowest": (1, "below"), "highest": (-1, "above")}
-Differences = dict[tuple[str, str], tuple[float, float, float]]
+_NOTABLE_TURN = 0.1  # of a curve's range
 
 
 def state_findings(survey: Survey) -> list[str]:
-    """Which levels give the lowest and the highest result, where that changes, and what matters."""
-    sentences = [sentence for name in survey.means for sentence in _describe_factor(survey, name)]
-    for effect in survey.effects.values():
-        sentences += [_describe_change(survey, effect, side) for side in _SIDES]
+    """The lowest and the highest options, which way quantities push it, and what matters."""
+    sentences = [_describe_crossing(survey.find_means(group)) for group in survey.crossings]
+    crossed = {j for group in survey.crossings for j in group}
+    alone = [survey.find_means((j,)) for j in survey.factors if j not in crossed]
+    sentences += [_describe_factor(means) for means in alone if means.has_effect]
+    sentences.append(" ".join(_describe_tie(means) for means in alone if not means.has_effect))
+    for name, trend in survey.trends.items():
+        changes = [_describe_change(survey, survey.curves.get(name, trend), side) for side in SIDES]
+        sentences.append(" ".join(filter(None, [_describe_trend(survey, trend), *changes])))
     return [*filter(None, sentences), _describe_importance(survey)]
 
 
-def _name_levels(factor: View, name: str) -> list[str]:
-    """A label that is a number follows its factor's name, lest it be read as a result."""
-    labels = map(str, factor.plain())
-    return [label if any(map(str.isalpha, label)) else f"{name} {label}" for label in labels]
+def _describe_crossing(means: Means) -> str:
+    leaders = " ".join(_describe_leader(means, side) for side in SIDES)
+    return (
+        f"Choose {means.options.name} together, since the order of one's levels changes with the "
+        f"other. {leaders}"
+    )
 
 
-def _describe_factor(survey: Survey, name: str) -> list[str]:
-    mean = f"the mean {survey.fitted.name}"
-    columns = survey.differences[name].columns
-    labels = (_name_levels(view, name) for view in columns[:2])
-    rows = zip(*labels, *(view.plain() for view in columns[2:]), strict=True)
-    differences: Differences = {}
-    for first, second, estimate, low, high in rows:
-        differences[first, second] = estimate, low, high
-        differences[second, first] = -estimate, -high, -low
-    largest = max(high for _, _, high in differences.values())
-    bound = round_interval(largest, 0, largest, survey.spread)[2]
-    if largest < _NEGLIGIBLE_DIFFERENCE * survey.spread:
-        return [f"The choice of {name} makes next to no difference to {mean}: at most {bound}."]
-    if not _has_clear_effect(survey, name):
-        return [
-            f"The choice of {name} makes no clear difference to {mean}. Its levels could be "
-            f"alike, or up to {bound} apart."
-        ]
-    sides = list(_SIDES)[: 1 if len(differences) == 2 else 2]
-    return [f"For {name}, {_describe_leader(survey, differences, side)}" for side in sides]
+def _describe_factor(means: Means) -> str:
+    sides = [*SIDES][: 1 if len(means.pairs) == 1 else 2]
+    leaders = " ".join(_describe_leader(means, side) for side in sides)
+    return f"By {means.options.name}, t{leaders[1:]}"
 
 
-def _has_clear_effect(survey: Survey, name: str) -> bool:
-    """By Bonferroni's rule, since among many pairs some interval misses zero by chance."""
-    with uninterrupted():
-        from scipy.special import stdtrit
-
-    estimates, _, highs = (view.cells for view in survey.differences[name].columns[2:])
-    risks = (1 - survey.level) / np.array([1, len(estimates)])
-    plain, adjusted = stdtrit(survey.fitted.refits.freedom, 1 - risks / 2)
-    return bool((np.abs(estimates) > (highs - estimates) * adjusted / plain).any())
-
-
-def _describe_leader(survey: Survey, differences: Differences, side: str) -> str:
-    sign, preposition = _SIDES[side]
-    labels = list(dict.fromkeys(first for first, _ in differences))
-    order = sorted(labels, key=lambda x: sign * differences.get((x, labels[0]), (0,))[0])
-    best, *others = order
-    leads = {x: differences[(x, best) if sign > 0 else (best, x)] for x in others}
-    rivals = [other for other in others if leads[other][1] <= 0]
-    mean = f"the {side} mean {survey.fitted.name}"
+def _describe_leader(means: Means, side: str) -> str:
+    best, *others = means.rank(side)
+    labels, digits = means.options.labels, Digits.of(means.fitted)
+    leads = means.subtract([(x, best) if side == "lowest" else (best, x) for x in others])
+    rivals = [labels[other] for other, (_, low, _) in zip(others, leads, strict=True) if low <= 0]
+    mean = f"The {side} mean {means.fitted.name}"
+    own = digits.round(*means.intervals[best])
     if rivals:
-        return f"{best} may give {mean}, but it cannot be told apart from {listing(rivals, 5)}."
-    lead = spell_interval(*leads[others[0]], survey.spread)
-    return f"{best} gives {mean}, {lead} {preposition} {others[0]}."
+        return (
+            f"{mean} may be that of {labels[best]}, {own}, but it cannot be told apart from "
+            f"{listing(rivals, 5)}."
+        )
+    lead = f"{digits.round(*leads[0])} {'more' if side == 'lowest' else 'less'}"
+    return f"{mean} is that of {labels[best]}, {own}. Next is {labels[others[0]]}, with {lead}."
+
+
+def _describe_tie(means: Means) -> str:
+    bounds = np.abs(means.subtract(means.pairs)).max(axis=1)
+    subject, bound = f"The choice of {means.options.name} makes", spell_bound(bounds.max())
+    if means.is_negligible(bounds, means.pairs).all():
+        return f"{subject} next to no difference to the mean: at most {bound}."
+    return f"{subject} no clear difference to the mean: its levels could be up to {bound} apart."
+
+
+def _describe_trend(survey: Survey, trend: Answer) -> str:
+    """The curve from end to end, by way of any clear peak or trough."""
+    steps, estimates, lows, highs = (view.cells for view in trend.columns)
+    name, digits = trend.columns[0].name, Digits.of(survey.fitted)
+    least = _NOTABLE_TURN * np.ptp(estimates)
+
+    def exceeds(a: int, b: int) -> bool:
+        return bool(lows[a] > highs[b] and estimates[a] - estimates[b] > least)
+
+    last, peak, trough = len(steps) - 1, int(estimates.argmax()), int(estimates.argmin())
+    turns = [peak] * (exceeds(peak, 0) and exceeds(peak, last))
+    turns += [trough] * (exceeds(0, trough) and exceeds(last, trough))
+    mean = f"the mean {survey.fitted.name}"
+    if not turns and not (exceeds(0, last) or exceeds(last, 0)):
+        return f"On average, {name} pushes {mean} no clear way."
+    stops = [0, *sorted(turns), last]
+    ways = ["rises" if estimates[b] > estimates[a] else "falls" for a, b in pairwise(stops)]
+    first, *values = (digits.round(estimates[k], lows[k], highs[k]).estimate for k in stops)
+    start, *places = (spell_step(steps[k], steps) for k in stops)
+    legs = [
+        f"to {value} at {place}, and then {way}"
+        for value, place, way in zip(values, places, ways[1:], strict=False)
+    ]
+    course = " ".join([ways[0], f"from {first}", *legs, f"to {values[-1]}"])
+    others = "" if turns else _name_contrary(survey.curves.get(name, trend), ways[0] == "rises")
+    text = f"As {name} goes from {start} to {places[-1]}, {mean} {course}."
+    return text + f" It goes the other way for {others}." * bool(others)
+
+
+def _name_contrary(curves: Answer, rises: bool) -> str:
+    """The levels whose own curve clearly does not go as the mean of all does."""
+    _, factor, *_, lows, highs = curves.columns
+    if factor.factor is None:
+        return ""
+    ends = {x: np.flatnonzero(factor.cells == x)[[0, -1]] for x in np.unique(factor.cells).tolist()}
+    way = 1 if rises else -1
+    contrary = [
+        x for x, rows in ends.items() if lows.cells[rows[::way][0]] > highs.cells[rows[::way][1]]
+    ]
+    return listing(name_level(factor.factor, level) for level in contrary)
 
 
 def _describe_change(survey: Survey, effect: Answer, side: str) -> str:
@@ -84,10 +112,11 @@ def _describe_change(survey: Survey, effect: Answer, side: str) -> str:
     if len(effect.columns) == 4:
         return ""
     quantity, factor, estimates, lows, highs = effect.columns
-    labels = _name_levels(factor, factor.name)
+    assert factor.factor is not None
+    labels = [name_level(factor.factor, level) for level in factor.cells.tolist()]
     if side == "highest" and len(set(labels)) == 2:
         return ""
-    sign = _SIDES[side][0]
+    sign = SIDES[side]
     nearer, further = (sign * view.cells for view in (lows, highs)[::sign])
     leaders = []
     is_open = is_ruled = False
@@ -118,22 +147,9 @@ def _describe_change(survey: Survey, effect: Answer, side: str) -> str:
 
 
 def _describe_importance(survey: Survey) -> str:
-    names = survey.importance.columns[0].plain()
-    totals = list(zip(*(view.plain() for view in survey.importance.columns[4:]), strict=True))
     result = survey.fitted.name
-    rows = zip(names, totals, strict=True)
-    leaders = [
-        f"{name}, {spell_share(*total)}" for name, total in rows if total[1] >= _SLIGHT_SHARE
-    ]
-    if survey.fitted.grade.is_poor or not leaders:
+    shares = [(name, x) for name, x in survey.shares.items() if x.low >= SLIGHT_SHARE]
+    if survey.fitted.grade.is_poor or not shares:
         return f"These runs do not show which inputs matter most for {result}."
-    sentence = (
-        f"By their share of its variance, these matter most for {result}: "
-        f"{'; '.join(leaders[:_MOST_LEADERS])}."
-    )
-    if len(leaders) > 1:
-        sentence += " Inputs that act together share the credit, so these may add up to over 100%."
-    slight = [name for name, total in zip(names, totals, strict=True) if total[2] < _SLIGHT_SHARE]
-    if slight:
-        sentence += f" The share is under {_SLIGHT_SHARE:.0%} for {listing(slight)}."
-    return sentence
+    leaders = "; ".join(f"{name}, {round_share(*share)}" for name, share in shares[:_MOST_LEADERS])
+    return f"By their share of its variance, these matter most for {result}: {leaders}."

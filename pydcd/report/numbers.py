@@ -1,26 +1,59 @@
 """Numbers with as many digits as their intervals justify."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from pydcd.common.types import Floats
+from pydcd.emulation.fitted import FittedResult
 
-_FINEST = 1e-3  # of the result's standard deviation
+_FINEST = 1e-3  # of the result's standard deviation, or of a smaller value
 _PLAIN_PLACES = range(-6, 8)  # powers of ten; a last digit beyond them calls for an exponent
 
 
-def round_interval(estimate: float, low: float, high: float, spread: float) -> list[str]:
-    """The three numbers. The ends are rounded outwards, so that no interval shrinks."""
-    place = math.floor(math.log10(max((high - low) / 2, _FINEST * spread) / 3))
-    step = 10.0**place
-    counts = round(estimate / step), math.floor(low / step), math.ceil(high / step)
-    return [_write(count, place) for count in counts]
+class Interval(NamedTuple):
+    """An estimate and its ends, as they are printed."""
+
+    estimate: str
+    low: str
+    high: str
+
+    def __str__(self) -> str:
+        return "{} ({} to {})".format(*self)
 
 
-def spell_interval(estimate: float, low: float, high: float, spread: float) -> str:
-    """Such as "12 (9 to 15)"."""
-    return "{} ({} to {})".format(*round_interval(estimate, low, high, spread))
+class Digits(NamedTuple):
+    """How to round a result, by its standard deviation and its least size besides zero."""
+
+    spread: float
+    least: float
+
+    @classmethod
+    def of(cls, fitted: FittedResult) -> "Digits":
+        """For one result."""
+        sizes = np.abs(fitted.model.sample.observed)
+        return cls(fitted.model.spread, float(sizes[sizes > 0].min()))
+
+    def round(self, estimate: float, low: float, high: float) -> Interval:
+        """The ends are rounded outwards, so that no interval shrinks."""
+        finest = _FINEST * min(self.spread, max(abs(estimate), self.least))
+        place = math.floor(math.log10(max((high - low) / 2, finest) / 3))
+        step = 10.0**place
+        ends = _write(math.floor(low / step), place), _write(math.ceil(high / step), place)
+        if self.least / 10 < abs(estimate) < step and not low < 0 < high:  # small, but not zero
+            place = math.floor(math.log10(abs(estimate))) - 1
+        return Interval(_write(round(estimate / 10.0**place), place), *ends)
+
+    def spell(self, value: float) -> str:
+        """A number that has no interval."""
+        return self.round(value, value, value).estimate
+
+
+def spell_bound(bound: float) -> str:
+    """A positive number, rounded up to two digits."""
+    place = math.floor(math.log10(max(bound, 1e-300))) - 1
+    return _write(math.ceil(bound / 10.0**place), place)
 
 
 def spell_step(step: float, steps: Floats) -> str:
@@ -32,9 +65,9 @@ def spell_step(step: float, steps: Floats) -> str:
     return f"{float(f'{step:.{max(digits, 3)}g}'):.15g}"
 
 
-def spell_share(estimate: float, low: float, high: float) -> str:
-    """Such as "62% (58 to 66%)"."""
-    return f"{estimate:.0%} ({math.floor(100 * low)} to {math.ceil(100 * high)}%)"
+def round_share(estimate: float, low: float, high: float) -> Interval:
+    """In whole per cent."""
+    return Interval(f"{estimate:.0%}", f"{math.floor(100 * low)}", f"{math.ceil(100 * high)}%")
 
 
 def spell_chance(chance: float) -> str:

@@ -9,50 +9,47 @@ from string import Template
 
 from pydcd.common.errors import warn
 from pydcd.common.wording import by_language
-from pydcd.core.study import Study
 from pydcd.emulation.fitted import FittedResult
 from pydcd.io.writing import check_destination, write_bytes
-from pydcd.report.blocks import Paragraph, Picture
+from pydcd.report.blocks import Caution, Heading, Picture
 from pydcd.report.contents import list_blocks
+from pydcd.report.survey import Request
 
+__all__ = ["PAGE_SUFFIXES", "Request", "write_page", "write_text"]
 PAGE_SUFFIXES = (".html", ".htm")
 
 
-def write_text(
-    study: Study, fits: Sequence[FittedResult], level: float, notes: Sequence[str] = ()
-) -> str:
+def write_text(fits: Sequence[FittedResult], request: Request, notes: Sequence[str] = ()) -> str:
     """The report without its pictures."""
-    texts = (block.to_text() for block in list_blocks(study, fits, level, notes))
+    texts = (block.to_text() for block in list_blocks(fits, request, notes))
     return "\n\n".join(filter(None, texts)) + "\n"
 
 
 def write_page(
-    study: Study,
     fits: Sequence[FittedResult],
+    request: Request,
     path: str | os.PathLike[str],
-    level: float,
     notes: Sequence[str] = (),
 ) -> None:
     """Write the report as HTML."""
     check_destination(path, PAGE_SUFFIXES)
-    blocks = list(list_blocks(study, fits, level, notes))
+    blocks = list_blocks(fits, request, notes)
+    title = blocks[0]
+    assert isinstance(title, Heading)
     if find_spec("matplotlib") is None:
         remedy = by_language(
             python="run python -m pip install matplotlib",
             r="restart R, run install_pydcd() again (or install matplotlib in your own Python)",
             shell="run python -m pip install matplotlib",
         )
-        no_plots = (
-            "This report has no plots, because matplotlib is not installed. To get them, "
-            f"{remedy}, and write the report again."
-        )
-        warn(no_plots)
+        no_plots = "This report has no plots, because matplotlib is not installed."
+        warn(f"{no_plots} To get them, {remedy}, and write the report again.")
         first = next(k for k, block in enumerate(blocks) if isinstance(block, Picture))
-        blocks[first] = Paragraph(no_plots, is_caution=True)
+        blocks[first] = Caution(no_plots)
         blocks = [block for block in blocks if not isinstance(block, Picture)]
     template = Template(files(__package__).joinpath("page.html").read_text(encoding="utf-8"))
     page = template.substitute(
-        title=escape(", ".join(fitted.name for fitted in fits)),
+        title=escape(title.text),
         body="\n".join(block.to_html() for block in blocks),
     )
     write_bytes(path, page.encode(errors="replace"), PAGE_SUFFIXES)

@@ -10,7 +10,7 @@
 #' adjusted for multiple comparisons.
 #'
 #' @param fit An emulator from [dcd_fit()].
-#' @param factors The names of one or more factors.
+#' @param factors The names of factors. With none, the answer is one mean.
 #' @param factor,quantity The name of one factor, or of one quantity.
 #' @param by The names of factors, at each of whose levels the answer is given.
 #' @param at Values at which to fix other inputs: a named list, a named vector, or a data frame of
@@ -30,7 +30,7 @@
 #' dcd_compare(fit, "alloy", at = list(load = 45))
 #' plot(dcd_effect(fit, "load", by = "alloy"))
 #' @export
-dcd_means <- function(fit, factors, at = NULL, level = 0.95, within = NULL) {
+dcd_means <- function(fit, factors = NULL, at = NULL, level = 0.95, within = NULL) {
   reply <- ask_answer("means", fit, list(factors = factors), at, within, level)
   new_answer(reply, "dcd_means", fit, level, c(interval_roles, "p_lowest", "p_highest"))
 }
@@ -56,6 +56,7 @@ dcd_effect <- function(fit, quantity, by = NULL, at = NULL, level = 0.95, within
 #' Inputs that the study's rules tie to each other have one row, and a warning names them.
 #'
 #' @param fit,x An emulator from [dcd_fit()].
+#' @param conf.int,conf.level As in broom. The intervals are always given.
 #' @param ... Not used.
 #' @inheritParams dcd_means
 #' @return A data frame that [plot()][plot.dcd_fit] can show, with the most important input first.
@@ -72,23 +73,32 @@ dcd_importance <- function(fit, level = 0.95, at = NULL, within = NULL) {
 
 #' @rdname dcd_importance
 #' @exportS3Method generics::tidy
-tidy.dcd_fit <- function(x, level = 0.95, ...) { # nolint: object_name_linter.
+# nolint start: object_name_linter.
+tidy.dcd_fit <- function(x, level = 0.95, conf.int = TRUE, conf.level = level, ...) {
+  # nolint end
   chkDots(...)
-  dcd_importance(x, level)
+  dcd_importance(x, conf.level)
 }
 
 #' Write the answers as one page
 #'
-#' The page opens with the findings in plain sentences. Then come the plots and tables, how far to
-#' trust them, and the state of the runs. It needs no other file and no network, so it can be
-#' mailed.
+#' With a goal, as for [dcd_best()], the page opens with the choice. Then come the options against
+#' all results, a few findings for each, the inputs, and how far to trust it. It needs no other file
+#' and no network, so it can be mailed.
 #'
-#' @inheritParams dcd_means
+#' @inheritParams dcd_best
 #' @param path The HTML file to write.
+#' @param title The page's heading.
+#' @param by The factors whose other levels are the runners-up. By default the one that matters
+#'   most.
 #' @return `path`, invisibly.
 #' @export
-dcd_write_report <- function(fit, path, level = 0.95) {
-  ask_fit("write_report", fit, list(path = path, level = level))
+dcd_write_report <- function(fit, path, level = 0.95, title = NULL, minimize = NULL,
+                             maximize = NULL, limits = NULL, uncertain = NULL, chance = 0.95,
+                             by = NULL, at = NULL, within = NULL) {
+  wishes <- list_wishes(minimize, maximize, limits, uncertain, at, within)
+  others <- list(path = path, level = level, title = title, chance = chance, by = by)
+  ask_fit("write_report", fit, c(wishes, others))
   invisible(path)
 }
 

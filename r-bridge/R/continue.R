@@ -42,7 +42,7 @@ nested_columns <- function(frame) {
   }
   is_nested <- function(column) {
     !inherits(column, "POSIXlt") &&
-      (!is.atomic(column) || !is.null(dim(column)) || is.complex(column) || is.raw(column))
+      (!is.atomic(column) || length(dim(column)) > 1 || is.complex(column) || is.raw(column))
   }
   names(Filter(is_nested, unclass(frame)))
 }

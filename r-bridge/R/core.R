@@ -46,7 +46,7 @@ exchange <- function(task, arguments) {
       fail(paste0(name, ": a function or environment is not taken here. Give plain values."))
     }
   }
-  answer(unserialize(core()$serve(task, serialize(arguments, NULL, version = 2), functions)))
+  answer(unserialize(core()(task, serialize(arguments, NULL, version = 2), functions)))
 }
 
 # On Windows, R's ~ is the Documents folder and Python's is the one above it.

@@ -5,7 +5,9 @@
 #' [saveRDS()] keeps it.
 #'
 #' @param study A study or a design with results, any data frame of runs, or a file's path. The done
-#'   runs that have the result are used, and a warning counts any others.
+#'   runs that have the result are used, and a warning counts any others. Or a formula for `data`,
+#'   such as `y ~ m + a`, `y ~ .` or `cbind(y, z) ~ .`, in which factors, text and logicals are the
+#'   qualitative inputs.
 #' @param result The result's name, or the names of several. It may be left out if the study has
 #'   only one that is no id or exit code.
 #' @param qualitative,quantitative The inputs of a plain data frame, as in [dcd_from_table()].
@@ -16,6 +18,7 @@
 #'   list of such pairs, named by result. By default the runs decide: they may pile up at an
 #'   extreme, or be counts, or `TRUE` and `FALSE`. `c(NA, NA)` lifts that.
 #' @param workers Threads that fit several results side by side.
+#' @param data The data frame whose columns a formula names.
 #' @inheritParams dcd
 #' @return An object of class `dcd_fit`, for [predict()][predict.dcd_fit] and [dcd_means()]. Its
 #'   element `error` is the cross-validated root mean square error, over the result's standard
@@ -29,7 +32,19 @@
 #' predict(fit, data.frame(alloy = "A", load = 25), interval = "prediction")
 #' @export
 dcd_fit <- function(study, result = NULL, qualitative = NULL, quantitative = NULL, like = NULL,
-                    seed = NULL, progress = NULL, bounds = NULL, workers = 1) {
+                    seed = NULL, progress = NULL, bounds = NULL, workers = 1, data = NULL) {
+  if (inherits(study, "formula")) {
+    if (is.null(data) && is.data.frame(result)) { # as in lm(y ~ ., runs)
+      data <- result
+      result <- NULL
+    }
+    if (length(c(result, qualitative, quantitative, like))) {
+      fail("study: a formula names the result and the inputs itself. Give it with data alone.")
+    }
+    others <- list(seed = seed, progress = progress, bounds = bounds, workers = workers)
+    return(do.call(dcd_fit, c(read_model_formula(study, data), others)))
+  }
+  if (!is.null(data)) fail("data: it goes with a formula. Give the table as the first argument.")
   new_fit(ask("fit", list(
     design = study, result = result, qualitative = qualitative, quantitative = quantitative,
     like = like, seed = seed, progress = progress %||% interactive(), bounds = bounds,
@@ -50,13 +65,15 @@ dcd_fit <- function(study, result = NULL, qualitative = NULL, quantitative = NUL
 #'
 #' Each run is predicted from the others, by processes whose settings have not seen it either. That
 #' is cross-validation. The residuals are those of these predictions, because an emulator passes
-#' through or near the runs that it has seen.
+#' through or near the runs that it has seen. So are the fitted values, and the two add up to the
+#' results.
 #'
 #' @param fit,object,x An emulator from [dcd_fit()].
 #' @inheritParams predict.dcd_fit
 #' @param ... Not used.
 #' @return `dcd_cross_validation()` gives a data frame of `run`, `observed`, `estimate`, `low` and
-#'   `high`, which [plot()][plot.dcd_fit] shows. `residuals()` gives a vector that is named by run.
+#'   `high`, which [plot()][plot.dcd_fit] shows. `residuals()` and `fitted()` give a vector that is
+#'   named by run. `nobs()` counts the runs, and `sigma()` is the residuals' root mean square.
 #'   `glance()` gives one row with `error`, the root mean square error `sigma`, `r.squared`, `nobs`
 #'   and `noise`, all cross-validated; `summary()` has the same, and the residuals.
 #' @export
@@ -71,6 +88,27 @@ residuals.dcd_fit <- function(object, ...) {
 }
 
 #' @rdname dcd_cross_validation
+#' @importFrom stats fitted
+#' @export
+fitted.dcd_fit <- function(object, ...) {
+  by_run(object, function(runs) runs$estimate)
+}
+
+#' @rdname dcd_cross_validation
+#' @importFrom stats nobs
+#' @export
+nobs.dcd_fit <- function(object, ...) {
+  vapply(split_runs(object), nrow, 1L)
+}
+
+#' @rdname dcd_cross_validation
+#' @importFrom stats sigma
+#' @export
+sigma.dcd_fit <- function(object, ...) {
+  vapply(split_runs(object), function(runs) sqrt(mean((runs$observed - runs$estimate)^2)), 1)
+}
+
+#' @rdname dcd_cross_validation
 #' @exportS3Method generics::glance
 glance.dcd_fit <- function(x, ...) { # nolint: object_name_linter.
   if (length(x$result) > 1) {
@@ -78,9 +116,8 @@ glance.dcd_fit <- function(x, ...) { # nolint: object_name_linter.
     return(cbind(result = x$result, do.call(rbind, rows)))
   }
   if (is.null(x$noise)) x <- x[x$result] # the first format did not hold it
-  misses <- stats::residuals(x)
   data.frame(
-    error = x$error, sigma = sqrt(mean(misses^2)), r.squared = 1 - x$error^2, nobs = length(misses),
+    error = x$error, sigma = sigma(x), r.squared = 1 - x$error^2, nobs = nobs(x),
     noise = x$noise
   )
 }
@@ -103,7 +140,8 @@ print.summary.dcd_fit <- function(x, ...) {
   print.dcd_fit(x)
   misses <- as.matrix(x$residuals)
   for (j in seq_len(ncol(misses))) {
-    cat("\nCross-validated residuals", if (ncol(misses) > 1) c(" of ", x$result[j]), ":\n", sep = "")
+    of <- if (ncol(misses) > 1) c(" of ", x$result[j])
+    cat("\nCross-validated residuals", of, ":\n", sep = "")
     print(signif(stats::quantile(misses[, j], na.rm = TRUE), 3))
     worst <- utils::head(names(sort(abs(misses[, j]), decreasing = TRUE)), 3)
     cat("\nThe runs that are predicted worst: ", toString(worst), "\n", sep = "")

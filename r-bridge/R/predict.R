@@ -5,7 +5,8 @@
 #' and its spread is the emulator's doubt about that.
 #'
 #' @param object An emulator from [dcd_fit()].
-#' @param newdata A data frame with the study's inputs. By default the runs that were fitted.
+#' @param newdata A data frame with the study's inputs. By default the runs that were fitted. A row
+#'   that lacks an input gets `NA`.
 #' @param interval `"prediction"` for what a new run would return, or `"confidence"` for the mean of
 #'   that. They differ only if the result is noisy.
 #' @param level The share of cases that an interval should cover.
@@ -17,7 +18,8 @@
 #' @return `predict()` gives what [stats::predict.lm()] does: a named vector or, with an interval, a
 #'   matrix with the columns `fit`, `lwr` and `upr`. With `se.fit`, that is the element `fit` of a
 #'   list. For several results it gives a matrix with a column for each, or else a list by result.
-#'   `simulate()` gives a data frame with a column for each draw, after `result` if there are several.
+#'   `simulate()` gives a data frame with a column for each draw, after `result` if there are
+#'   several.
 #' @export
 predict.dcd_fit <- function(object, newdata = NULL,
                             interval = c("none", "confidence", "prediction"), level = 0.95,
@@ -25,15 +27,16 @@ predict.dcd_fit <- function(object, newdata = NULL,
   chkDots(...)
   interval <- match.arg(interval)
   newdata <- as_rows(newdata)
-  tables <- ask_fit("predict", object, list(
+  numbers <- ask_fit("predict", object, list(
     newdata = newdata, level = level, with_noise = interval != "confidence", with_sd = se.fit
   ))
-  rows <- row_labels(object, newdata)
-  found <- lapply(tables, function(table) {
-    ends <- cbind(fit = table$estimate, lwr = table$low, upr = table$high)
-    rownames(ends) <- rows
-    fit <- if (interval == "none") stats::setNames(table$estimate, rows) else ends
-    if (se.fit) list(fit = fit, se.fit = stats::setNames(table$sd, rows)) else fit
+  rows <- row_labels(object, newdata, length(numbers) / (3 + se.fit) / length(object$result))
+  dim(numbers) <- c(length(rows), 3 + se.fit, length(object$result))
+  found <- lapply(seq_along(object$result), function(k) {
+    column <- function(j) if (length(rows)) stats::setNames(numbers[, j, k], rows) else numeric()
+    fit <- column(1)
+    if (interval != "none") fit <- cbind(fit = fit, lwr = column(2), upr = column(3))
+    if (se.fit) list(fit = fit, se.fit = column(4)) else fit
   })
   names(found) <- object$result
   if (length(found) == 1) {
@@ -52,7 +55,7 @@ simulate.dcd_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, nois
   arguments <- list(newdata = newdata, count = nsim, noise = noise, seed = seed)
   draws <- as.data.frame(matrix(ask_fit("draws", object, arguments), ncol = nsim))
   names(draws) <- paste0("sim_", seq_len(nsim))
-  rows <- row_labels(object, newdata)
+  rows <- row_labels(object, newdata, nrow(draws) / length(object$result))
   if (length(object$result) == 1) {
     row.names(draws) <- rows
   } else {
@@ -62,6 +65,7 @@ simulate.dcd_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, nois
 }
 
 # Without newdata, the rows are the runs of the first result.
-row_labels <- function(fit, newdata) {
-  if (is.null(newdata)) as.character(split_runs(fit)[[1]]$run) else rownames(newdata)
+row_labels <- function(fit, newdata, count) {
+  rows <- if (is.null(newdata)) split_runs(fit)[[1]]$run else rownames(newdata)
+  as.character(rows %||% seq_len(count))
 }

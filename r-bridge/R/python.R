@@ -14,7 +14,7 @@ core <- function() {
     if (package_version(version) < least_core_version) {
       refuse_python(paste0("has version ", version, ", and ", least_core_version, " is needed"))
     }
-    session$core <- found
+    session$core <- found$serve
   }
   session$core
 }

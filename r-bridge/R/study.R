@@ -54,7 +54,9 @@ dcd_add_results <- function(design, table, failed_if = NULL) {
 #'   replace those, and `list()` or `character()` lifts them. A design does not keep a function, so
 #'   one that was made with a function is refused until this is given.
 #' @param when As in [dcd()]. By default the design's own; a plain data frame with blanks needs it.
-#' @param within Constraints for this batch alone, in the same forms.
+#' @param within Constraints for this batch alone, in the same forms. A function may be asked about
+#'   millions of rows. If it is slow, as when it asks an emulator, filter some thousands of random
+#'   points yourself, and give those as `candidates`.
 #' @param candidates As in [dcd()]. A study that took its runs from a table needs that table again,
 #'   in any row order. New runs take rows that no run has.
 #' @param guided_by The names of numeric results. New runs then go where they improve an emulator

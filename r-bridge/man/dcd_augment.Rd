@@ -69,7 +69,9 @@ one that was made with a function is refused until this is given.}
 
 \item{when}{As in \code{\link[=dcd]{dcd()}}. By default the design's own; a plain data frame with blanks needs it.}
 
-\item{within}{Constraints for this batch alone, in the same forms.}
+\item{within}{Constraints for this batch alone, in the same forms. A function may be asked about
+millions of rows. If it is slow, as when it asks an emulator, filter some thousands of random
+points yourself, and give those as \code{candidates}.}
 
 \item{guided_by}{The names of numeric results. New runs then go where they improve an emulator
 of these most. \code{attr(, "dcd")$guided} has the fit's error, and the inputs that seem to matter.}

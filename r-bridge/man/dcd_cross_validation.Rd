@@ -3,6 +3,9 @@
 \name{dcd_cross_validation}
 \alias{dcd_cross_validation}
 \alias{residuals.dcd_fit}
+\alias{fitted.dcd_fit}
+\alias{nobs.dcd_fit}
+\alias{sigma.dcd_fit}
 \alias{glance.dcd_fit}
 \alias{summary.dcd_fit}
 \title{How good an emulator is}
@@ -10,6 +13,12 @@
 dcd_cross_validation(fit, level = 0.95)
 
 \method{residuals}{dcd_fit}(object, ...)
+
+\method{fitted}{dcd_fit}(object, ...)
+
+\method{nobs}{dcd_fit}(object, ...)
+
+\method{sigma}{dcd_fit}(object, ...)
 
 glance.dcd_fit(x, ...)
 
@@ -24,12 +33,14 @@ glance.dcd_fit(x, ...)
 }
 \value{
 \code{dcd_cross_validation()} gives a data frame of \code{run}, \code{observed}, \code{estimate}, \code{low} and
-\code{high}, which \link[=plot.dcd_fit]{plot()} shows. \code{residuals()} gives a vector that is named by run.
+\code{high}, which \link[=plot.dcd_fit]{plot()} shows. \code{residuals()} and \code{fitted()} give a vector that is
+named by run. \code{nobs()} counts the runs, and \code{sigma()} is the residuals' root mean square.
 \code{glance()} gives one row with \code{error}, the root mean square error \code{sigma}, \code{r.squared}, \code{nobs}
 and \code{noise}, all cross-validated; \code{summary()} has the same, and the residuals.
 }
 \description{
 Each run is predicted from the others, by processes whose settings have not seen it either. That
 is cross-validation. The residuals are those of these predictions, because an emulator passes
-through or near the runs that it has seen.
+through or near the runs that it has seen. So are the fitted values, and the two add up to the
+results.
 }

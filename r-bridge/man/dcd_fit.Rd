@@ -14,14 +14,17 @@ dcd_fit(
   seed = NULL,
   progress = NULL,
   bounds = NULL,
-  workers = 1
+  workers = 1,
+  data = NULL
 )
 
 \method{[}{dcd_fit}(x, i)
 }
 \arguments{
 \item{study}{A study or a design with results, any data frame of runs, or a file's path. The done
-runs that have the result are used, and a warning counts any others.}
+runs that have the result are used, and a warning counts any others. Or a formula for \code{data},
+such as \code{y ~ m + a}, \code{y ~ .} or \code{cbind(y, z) ~ .}, in which factors, text and logicals are the
+qualitative inputs.}
 
 \item{result}{The result's name, or the names of several. It may be left out if the study has
 only one that is no id or exit code.}
@@ -40,6 +43,8 @@ list of such pairs, named by result. By default the runs decide: they may pile u
 extreme, or be counts, or \code{TRUE} and \code{FALSE}. \code{c(NA, NA)} lifts that.}
 
 \item{workers}{Threads that fit several results side by side.}
+
+\item{data}{The data frame whose columns a formula names.}
 
 \item{x}{An emulator of several results.}
 

@@ -7,7 +7,7 @@
 \usage{
 dcd_importance(fit, level = 0.95, at = NULL, within = NULL)
 
-tidy.dcd_fit(x, level = 0.95, ...)
+tidy.dcd_fit(x, level = 0.95, conf.int = TRUE, conf.level = level, ...)
 }
 \arguments{
 \item{fit, x}{An emulator from \code{\link[=dcd_fit]{dcd_fit()}}.}
@@ -18,6 +18,8 @@ tidy.dcd_fit(x, level = 0.95, ...)
 one row.}
 
 \item{within}{A constraint that narrows the region, as in \code{\link[=dcd_augment]{dcd_augment()}}.}
+
+\item{conf.int, conf.level}{As in broom. The intervals are always given.}
 
 \item{...}{Not used.}
 }

@@ -6,7 +6,7 @@
 \alias{dcd_effect}
 \title{Which level is best, and by how much}
 \usage{
-dcd_means(fit, factors, at = NULL, level = 0.95, within = NULL)
+dcd_means(fit, factors = NULL, at = NULL, level = 0.95, within = NULL)
 
 dcd_compare(fit, factor, by = NULL, at = NULL, level = 0.95, within = NULL)
 
@@ -15,7 +15,7 @@ dcd_effect(fit, quantity, by = NULL, at = NULL, level = 0.95, within = NULL)
 \arguments{
 \item{fit}{An emulator from \code{\link[=dcd_fit]{dcd_fit()}}.}
 
-\item{factors}{The names of one or more factors.}
+\item{factors}{The names of factors. With none, the answer is one mean.}
 
 \item{at}{Values at which to fix other inputs: a named list, a named vector, or a data frame of
 one row.}

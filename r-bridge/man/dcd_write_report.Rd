@@ -4,7 +4,20 @@
 \alias{dcd_write_report}
 \title{Write the answers as one page}
 \usage{
-dcd_write_report(fit, path, level = 0.95)
+dcd_write_report(
+  fit,
+  path,
+  level = 0.95,
+  title = NULL,
+  minimize = NULL,
+  maximize = NULL,
+  limits = NULL,
+  uncertain = NULL,
+  chance = 0.95,
+  by = NULL,
+  at = NULL,
+  within = NULL
+)
 }
 \arguments{
 \item{fit}{An emulator from \code{\link[=dcd_fit]{dcd_fit()}}.}
@@ -12,12 +25,34 @@ dcd_write_report(fit, path, level = 0.95)
 \item{path}{The HTML file to write.}
 
 \item{level}{The share of cases that an interval should cover.}
+
+\item{title}{The page's heading.}
+
+\item{minimize, maximize}{The name of the result to lower, or to raise. With neither, the goal is
+the chance of meeting the limits.}
+
+\item{limits}{Conditions on results and inputs: a formula such as \code{~ stress <= 250}, a text, or a
+list of them.}
+
+\item{uncertain}{The names of the inputs that you cannot choose, which are averaged over. By
+default they are the quantities that have a distribution, and the columns of a table of
+candidates.}
+
+\item{chance}{With which a new run must meet all the limits.}
+
+\item{by}{The factors whose other levels are the runners-up. By default the one that matters
+most.}
+
+\item{at}{Values at which to fix other inputs: a named list, a named vector, or a data frame of
+one row.}
+
+\item{within}{A constraint that narrows the region, as in \code{\link[=dcd_augment]{dcd_augment()}}.}
 }
 \value{
 \code{path}, invisibly.
 }
 \description{
-The page opens with the findings in plain sentences. Then come the plots and tables, how far to
-trust them, and the state of the runs. It needs no other file and no network, so it can be
-mailed.
+With a goal, as for \code{\link[=dcd_best]{dcd_best()}}, the page opens with the choice. Then come the options against
+all results, a few findings for each, the inputs, and how far to trust it. It needs no other file
+and no network, so it can be mailed.
 }

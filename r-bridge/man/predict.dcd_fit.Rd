@@ -19,7 +19,8 @@
 \arguments{
 \item{object}{An emulator from \code{\link[=dcd_fit]{dcd_fit()}}.}
 
-\item{newdata}{A data frame with the study's inputs. By default the runs that were fitted.}
+\item{newdata}{A data frame with the study's inputs. By default the runs that were fitted. A row
+that lacks an input gets \code{NA}.}
 
 \item{interval}{\code{"prediction"} for what a new run would return, or \code{"confidence"} for the mean of
 that. They differ only if the result is noisy.}
@@ -40,7 +41,8 @@ that. They differ only if the result is noisy.}
 \code{predict()} gives what \code{\link[stats:predict.lm]{stats::predict.lm()}} does: a named vector or, with an interval, a
 matrix with the columns \code{fit}, \code{lwr} and \code{upr}. With \code{se.fit}, that is the element \code{fit} of a
 list. For several results it gives a matrix with a column for each, or else a list by result.
-\code{simulate()} gives a data frame with a column for each draw, after \code{result} if there are several.
+\code{simulate()} gives a data frame with a column for each draw, after \code{result} if there are
+several.
 }
 \description{
 Columns and labels are matched by name. A warning names rows that are outside the study's ranges

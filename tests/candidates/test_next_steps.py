@@ -3,6 +3,7 @@
 import io
 import json
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -207,3 +208,20 @@ def test_a_study_in_the_shell(shell):
     # The shell counts rows from 1.
     expected = table.loc[runs["candidate"] - 1, ["site", *COLUMNS]]
     assert runs[["site", *COLUMNS]].to_numpy().tolist() == expected.to_numpy().tolist()
+
+
+@pytest.mark.parametrize("label", ["kept", 3])
+def test_a_table_with_one_level_left_is_taken(label):
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame({"m": label, "a": rng.random(200), "b": rng.random(200)})
+    with pytest.warns(pydcd.DesignWarning, match="kept as a constant"):
+        first = pydcd.design(["m"], ["a", "b"], 10, exact=False, candidates=table, seed=1)
+    runs = pydcd.augment(first, 5, candidates=table, seed=1).study()
+    assert runs["m"].tolist() == [label] * 15
+    assert runs["a"].tolist() == table["a"][runs["candidate"]].tolist()
+
+    wave = pydcd.design({"m": [label, "other"]}, {"a": (0, 1), "b": (0, 1)}, 8, seed=1)
+    with warnings.catch_warnings(action="ignore"):  # that the other level gets no run
+        new = pydcd.augment(wave, 6, candidates=table, seed=1).study().query("batch == 2")
+    assert new["m"].tolist() == [label] * 6
+    assert new["b"].tolist() == table["b"][new["candidate"]].tolist()

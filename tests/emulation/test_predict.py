@@ -146,3 +146,15 @@ def test_a_column_that_applies_to_no_row_may_be_left_out():
     assert np.isnan(pydcd.add_runs(study, [row]).study()["b"].iloc[-1])
     with pytest.raises(pydcd.InputError, match="there is no column 'b'"):
         pydcd.add_runs(study, [row, row | {"m": "B"}])
+
+
+@pytest.mark.parametrize("form", [pd.DataFrame, dict, lambda _: []])
+def test_no_rows_give_no_predictions(form):
+    design = pydcd.design({"m": 2}, {"a": (0, 1)}, 12, effort=0.1, seed=1)
+    runs = design.study().assign(y=lambda x: x["a"], z=lambda x: x["a"] ** 2)
+    emulator = pydcd.fit(pydcd.add_results(design, runs), ["y", "z"])
+    rows = form({"m": [], "a": []})
+    found = emulator["y"].predict(rows, sd=True)
+    assert (len(found), list(found)) == (0, ["estimate", "low", "high", "sd"])
+    assert emulator.predict(rows).shape == (0, 4)
+    assert emulator["y"].draws(rows, 5).shape == (0, 5)

@@ -160,3 +160,12 @@ def test_catalogue_names_and_numpy_scalars(r):
 def test_numpy_scalars_reach_r(r):
     need_r("lhs")
     assert r("nrow")(pydcd.r.lhs_array("createBose", q=np.int64(3), ncol=np.array(3)))[0] == 9
+
+
+def test_an_emulator_goes_to_r_and_back(r):
+    design = pydcd.design({"m": ["A", "B"]}, {"a": (0, 1)}, 12, effort=0.1, seed=1)
+    runs = design.study().assign(y=lambda x: x["a"] ** 2, z=lambda x: x["a"] + x["m"].cat.codes)
+    emulator = pydcd.fit(pydcd.add_results(design, runs), ["y", "z"])
+    in_r = pydcd.r.to_r(emulator)
+    assert list(r("function(fit) c(class(fit), fit$result)")(in_r)) == ["dcd_fit", "y", "z"]
+    assert pydcd.r.from_r(in_r).predict(runs).equals(emulator.predict(runs))

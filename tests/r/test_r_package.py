@@ -90,12 +90,16 @@ def test_the_vignette_is_current_and_shows_its_output_and_figures(tmp_path):
 def test_a_whole_study_from_doe_base_to_the_report(with_rdcd, tmp_path):
     need_r("DoE.base")
     printed = run("Rscript", ROOT / "vignettes/r_study.R", cwd=tmp_path, env=with_rdcd)
-    found = {(a, b): float(x) for a, b, x in re.findall(r"^\d +(\w) +(\w) +(\S+)", printed, re.M)}
+    found = {(a, b): float(x) for a, b, x in re.findall(r"^\d +([A-D]) +(\w) +(\S+)", printed, re.M)}
     strength = {"A": 0, "B": 2, "C": 6, "D": -3}
     truth = {(a, b): strength[a] - strength[b] for a, b in combinations(strength, 2)}
     assert found == pytest.approx(truth, abs=0.1)
-    assert pydcd.load(tmp_path / "study.rds").batch.tolist() == [1] * 24 + [2] * 12
-    assert "C gives the highest mean life" in (tmp_path / "report.html").read_text("utf-8")
+    runs = pydcd.load(tmp_path / "study.rds").study()
+    assert runs["batch"].tolist() == [1] * 24 + [2] * 12 + [3]
+    longest = max(91 - 20 * (t / 450) ** 2 - (1000 / t) ** 1.5 for t in range(300, 451))
+    assert runs["life"].iloc[-1] == pytest.approx(longest, abs=0.05)
+    assert runs["output"].iloc[-1] >= 10
+    assert "Choose alloy = C, coating = zinc" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_r_and_python_give_the_same_design(with_rdcd, tmp_path):

@@ -17,7 +17,7 @@ import pytest
 from conftest import missing, run
 
 import pydcd
-from pydcd.report.numbers import spell_interval, spell_step
+from pydcd.report.numbers import Digits, spell_step
 
 LABELS = ["<script>alert(1)</script>", "$x^2 and a label that is far too long for a phone$"]
 # It shows the page on a phone's screen, and notes what the browser made of it.
@@ -49,7 +49,12 @@ def study():
 @pytest.fixture(scope="module")
 def page(study, tmp_path_factory):
     path = tmp_path_factory.mktemp("report") / "page.html"
-    pydcd.fit(study, "stress").report(path)
+    runs = study.study()
+    runs["stress"] += 5 * runs["finish"].cat.codes  # so that its labels get a table
+    emulator = pydcd.fit(
+        runs, "stress", qualitative=["material", "finish"], quantitative={"load": (10, 50)}
+    )
+    emulator.report(path, title=LABELS[0], minimize="stress")
     return path
 
 
@@ -57,25 +62,30 @@ def test_the_text_opens_with_true_findings_for_each_result(study, shell):
     study.save("s.json")
     code, printed, _ = shell("report s.json")
     assert code == 0
-    findings, rest = " ".join(printed.split()).split("The answers for stress")
-    of_stress, of_noise = findings.split(" noise -----")
-    for words, truth in (("M2 gives the lowest", 10), ("M3 gives the highest", 18)):
-        pattern = rf"{words} mean stress, (\S+) \((\S+) to (\S+)\) (?:below|above) M1"
-        estimate, low, high = map(float, re.search(pattern, of_stress).groups())
-        assert truth - 0.1 < low <= estimate <= high < truth + 0.1
-        assert low <= truth <= high
+    sections = "Findings for stress|Findings for noise|Which inputs matter"
+    _, of_stress, of_noise, rest = re.split(sections, " ".join(printed.split()))
+    interval = r"(\S+) \((\S+) to (\S+)\)"
+    for side, label, truths in (("lowest", "M2", (80, 10)), ("highest", "M3", (108, 18))):
+        pattern = rf"{side} mean stress is that of {label}, {interval}. Next is M1, with {interval}"
+        found = np.reshape(re.search(pattern, of_stress).groups(), (2, 3)).astype(float)
+        for (estimate, low, high), truth in zip(found, truths, strict=True):
+            assert truth - 0.1 < low <= estimate <= high < truth + 0.1
+            assert low <= truth <= high
+    assert re.search(
+        r"load goes from 10 to 50, the mean stress rises from 39.3\d* to 146.0", of_stress
+    )
     assert "lowest stress depends on load: M1 from 10 to 18; M2 from 22 to 50." in of_stress
     assert "finish makes next to no difference" in of_stress
     assert "Caution" not in of_stress
-    assert "Do not rely on this answer" in of_noise
-    assert "gives the" not in of_noise
+    assert "Do not rely on these findings" in of_noise
+    assert "is that of" not in of_noise
     assert "do not show which inputs matter" in of_noise
     assert "not adjusted for multiple comparisons" in rest
     assert "also holds exit_code, which this report does not cover" in rest
     assert "Find out why noise is hard to predict" in rest
 
 
-def test_many_levels_are_compared_with_the_lowest_and_numbers_are_named(shell):
+def test_levels_that_are_numbers_are_named(shell):
     design = pydcd.design({"grade": [1, 2, 3, 4, 5, 6]}, 1, 30, effort=0.1, seed=1)
     runs = design.study().assign(y=lambda x: (x["grade"].astype(int) - 3.2) ** 2 + x["x1"])
     runs.loc[0, ["y", "status"]] = np.nan, "failed"
@@ -83,12 +93,10 @@ def test_many_levels_are_compared_with_the_lowest_and_numbers_are_named(shell):
     with pytest.warns(pydcd.DesignWarning):
         pydcd.augment(pydcd.add_results(design, runs), 2, effort=0.1, seed=1).save("s.json")
     printed = shell("report s.json")[1]
-    assert "For grade, grade 3 gives the lowest mean y, 0.6" in printed
-    pairs = re.findall(r"^(\d) less (\d) +(\S+) +(\S+) +(\S+)$", printed, re.M)
-    assert [(int(a), int(b)) for a, b, *_ in pairs] == [(k, 3) for k in (1, 2, 4, 5, 6)]
-    for first, _, estimate, low, high in pairs:
-        assert float(low) <= float(estimate) <= float(high)
-        assert float(estimate) == pytest.approx((int(first) - 3.2) ** 2 - 0.04, abs=0.02)
+    assert "the lowest mean y is that of grade 3, 0.5" in printed
+    means = re.findall(r"^grade (\d) +(\S+) \(", printed, re.M)
+    truth = {str(k): (k - 3.2) ** 2 + 0.5 for k in range(1, 7)}
+    assert {label: float(mean) for label, mean in means} == pytest.approx(truth, abs=0.02)
     assert "The simulator failed in run 1." in printed
     assert "Run the 3 planned runs" in printed
 
@@ -100,17 +108,17 @@ def test_the_command_writes_a_page_and_replaces_none_unasked(study, shell):
     assert Path("a.html").read_text() == "mine"
     assert "End it in .html" in shell("report s.json -o s.json --force")[2]
     assert shell("report s.json --result stress --level 0.8 -o a.html --force")[0] == 0
-    assert "are 80% intervals" in Path("a.html").read_text("utf-8")
+    assert "its 80% interval" in Path("a.html").read_text("utf-8")
 
 
-def test_without_matplotlib_the_page_says_how_to_get_plots(study, tmp_path):
+def test_without_matplotlib_the_page_says_why_it_has_no_plots(study, tmp_path):
     study.save(tmp_path / "s.json")
     code = "import sys, pydcd; sys.modules['matplotlib'] = None\n"
     run(sys.executable, "-c", code + "pydcd.fit('s.json', 'stress').report('a.html')", cwd=tmp_path)
     text = (tmp_path / "a.html").read_text("utf-8")
-    assert "pip install matplotlib" in text
+    assert "matplotlib is not installed" in text
     assert "<img" not in text
-    assert "M2 gives the lowest" in text
+    assert "lowest mean stress is that of M2" in text
 
 
 @pytest.mark.parametrize(
@@ -123,7 +131,7 @@ def test_without_matplotlib_the_page_says_how_to_get_plots(study, tmp_path):
     ],
 )
 def test_rounding_never_narrows_an_interval(numbers, text):
-    assert spell_interval(*numbers, spread=abs(numbers[0])) == text
+    assert str(Digits(abs(numbers[0]), abs(numbers[0])).round(*numbers)) == text
 
 
 def open_in_browser(folder):
@@ -154,7 +162,7 @@ def test_the_page_loads_on_a_phone_with_no_request_and_no_error(page, tmp_path):
     seen, requested, messages = open_in_browser(page.parent)
     assert (requested, messages) == (["/", "/page.html"], [])
     assert (seen["overflow"], seen["scripts"]) == (0, 0)
-    assert len(seen["images"]) == 7
+    assert len(seen["images"]) == 2
     assert min(seen["images"]) > 0
     assert set(LABELS) <= set(map(unquote, seen["labels"]))
 

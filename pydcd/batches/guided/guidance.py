@@ -97,7 +97,7 @@ def prepare_guides(
 def describe_guidance(fit: FittedResult) -> dict[str, Any]:
     """What the record keeps of a result that was to guide the batch."""
     error = float(f"{fit.grade.error:.3g}")
-    groups = name_groups(fit)
+    groups = name_groups(fit.domain.population)
     ranked = rank_inputs(fit).items()
     return {
         "runs": len(fit.rows),

@@ -11,6 +11,7 @@ from pydcd.common.wording import brief, listing
 from pydcd.core.scales import Range
 from pydcd.core.views import View
 from pydcd.emulation.answers.doubts import find_doubts
+from pydcd.emulation.answers.levels import share_regions
 from pydcd.emulation.answers.questions import (
     Answer,
     Cell,
@@ -33,9 +34,19 @@ _TAIL = 0.01  # of the probability, which is left out at each end unless the ran
 
 @one_thread()
 def find_effect(
-    fitted: FittedResult, quantity: Any, by: Any, at: Any, within: Any, level: float
+    fitted: FittedResult,
+    quantity: Any,
+    by: Any,
+    at: Any,
+    within: Any,
+    level: float,
+    *,
+    is_shared: bool = False,
 ) -> Answer:
-    """The mean at steps along a quantity, for each level combination of `by`."""
+    """The mean at steps along a quantity, for each level combination of `by`.
+
+    If `is_shared`, each step is over the part of the region that all its levels have.
+    """
     inputs = fitted.inputs
     if not isinstance(quantity, str) or quantity not in inputs.quantity_names:
         raise InputError(
@@ -49,7 +60,8 @@ def find_effect(
     )
     cells = list_cells(fitted, others, "by")
     steps = _choose_steps(population, k, held.levels)
-    by_step = [_draw_at(population, k, step, [c | held.levels for c in cells]) for step in steps]
+    whole_cells = [cell | held.levels for cell in cells]
+    by_step = [_draw_at(population, k, step, whole_cells, is_shared) for step in steps]
     rows = [
         (cell, step, by_cell[place])
         for place, cell in enumerate(cells)
@@ -96,10 +108,13 @@ def _choose_steps(population: Population, k: int, at_levels: Cell) -> Floats:
         listed = scale.quantiles((np.arange(8 * _STEPS) + 0.5) / (8 * _STEPS))
         return np.unique(np.append(listed.clip(*ends), ends))
     spaced = (np.geomspace if scale.is_log else np.linspace)(ends[0], ends[1], _STEPS)
+    spaced[(np.abs(spaced) < 1e-12 * np.ptp(ends)) & (ends[0] < 0 < ends[1])] = 0  # not 1e-16
     return np.unique(scale.nearest(spaced) if scale.is_stepped else spaced)
 
 
-def _draw_at(population: Population, k: int, value: float, cells: list[Cell]) -> list[Draws | None]:
+def _draw_at(
+    population: Population, k: int, value: float, cells: list[Cell], is_shared: bool
+) -> list[Draws | None]:
     """Each cell's points at which the quantity applies and has this value."""
     held = population.holding({k: value}, is_one_of_many=True)
     found: list[Draws | None] = []
@@ -108,4 +123,8 @@ def _draw_at(population: Population, k: int, value: float, cells: list[Cell]) ->
         if draws is not None:
             draws = draws.take(population.inputs.applies(draws.levels)[:, k])
         found.append(draws if draws and len(draws.levels) >= _FEWEST_POINTS else None)
-    return found
+    allowed = {place: draws for place, draws in enumerate(found) if draws is not None}
+    if is_shared and len(allowed) > 1:
+        shared, _ = share_regions(held, [cells[place] for place in allowed], [*allowed.values()])
+        allowed = dict(zip(allowed, shared, strict=True))
+    return [allowed.get(place) for place in range(len(cells))]

@@ -21,6 +21,7 @@ _POINTS = 4_096  # if there are few inputs and runs
 _FEWEST_POINTS = 512
 _NOTABLE_SHARE = 0.01
 _MOST_WORK = 1.5e7  # points times groups times runs
+NOTHING_HELD = Held({}, {})
 
 
 class _Design(NamedTuple):
@@ -47,11 +48,19 @@ def find_importance(fitted: FittedResult, at: Any, within: Any, level: float) ->
     return Answer(table, [remark] * bool(groups) + find_doubts(fitted, [design.draws], held))
 
 
-def name_groups(fitted: FittedResult) -> dict[str, str]:
-    """For each input, the name of its row: its own, or those of all that are tied to it."""
-    groups = fitted.domain.population.group_dependent_inputs()
-    names = np.array(fitted.inputs.varied_names)
-    return {name: ", ".join(names[groups == groups[k]]) for k, name in enumerate(names.tolist())}
+def name_groups(population: Population, held: Held = NOTHING_HELD) -> dict[str, str]:
+    """For each input that varies, the name of its row: its own, or those of all tied to it."""
+    groups = _number_groups(population, held)
+    names = np.array(population.inputs.varied_names)
+    return {
+        str(names[k]): ", ".join(names[groups == groups[k]]) for k in np.flatnonzero(groups >= 0)
+    }
+
+
+def _number_groups(population: Population, held: Held) -> Ints:
+    groups = population.group_dependent_inputs()
+    groups[[*held.levels, *(len(population.inputs.factors) + k for k in held.values)]] = -1
+    return groups
 
 
 def _tabulate_indices(fitted: FittedResult, design: _Design, level: float) -> list[View]:
@@ -68,8 +77,7 @@ def _tabulate_indices(fitted: FittedResult, design: _Design, level: float) -> li
 
 
 def _lay_out(fitted: FittedResult, population: Population, held: Held) -> _Design:
-    groups = population.group_dependent_inputs()
-    groups[[*held.levels, *(len(fitted.inputs.factors) + k for k in held.values)]] = -1
+    groups = _number_groups(population, held)
     numbers = np.unique(groups[groups >= 0])
     if not len(numbers):
         raise InputError("at: it fixes every input, so none is left to matter. Leave some out.")
@@ -94,7 +102,7 @@ def _mix(first: Draws, second: Draws, groups: Ints, number: int) -> Draws:
 def rank_inputs(fitted: FittedResult) -> dict[str, float]:
     """The total index of each input or group that has a notable one, from the highest."""
     columns = _tabulate_indices(
-        fitted, _lay_out(fitted, fitted.domain.population, Held({}, {})), 0.95
+        fitted, _lay_out(fitted, fitted.domain.population, NOTHING_HELD), 0.95
     )
     table = {view.name: view.plain() for view in columns}
     totals = zip(table["input"], table["total"], strict=True)

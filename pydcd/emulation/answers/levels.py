@@ -31,6 +31,7 @@ from pydcd.emulation.population import Draws, Population
 _POINTS = 4_096  # for each level combination, if there are few
 _FULL_CELLS = 8  # more share that many points, down to this fraction of them each
 _FEWEST_SHARED = 64
+ON_SHARED_PART = "These levels have different regions, and are compared on the part that all share."
 
 
 @one_thread()
@@ -49,7 +50,8 @@ def find_means(fitted: FittedResult, factors: Any, at: Any, within: Any, level: 
             "between them mixes the level with its region; a comparison takes their shared part."
         )
     averages = fitted.refits.average([*map(fitted.domain.to_points, sets)])
-    chances = map(View, ("p_lowest", "p_highest"), averages.find_chances())
+    ranks = averages.find_chances() if len(cells) > 1 else np.full((2, 1), np.nan)  # no rival
+    chances = map(View, ("p_lowest", "p_highest"), ranks)
     answers = [*interval_views(averages, level), *chances]
     table = make_table(fitted.name, label_cells(fitted, cells, positions), answers)
     return Answer(table, remarks + find_doubts(fitted, sets, held))
@@ -101,8 +103,7 @@ def share_regions(
             "These levels have different regions, with next to nothing in common. Each is averaged "
             "over its own, so a difference mixes the level with its region."
         ]
-    remark = "These levels have different regions, and are compared on the part that all share."
-    return [shared.at_levels(cell) for cell in cells], [remark]
+    return [shared.at_levels(cell) for cell in cells], [ON_SHARED_PART]
 
 
 def draw_cells(

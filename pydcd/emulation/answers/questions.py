@@ -9,7 +9,7 @@ import numpy as np
 
 from pydcd.common.arguments import finite_number
 from pydcd.common.errors import InputError, warn
-from pydcd.common.wording import brief, listing, option
+from pydcd.common.wording import brief, listing, option, spell_level
 from pydcd.core.constraints import parse_constraints
 from pydcd.core.factors import as_list, check_distinct_names, find_factor
 from pydcd.core.labelled import by_name
@@ -114,7 +114,7 @@ def label_cells(fitted: FittedResult, cells: Sequence[Cell], factors: Sequence[i
 def spell(fitted: FittedResult, cell: Cell) -> str:
     """A level combination, for a message."""
     named = [(fitted.inputs.factors[j], level) for j, level in cell.items()]
-    return " with ".join(f"{factor.name}={factor.labels[level]!r}" for factor, level in named)
+    return " with ".join(spell_level(factor.name, factor.labels[level]) for factor, level in named)
 
 
 def make_table(name: str, labels: list[View], answers: Sequence[View]) -> list[View]:

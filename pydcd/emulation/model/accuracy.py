@@ -29,6 +29,14 @@ def measure_accuracy(model: Ensemble, probes: Points | None) -> tuple[float, flo
     return wider * model.spread, error / wider, noise / wider, untested / wider
 
 
+def measure_ratios(model: Ensemble) -> tuple[float, float]:
+    """The held-out error of the logarithm, over its spread; and the median relative miss."""
+    observed = np.abs(model.sample.observed)
+    ratios = np.abs(model.predict_held_out().estimates).clip(observed.min() / 10) / observed
+    of_logs = _root_mean_square(np.log(ratios)) / np.log(observed).std()
+    return float(of_logs), float(np.median(np.abs(ratios - 1)))
+
+
 def measure_untested(model: Ensemble, points: Points) -> float:
     """The allowance at these points for what the runs cannot show, over the result's spread."""
     found = model.predict(points, with_noise=False)

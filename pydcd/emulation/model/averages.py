@@ -123,19 +123,16 @@ class Refits:
         """The covariance of the averages, with the link taken as straight near each estimate."""
         model = self.model
         covariance = np.zeros((len(sets), len(sets)))
+        points, cuts = Points.join(sets), np.cumsum([x.size for x in sets])[:-1]
+        by_point = np.concatenate(shares) / model.spread
         for weight, process in zip(model.weights, self._whole, strict=True):
-            parts = [
-                process.find_slopes(x) / model.spread * w for x, w in zip(sets, shares, strict=True)
-            ]
+            parts = np.split(process.find_slopes(points) * by_point, cuts)
             covariance += weight * process.find_covariance_of_sums(sets, parts, is_joint)
         covariance *= model.calibration.of_means.scale**2
         if model.layout.gaps:
-            slopes = [model.predict(x, with_noise=False).find_slopes() / model.spread for x in sets]
-            parts = [x * model.latent_spread * w for x, w in zip(slopes, shares, strict=True)]
-            beyond = [
-                model.find_overreach(x) / model.spread @ w
-                for x, w in zip(sets, shares, strict=True)
-            ]
+            slopes = model.predict(points, with_noise=False).find_slopes()
+            parts = np.split(slopes * model.latent_spread * by_point, cuts)
+            beyond = [x.sum() for x in np.split(model.find_overreach(points) * by_point, cuts)]
             covariance += GAP_VARIANCE * np.outer(beyond, beyond)
             covariance += GAP_VARIANCE * model.layout.find_covariance_of_sums(sets, parts, is_joint)
         return covariance

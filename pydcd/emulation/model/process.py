@@ -147,8 +147,10 @@ class Process:
         self, sets: Sequence[Points], weights: Sequence[Floats], is_joint: bool
     ) -> Floats:
         """Of the latent values' weighted sums over each set. It is diagonal unless `is_joint`."""
-        placed = [self.place(points) for points in sets]
-        with_runs = [w @ self.between(x, self.runs) for w, x in zip(weights, placed, strict=True)]
+        cuts = np.cumsum([points.size for points in sets])[:-1]
+        coordinates = self.place(Points.join(sets))
+        placed = np.split(coordinates, cuts)
+        with_runs = [*map(np.matmul, weights, np.split(self.between(coordinates, self.runs), cuts))]
         explained, of_mean = self._explain(np.array(with_runs), np.array([*map(np.sum, weights)]))
         covariance = np.outer(of_mean, of_mean) - explained.T @ explained
         for i, j in combinations_with_replacement(range(len(sets)), 2):

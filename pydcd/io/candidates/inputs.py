@@ -36,7 +36,14 @@ def describe_by_table(source: Any, qualitative: Any, quantitative: Any) -> Descr
     for argument, entries in (("qualitative", factors), ("quantitative", quantities)):
         for name in find_bare_names(entries, argument):
             table.column(name, argument)
-    rows = read_rows(table, labels, *find_columns(table, list(factors), list(quantities)))
+    for name in find_bare_names(factors, "qualitative"):
+        column = table.column(name, "qualitative")
+        if column.distinct == 1:
+            label = column.cells[~column.holes].item(0)
+            warn(f"{table.source}: {name} is {label!r} in every row, so it is kept as a constant.")
+            del factors[name]
+            quantities[name] = Constant(label)
+    rows = read_rows(table, labels, *find_columns(table, list(factors), quantities))
     for factor in rows.factors:
         factors[factor.name] = _choose_labels(factor, factors[factor.name], rows.source)
     for name in rows.quantities:
@@ -46,9 +53,12 @@ def describe_by_table(source: Any, qualitative: Any, quantitative: Any) -> Descr
 
 
 def find_columns(
-    table: Table, factor_names: Sequence[str], quantity_names: Sequence[str]
+    table: Table, factor_names: Sequence[str], scales: Mapping[str, Any]
 ) -> tuple[list[str], list[str]]:
     """Those of these factors, and of these quantities, that the table has."""
+    quantity_names = [
+        name for name, x in scales.items() if not isinstance(x, Constant) or is_number(x.value)
+    ]
     loose = {name.strip().casefold(): name for name in table.names}
     for name in (*factor_names, *quantity_names):
         heading = loose.get(str(name).strip().casefold())

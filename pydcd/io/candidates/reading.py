@@ -82,7 +82,7 @@ def read_rows(
         is_blank |= column.holes
     rows = _leave_out(is_blank, table)
     complete = Table(table.source, tuple(by_factor or by_quantity[:1])).take(rows)
-    encoded = [complete.encode(complete.column(name, ""), name) for name in factor_names]
+    encoded = [_encode(complete, name) for name in factor_names]
     cells = np.column_stack([*(_as_numbers(*pair) for pair in encoded), values[rows]])
     order, points = _sort_rows(cells, labels[rows])
     levels = np.array([codes for _, codes in encoded], dtype=np.int64).reshape(-1, len(rows)).T
@@ -97,6 +97,14 @@ def read_rows(
         points=points,
         fingerprint=Fingerprint.from_cells(cells[order]),
     )
+
+
+def _encode(table: Table, name: str) -> tuple[Factor, Ints]:
+    """A factor's column, in which a filter may have left one level."""
+    column = table.column(name, "candidates")
+    if column.distinct == 1 and len(column.levels or ()) < 2:
+        return Factor(name, (column.cells.item(0),)), np.zeros(table.runs, dtype=np.int64)
+    return table.encode(column, name)
 
 
 def _check_labels(labels: NDArray[Any], table: Table) -> NDArray[Any]:

@@ -38,7 +38,7 @@ def resume_with_table(study: Study, source: Any) -> tuple[Study, CandidateRows |
     if known is not None:
         rows = read_rows(table, labels, known.factors, known.quantities)
         _check_same_table(known, rows)
-    columns = find_columns(table, study.inputs.factor_names, list(study.inputs.quantitative))
+    columns = find_columns(table, study.inputs.factor_names, study.inputs.quantitative)
     if known is None or columns != (list(known.factors), list(known.quantities)):
         rows = read_rows(table, labels, *columns)
     if known is None:

@@ -28,7 +28,9 @@ def table_from_r_value(value: RValue, source: str) -> Table:
     pairs = list(zip(names, vectors, strict=True))
     kept = [pair for pair in pairs if pair[0] not in responses]
     plain = [
-        vector for _, vector in kept if vector.kind in _ATOMIC and not vector.attribute("dim").items
+        vector
+        for _, vector in kept
+        if vector.kind in _ATOMIC and len(vector.attribute("dim").items) < 2
     ]
     runs = len(plain[0].items) if plain else 0
     check_cells(runs, len(kept), source)

@@ -49,11 +49,21 @@ def make_space(fits: Sequence[FittedResult], wishes: Wishes, asked: Sequence[str
     return Space(fits[0].domain, population, held, wishes.uncertain)
 
 
-@one_thread()
 def find_best(
     fits: Sequence[FittedResult], wishes: Wishes, chance: Any, by: Any, level: float
 ) -> Decision:
     """One choice, or one for each level combination of `by`."""
+    found = decide(fits, wishes, chance, by, level)
+    if isinstance(found, str):
+        raise InputError(f"limits: no setting meets them {found}")
+    return found
+
+
+@one_thread()
+def decide(
+    fits: Sequence[FittedResult], wishes: Wishes, chance: Any, by: Any, level: float
+) -> Decision | str:
+    """The same or, if no setting meets the limits, the words that follow on saying so."""
     goal = Goal.parse(fits, wishes)
     chance = parse_share(chance, "chance")
     if chance > MOST_CHANCE:
@@ -76,8 +86,8 @@ def find_best(
     if not chosen:
         nearest = max(tried, key=lambda choice: choice.chance)
         setting = {view.name: view.plain()[0] for view in label_settings(space, nearest.setting)}
-        raise InputError(
-            f"limits: no setting meets them with a chance of {chance:g}. The nearest is "
+        return (
+            f"with a chance of {chance:g}. The nearest is "
             f"{spell_values(setting)}, with a chance of "
             f"{_spell_chance(nearest)}. Loosen a limit, lower the chance, or add runs to be surer."
         )
