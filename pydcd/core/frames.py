@@ -1,6 +1,7 @@
 """Columns as pandas frames."""
 
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,10 +22,16 @@ def make_frame(views: Iterable[View]) -> "pd.DataFrame":
 
     columns = {view.name: _typed(view) for view in views}
     if columns and all(cells.dtype == float for cells in columns.values()):  # several times faster
-        return pd.DataFrame(
-            np.column_stack([*columns.values()]), columns=pd.Index(columns), copy=False
-        )
+        cells = np.array([*columns.values()]).T
+        return pd.DataFrame(cells, columns=_make_headings(tuple(columns)).view(), copy=False)
     return pd.DataFrame(columns)
+
+
+@lru_cache(maxsize=8)
+def _make_headings(names: tuple[str, ...]) -> "pd.Index[str]":
+    import pandas as pd
+
+    return pd.Index(names)
 
 
 def _typed(view: View) -> Any:

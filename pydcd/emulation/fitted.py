@@ -82,13 +82,16 @@ class FittedResult:
             ]
         return listing(found)
 
+    def surely_covers(self, points: Points) -> bool:
+        """A quick check, true only if no prediction at these points could need a warning."""
+        box = self._safe_box
+        return box is not None and bool(((box[0] <= points.unit) & (points.unit <= box[1])).all())
+
     def is_beyond_runs(self, levels: Ints, values: Floats) -> Bools:
         """[point, quantity]: whether it is well past all fitted runs, as a new range may be."""
-        runs = self.model.sample.places.unit
+        low, high = self._reach
         unit = self.domain.axes.to_points(levels, values).unit
-        excess = np.maximum(runs.min(axis=0) - unit, unit - runs.max(axis=0))
-        margin = max(_MARGIN, _MARGIN_RUNS / len(runs))
-        return np.asarray((excess > margin) & ~np.isnan(values))
+        return np.asarray(((unit < low) | (unit > high)) & ~np.isnan(values))
 
     def describe(self) -> str:
         """What was fitted, and how good it is."""
@@ -151,6 +154,23 @@ class FittedResult:
             f"The runs cannot show {what}. The error and the intervals allow for that, and a batch "
             f"{adding} would fill it in."
         )
+
+    @cached_property
+    def _reach(self) -> Floats:
+        """[low or high, quantity]: a little beyond the runs."""
+        runs = self.model.sample.places.unit
+        margin = max(_MARGIN, _MARGIN_RUNS / len(runs))
+        return np.array([runs.min(axis=0) - margin, runs.max(axis=0) + margin])
+
+    @cached_property
+    def _safe_box(self) -> Floats | None:
+        """Between the extreme runs, unless a rule, a failure or an untried level may interfere."""
+        inputs = self.inputs
+        is_ruled = inputs.constraints or inputs.restrictions.forbidden or inputs.when
+        if is_ruled or self.domain.failures.statements or self.name_untried_levels():
+            return None
+        runs = self.model.sample.places.unit
+        return np.array([runs.min(axis=0), runs.max(axis=0)])
 
     @property
     def _probes(self) -> Points:

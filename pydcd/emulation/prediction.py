@@ -130,11 +130,12 @@ def _read_points(fits: Sequence[FittedResult], table: Table | None) -> Points:
         return fits[0].model.sample.places.take(slice(0))
     table.warn_of_guesses()
     levels, values = _read_rows(fits[0].inputs, table)
-    for remark in dict.fromkeys(
-        x for fit in fits for x in _describe_doubts(fit, table, levels, values)
-    ):
+    points = fits[0].domain.axes.to_points(levels, values)
+    doubtful = (fit for fit in fits if not fit.surely_covers(points))
+    remarks = (x for fit in doubtful for x in _describe_doubts(fit, table, levels, values))
+    for remark in dict.fromkeys(remarks):
         warn(f"{table.source}: {remark}")
-    return fits[0].domain.axes.to_points(levels, values)
+    return points
 
 
 def _describe_doubts(fitted: FittedResult, table: Table, levels: Ints, values: Floats) -> list[str]:
@@ -173,18 +174,15 @@ def _read_rows(inputs: Inputs, table: Table) -> tuple[Ints, Floats]:
             f"{table.source}: there is no column {listing(map(repr, absent))}. Points are matched "
             f"by name, so give {listing(inputs.varied_names, 20)}."
         )
-    for k, name in enumerate(inputs.varied_names, -len(inputs.factors)):
-        column = table.column(name, table.source)
-        if k not in inputs.conditional and column.holes.any():
-            place = table.locate(int(column.holes.argmax()), column)
-            raise InputError(f"{place}: the cell is empty. Fill it in, or leave the row out.")
     levels, values = read_points(table, inputs, table.source, checks_blanks=False)
     applies = inputs.applies(levels)
     for k, (name, scale) in enumerate(zip(inputs.quantity_names, inputs.scales, strict=True)):
-        if not np.isnan(values[~applies[:, k], k]).all():
-            warn(f"{table.source}: {name!r} is passed over at levels where it does not apply.")
-        is_bad = applies[:, k] & (np.isnan(values[:, k]) | (scale.is_log & (values[:, k] <= 0)))
-        if is_bad.any():
-            place = table.locate(int(is_bad.argmax()), table.column(name, table.source))
-            raise InputError(f"{place}: give a {'positive ' * scale.is_log}number.")
+        if k in inputs.conditions or scale.is_log:
+            own = values[:, k]
+            if not np.isnan(own[~applies[:, k]]).all():
+                warn(f"{table.source}: {name!r} is passed over at levels where it does not apply.")
+            is_bad = applies[:, k] & (np.isnan(own) | (scale.is_log & (own <= 0)))
+            if is_bad.any():
+                place = table.locate(int(is_bad.argmax()), table.column(name, table.source))
+                raise InputError(f"{place}: give a {'positive ' * scale.is_log}number.")
     return levels, np.where(applies, values, np.nan)

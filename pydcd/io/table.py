@@ -195,8 +195,10 @@ class Table:
 
     def values(self, column: Column, applies: Bools | None = None) -> Floats:
         """A column as finite numbers, and blanks where its quantity does not apply."""
-        applies = np.ones(self.runs, dtype=bool) if applies is None else applies
         is_finite = np.isfinite(column.numbers)
+        if applies is None and is_finite.all():
+            return column.numbers
+        applies = np.ones(self.runs, dtype=bool) if applies is None else applies
         is_stray = is_finite & ~applies
         if is_stray.any():
             run = int(is_stray.argmax())
@@ -231,7 +233,9 @@ class Table:
         holes = column.holes & is_needed
         if holes.any():
             place = self.locate(int(holes.argmax()), column)
-            raise InputError(f"{place}: the cell is empty. Fill it in, or leave the column out.")
+            raise InputError(
+                f"{place}: the cell is empty. Fill it in, or leave out its row or column."
+            )
 
 
 def table_from_grid(grid: Grid) -> Table:
@@ -263,12 +267,12 @@ def table_from_study(study: Study, source: str) -> Table:
 
 def table_from_frame(frame: "pd.DataFrame", argument: str) -> Table:
     """A pandas frame as a table."""
-    named = not np.array_equal(frame.columns, range(frame.shape[1]))
+    named = frame.columns.tolist() != [*range(frame.shape[1])]
     columns = []
     for position, (name, series) in enumerate(frame.items()):
-        cells, dtype = series.to_numpy(), series.dtype
+        dtype = series.dtype
         levels = dtype.categories.tolist() if hasattr(dtype, "categories") else None
-        if cells.dtype.kind not in "iuf" or levels is not None:
+        if levels is not None or (cells := series.to_numpy()).dtype.kind not in "iuf":
             cells = np.where(series.array.isna(), np.array(None), series.to_numpy(dtype=object))
         ordered = bool(getattr(dtype, "ordered", False))
         columns.append(

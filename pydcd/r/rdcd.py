@@ -90,9 +90,8 @@ def serve(task: str, request: bytearray, functions: Functions = ()) -> bytearray
             reply["error"] = _error_reply(
                 "Interrupted", "Interrupted before there was a result.", ()
             )
-    reply["warnings"] = [
-        *dict.fromkeys(str(w.message) for w in caught if w.category is DesignWarning)
-    ]
+    if texts := dict.fromkeys(str(w.message) for w in caught if w.category is DesignWarning):
+        reply["warnings"] = [*texts]
     return bytearray(serialise(r_value(reply)))
 
 

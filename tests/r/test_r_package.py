@@ -90,7 +90,9 @@ def test_the_vignette_is_current_and_shows_its_output_and_figures(tmp_path):
 def test_a_whole_study_from_doe_base_to_the_report(with_rdcd, tmp_path):
     need_r("DoE.base")
     printed = run("Rscript", ROOT / "vignettes/r_study.R", cwd=tmp_path, env=with_rdcd)
-    found = {(a, b): float(x) for a, b, x in re.findall(r"^\d +([A-D]) +(\w) +(\S+)", printed, re.M)}
+    found = {
+        (a, b): float(x) for a, b, x in re.findall(r"^\d +([A-D]) +(\w) +(\S+)", printed, re.M)
+    }
     strength = {"A": 0, "B": 2, "C": 6, "D": -3}
     truth = {(a, b): strength[a] - strength[b] for a, b in combinations(strength, 2)}
     assert found == pytest.approx(truth, abs=0.1)

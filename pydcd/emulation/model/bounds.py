@@ -53,7 +53,7 @@ class Bounds(NamedTuple):
 
     def clip(self, results: Floats) -> Floats:
         """These numbers, within the bounds."""
-        return results.clip(self.low, self.high)
+        return np.minimum(np.maximum(results, self.low), self.high)  # quicker than NumPy's clip
 
     def to_possible(self, results: Floats) -> Floats:
         """The nearest results that a run could return."""

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import exprel
@@ -76,6 +77,8 @@ class BoxCox:
 
     def slope(self, transformed: Floats) -> Floats:
         """How much the result changes with its transform."""
+        if self.power == 1:
+            return np.full(np.shape(transformed), abs(self.typical))
         ratios = self._invert_inside(self._sign * transformed)[1]
         return np.asarray(ratios ** (1 - self.power) * abs(self.typical))
 
@@ -83,9 +86,13 @@ class BoxCox:
     def _sign(self) -> float:
         return math.copysign(1, self.typical)
 
+    @cached_property
+    def _ends(self) -> list[float]:
+        return list(raise_logs(np.log([self.lowest, self.highest]), self.power).tolist())
+
     def _invert_inside(self, rising: Floats) -> tuple[Floats, Floats]:
         """The nearest transforms between the ends, and their ratios."""
-        inside = rising.clip(*raise_logs(np.log([self.lowest, self.highest]), self.power))
+        inside = rising.clip(*self._ends)
         if abs(self.power) < 1e-9:
             return inside, np.exp(inside)
         powered = np.log1p((self.power * inside).clip(-1 + 1e-16))

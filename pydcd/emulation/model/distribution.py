@@ -28,7 +28,7 @@ class Distribution:
     with_noise: bool = True
     gaps: Floats | float = 0.0  # a deviation besides, for what no run has tested
 
-    @property
+    @cached_property
     def estimates(self) -> Floats:
         """The mean results."""
         return self.link.bounds.clip(self.forecast.estimates)
@@ -45,7 +45,7 @@ class Distribution:
         forecast = self.forecast._replace(doubts=factors * self.forecast.doubts)
         return replace(self, forecast=forecast, gaps=factors * self.gaps)
 
-    def find_quantiles(self, share: float) -> Floats:
+    def find_quantiles(self, share: Floats | float) -> Floats:
         """The results that this share of cases stays below."""
         return self._to_results(
             self.forecast.centres + self.scales * stdtrit(self.errors.freedom, share)
@@ -53,7 +53,7 @@ class Distribution:
 
     def find_interval(self, level: float) -> Floats:
         """The low and the high ends, which always hold the estimate."""
-        low, high = (self.find_quantiles((1 + way * level) / 2) for way in (-1, 1))
+        low, high = self.find_quantiles(np.array([[1 - level], [1 + level]]) / 2)
         return np.array([np.minimum(low, self.estimates), np.maximum(high, self.estimates)])
 
     def find_deviations(self) -> Floats:

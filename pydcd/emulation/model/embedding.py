@@ -69,7 +69,13 @@ class Embedding:
 
     def place(self, points: Points) -> Floats:
         """The coordinates, with a row for each point."""
-        return self.to_coordinates(self.place_marked(points.unit, self.mark(points.levels)))
+        firsts, by_level = self._by_level
+        coordinates = np.zeros((points.size, by_level.shape[1]))
+        for levels in (points.levels + firsts).T:
+            coordinates += by_level[levels]
+        bends = self.parameters.bends
+        coordinates[:, : len(bends)] = bend(points.unit, bends) * self._stretches[0, : len(bends)]
+        return coordinates
 
     def count_shared_levels(self, first: Floats, second: Floats) -> Floats:
         """For each pair of points' coordinates, the factors at which they have the same level."""
@@ -94,6 +100,13 @@ class Embedding:
             "positions": by_position.sum(axis=-1),
             "log_gaps": by_log_gaps,
         }
+
+    @cached_property
+    def _by_level(self) -> tuple[Ints, Floats]:
+        """The place of each factor's first level, and what each level adds to the coordinates."""
+        firsts, factor_of_level = _list_levels(tuple(self.level_counts))
+        unit = np.zeros((len(factor_of_level), len(self.parameters.bends)))
+        return firsts, self.to_coordinates(self.place_marked(unit, np.eye(len(unit))))
 
     @cached_property
     def _stretches(self) -> Floats:

@@ -120,7 +120,7 @@ def mix(
     forecasts: Sequence[Forecast], links: Sequence[Link], weights: Floats, link: Link
 ) -> Forecast:
     """The weighted average of forecasts, each on its own link. Disagreement counts as doubt."""
-    estimates, centres, doubts, noises = np.transpose(forecasts, (1, 0, 2))
+    estimates, centres, doubts, noises = np.array(forecasts).swapaxes(0, 1)
     centres, stretches, centre = align(centres, np.hypot(doubts, noises), links, weights, link)
     variances = weights @ ((stretches * doubts) ** 2 + (centres - centre) ** 2)
     noise = np.sqrt(weights @ (stretches * noises) ** 2)

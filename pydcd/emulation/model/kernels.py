@@ -13,6 +13,8 @@ from scipy.special import expit
 from pydcd.common.types import Floats, Ints
 from pydcd.emulation.model.embedding import Embedding, Placed
 
+_FEW_POINTS = 8
+
 
 class Gradient(NamedTuple):
     """Of a weighted sum of all correlations, for each process of a stack."""
@@ -96,6 +98,9 @@ class Product(Matern52):
     has_shares = True
 
     def between(self, first: Floats, second: Floats) -> Floats:
+        if len(first) <= _FEW_POINTS:  # all inputs at once, which saves calls but takes memory
+            terms = self.correlate((first[:, None] - second) ** 2 @ self._input_of_column)[0]
+            return np.asarray((1 + self._shares * (terms - 1)).prod(axis=-1))
         product = np.ones((len(first), len(second)))
         for share, own in zip(self._shares, self._columns, strict=True):
             # In an average, neighbouring points share most inputs, and so most of this work.
@@ -138,6 +143,10 @@ class Product(Matern52):
     @cached_property
     def _shares(self) -> Floats:
         return np.asarray(expit(self.embedding.parameters.logit_shares))
+
+    @cached_property
+    def _input_of_column(self) -> Floats:
+        return np.eye(len(self._shares))[self.embedding.owners]
 
     @cached_property
     def _columns(self) -> list[Ints]:

@@ -81,6 +81,7 @@ class Process:
         self.root = factorise(self.between(self.runs, self.runs) + np.diag(self._diagonal))
         whitened = self._whiten(latent.values)
         self._ones = self._whiten(np.ones(len(whitened)))
+        self._size_of_ones = float(np.linalg.norm(self._ones))
         self.mean = float(self._ones @ whitened / (self._ones @ self._ones))
         residuals = whitened - self.mean * self._ones
         squares = residuals @ residuals + (latent.squares / self.nuggets).sum()
@@ -167,9 +168,9 @@ class Process:
         return precision
 
     def _find_noises(self, points: Points, centres: Floats) -> Floats:
-        columns = points.unit[:, :0]
-        if self._pattern is not None:
-            columns = self._pattern.make_columns(points, self.link.transform.inverse(centres))
+        if self._pattern is None:
+            return np.full(points.size, (self.variance * self.nuggets[0]) ** 0.5)
+        columns = self._pattern.make_columns(points, self.link.transform.inverse(centres))
         return np.sqrt(self.variance * self.settings.parameters.find_nuggets(columns))
 
     def _complete(self, centres: Floats, unexplained: Floats, noises: Floats) -> Forecast:
@@ -184,7 +185,7 @@ class Process:
     def _explain(self, correlations: Floats, totals: Floats) -> tuple[Floats, Floats]:
         """Roots of the variance that the runs explain, and of what the unknown mean gives back."""
         explained = self._whiten(correlations.T)
-        return explained, (totals - self._ones @ explained) / np.linalg.norm(self._ones)
+        return explained, (totals - self._ones @ explained) / self._size_of_ones
 
     def _whiten(self, columns: Floats) -> Floats:
         return np.asarray(dtrtrs(self.root, columns, lower=True)[0])

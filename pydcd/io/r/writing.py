@@ -31,11 +31,7 @@ def design_frame(study: Study, names: Sequence[str] | None = None) -> RValue:
 def to_vector(view: View) -> RValue:
     """One column, with a factor as a factor."""
     if view.factor is not None:
-        codes = (
-            view.cells + 1
-            if view.cells.min(initial=0) >= 0
-            else [x + 1 or None for x in view.cells.tolist()]
-        )
+        codes = RValue("integer", [x + 1 or None for x in view.cells.tolist()])
         return r_factor(codes, r_levels(view.factor.labels), view.factor.ordered)
     cells = view.plain()
     if view.cells.dtype.kind == "i":

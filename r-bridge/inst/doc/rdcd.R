@@ -38,4 +38,16 @@ print(dcd_compare(fit, "alloy", at = list(load = 15)), digits = 3)
 
 plot(dcd_effect(fit, "load", by = "alloy"))
 
-page <- dcd_write_report(fit, tempfile(fileext = ".html")) # browseURL(page) shows it
+costing <- function(runs) with(runs, ifelse(alloy == "A", 12, 9) + layers - log(gap))
+study$cost <- costing(study)
+fit <- dcd_fit(study, c("cost", "stress"))
+choice <- dcd_best(fit, minimize = "cost", limits = ~ stress < 45, uncertain = "load", by = "alloy")
+print(choice[c("alloy", "gap", "layers", "estimate", "chance")], digits = 2)
+
+study <- dcd_add_runs(study, transform(choice[1, ], load = 48))
+round(simulator(study[study$status == "planned", ]), 1)
+
+page <- dcd_write_report( # browseURL(page) shows it
+  fit, tempfile(fileext = ".html"), title = "Which bracket?",
+  minimize = "cost", limits = ~ stress < 45, uncertain = "load"
+)

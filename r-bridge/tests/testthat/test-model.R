@@ -71,6 +71,13 @@ test_that("augment() has broom's columns", {
   expect_equal(new$.upper, unname(ends[, "upr"]))
 })
 
+test_that("a level that cannot meet the limits has NA in its other factors", {
+  found <- suppressWarnings(
+    dcd_best(stress_fit, maximize = "stress", limits = ~ stress < 4, by = "alloy")
+  )
+  expect_identical(is.na(found[3:1, ]$oil), c(TRUE, FALSE, FALSE))
+})
+
 test_that("a result from tapply() is a result, and a mean needs no factor", {
   study <- stressed[setdiff(names(stressed), "stress")]
   study$stress <- tapply(rep(stressed$stress, 2), rep(stressed$run, 2), mean)
