@@ -11,7 +11,7 @@ from pydcd.common.types import Ints, Rng, Seed
 from pydcd.core.argument_types import TableLike
 from pydcd.core.coupling import Coupling, unbalanced_set
 from pydcd.io.reading import as_table
-from pydcd.io.roles import factor_columns, omissions
+from pydcd.tables.roles import factor_columns, omissions
 
 __all__ = [
     "collapse_levels",

@@ -13,10 +13,10 @@ from pydcd.core.design import Design
 from pydcd.core.factors import is_listlike
 from pydcd.core.labelled import is_pandas
 from pydcd.io.reading import as_table_of_rows, lists_only, read_file
-from pydcd.io.results.adding import with_results
-from pydcd.io.results.files import list_files
-from pydcd.io.runs.sources import read_study
 from pydcd.io.table import Table
+from pydcd.tables.results.adding import with_results
+from pydcd.tables.results.files import list_files
+from pydcd.tables.runs.sources import read_study
 
 
 def add_results(

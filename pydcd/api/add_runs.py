@@ -10,8 +10,8 @@ from pydcd.core.design import Design
 from pydcd.core.record import Record
 from pydcd.core.views import with_tracking
 from pydcd.io.reading import as_table_of_rows
-from pydcd.io.runs.chosen_runs import with_chosen_runs
-from pydcd.io.runs.sources import read_study
+from pydcd.tables.runs.chosen_runs import with_chosen_runs
+from pydcd.tables.runs.sources import read_study
 
 
 def add_runs(

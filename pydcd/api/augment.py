@@ -28,13 +28,13 @@ from pydcd.core.argument_types import (
 from pydcd.core.constraints import parse_constraints
 from pydcd.core.design import Design
 from pydcd.core.factors import as_list
-from pydcd.io.candidates.resuming import resume_with_table
-from pydcd.io.runs.changed_inputs import GivenInputs
-from pydcd.io.runs.failed_argument import failed_numbers
-from pydcd.io.runs.own_table import OpenedStudy
-from pydcd.io.runs.sources import read_any_runs
 from pydcd.search.options import DEFAULT_CRITERION, parse_options
 from pydcd.search.progress import shows_progress
+from pydcd.tables.candidates.resuming import resume_with_table
+from pydcd.tables.runs.changed_inputs import GivenInputs
+from pydcd.tables.runs.failed_argument import failed_numbers
+from pydcd.tables.runs.own_table import OpenedStudy
+from pydcd.tables.runs.sources import read_any_runs
 
 
 @shows_progress

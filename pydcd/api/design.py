@@ -33,9 +33,9 @@ from pydcd.core.inputs import Inputs
 from pydcd.core.quantities import parse_quantities, possible_points
 from pydcd.core.restrictions import parse_restrictions
 from pydcd.core.study import Study
-from pydcd.io.candidates.inputs import describe_by_table
 from pydcd.search.options import DEFAULT_CRITERION, parse_options
 from pydcd.search.progress import shows_progress
+from pydcd.tables.candidates.inputs import describe_by_table
 
 
 @shows_progress

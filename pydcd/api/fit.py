@@ -15,12 +15,12 @@ from pydcd.emulation.domain import Domain
 from pydcd.emulation.emulator import Emulator
 from pydcd.emulation.fitting import fit_results
 from pydcd.io.reading import as_table_of_rows
-from pydcd.io.runs.changed_inputs import GivenInputs
-from pydcd.io.runs.named_columns import find_bare_names
-from pydcd.io.runs.sources import open_source, read_study
 from pydcd.io.table import Table
 from pydcd.search.options import parse_workers
 from pydcd.search.progress import shows_progress
+from pydcd.tables.runs.changed_inputs import GivenInputs
+from pydcd.tables.runs.named_columns import find_bare_names
+from pydcd.tables.runs.sources import open_source, read_study
 
 Pair = Sequence[float | None]
 

@@ -28,9 +28,9 @@ from pydcd.core.inputs import Inputs
 from pydcd.core.quantities import parse_quantities
 from pydcd.core.study import Study
 from pydcd.io.reading import as_table
-from pydcd.io.runs.array_factors import read_factors
 from pydcd.search.options import DEFAULT_CRITERION, parse_options
 from pydcd.search.progress import shows_progress
+from pydcd.tables.runs.array_factors import read_factors
 
 
 @shows_progress

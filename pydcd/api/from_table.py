@@ -9,8 +9,8 @@ from pydcd.core.argument_types import Qualitative, Quantitative, TableLike, When
 from pydcd.core.constants import Constant
 from pydcd.core.design import Design
 from pydcd.io.reading import as_table_of_rows
-from pydcd.io.runs.changed_inputs import GivenInputs
-from pydcd.io.runs.named_columns import find_bare_names
+from pydcd.tables.runs.changed_inputs import GivenInputs
+from pydcd.tables.runs.named_columns import find_bare_names
 
 
 def from_table(

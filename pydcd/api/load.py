@@ -5,8 +5,8 @@ import os
 from pydcd.common.errors import InputError
 from pydcd.core.design import Design
 from pydcd.io.reading import read
-from pydcd.io.runs.sources import read_study
 from pydcd.io.table import Table
+from pydcd.tables.runs.sources import read_study
 
 
 def load(path: str | os.PathLike[str]) -> Design:

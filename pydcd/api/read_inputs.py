@@ -6,8 +6,8 @@ from typing import Any, TypedDict
 from pydcd.common.types import Label
 from pydcd.core.argument_types import ScaleLike, TableLike
 from pydcd.core.scales import Range
-from pydcd.io.inputs.distributions import Distribution
-from pydcd.io.inputs.sources import read_declared
+from pydcd.tables.inputs.distributions import Distribution
+from pydcd.tables.inputs.sources import read_declared
 
 
 class InputArguments(TypedDict):

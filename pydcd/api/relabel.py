@@ -4,7 +4,7 @@ from pydcd.core.argument_types import Columns, Qualitative, Quantitative, TableL
 from pydcd.core.design import Design
 from pydcd.core.relabelling.arguments import parse_new_factors, parse_new_scales
 from pydcd.core.relabelling.study import relabel_study
-from pydcd.io.runs.sources import read_study
+from pydcd.tables.runs.sources import read_study
 
 
 def relabel(

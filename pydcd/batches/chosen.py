@@ -13,11 +13,11 @@ from pydcd.batches.moving_values import (
 from pydcd.common.errors import InputError, warn
 from pydcd.core.record import Record
 from pydcd.core.study import Study
-from pydcd.io.runs.changed_inputs import GivenInputs
-from pydcd.io.runs.own_table import OpenedStudy
-from pydcd.io.runs.sources import read_foreign_table
 from pydcd.io.table import Table
 from pydcd.regions import Regions, make_known_rules
+from pydcd.tables.runs.changed_inputs import GivenInputs
+from pydcd.tables.runs.own_table import OpenedStudy
+from pydcd.tables.runs.sources import read_foreign_table
 
 
 def adopt_table(table: Table, given: GivenInputs) -> Study:

@@ -18,8 +18,8 @@ from pydcd.core.restrictions import Restrictions, named_rule, parse_restrictions
 from pydcd.core.statuses import DONE, FAILED, PLANNED
 from pydcd.core.study import Study
 from pydcd.core.views import with_own_failures
-from pydcd.io.runs.outcomes import describe_incomplete_runs
-from pydcd.io.runs.own_table import OpenedStudy
+from pydcd.tables.runs.outcomes import describe_incomplete_runs
+from pydcd.tables.runs.own_table import OpenedStudy
 
 
 def mark_failed_runs(source: OpenedStudy, failed: Ints) -> Study:

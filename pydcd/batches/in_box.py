@@ -15,7 +15,6 @@ from pydcd.batches.weak_designs import (
 )
 from pydcd.combinatorics.orders import NearSampler, Sampler
 from pydcd.combinatorics.rows import Proportions
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.progress import stage
 from pydcd.common.types import Floats, Ints
 from pydcd.core.quantities import resolve_quantity
@@ -68,8 +67,7 @@ def anneal_ranks(
     space = Space.from_study(study)
     if criterion is None and not space.can_repeat:
         return study
-    with uninterrupted():
-        from pydcd.search.ranks.annealing import Task, rank_search, without_repeats
+    from pydcd.search.ranks.annealing import Task, rank_search, without_repeats
 
     rng = options.generator(SEARCH)
     ranks = study.runs.ranks

@@ -7,7 +7,6 @@ from pydcd.combinatorics.alternatives import QUICK_BUDGET
 from pydcd.combinatorics.existence import decide
 from pydcd.combinatorics.orders import Sampler, match_rows, sampler_for
 from pydcd.combinatorics.rows import Proportions, most_combinations, spread_rows
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.progress import stage
 from pydcd.common.types import Ints
 from pydcd.core.slices import Slices
@@ -86,8 +85,7 @@ def _choose_sampler(request: BatchRequest) -> Sampler:
     is_too_large = size_objection(coupling, request.runs, quantities, exact=True)
     if request.options.criterion is None or is_too_large:
         return most_combinations(coupling, request.runs)
-    with uninterrupted():
-        from pydcd.search.ranks.row_choice import choose_rows
+    from pydcd.search.ranks.row_choice import choose_rows
 
     with stage(ROWS_SHARE):
         return choose_rows(coupling, request.runs, quantities)

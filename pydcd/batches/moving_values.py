@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Floats
 from pydcd.core.quantities import Quantity, blaming
 from pydcd.core.scales import QuantileFunction, Scale, centres, restore_function
@@ -20,8 +19,7 @@ def anneal_values(
     study: Study, regions: Regions, limits: MoveLimits, criterion: str | None, options: Options
 ) -> Study:
     """The study with better values. Without a criterion, they are only brought within limits."""
-    with uninterrupted():
-        from pydcd.search.values.annealing import value_search
+    from pydcd.search.values.annealing import value_search
 
     if study.is_movable.sum() < 2 and limits.freedom.max() < IN_STRATA:
         return study

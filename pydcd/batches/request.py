@@ -19,9 +19,9 @@ from pydcd.core.record import Record
 from pydcd.core.study import Study
 from pydcd.emulation.fitted import FittedResult
 from pydcd.failures.avoidance import Avoidance, find_avoidance
-from pydcd.io.candidates.reading import CandidateRows
 from pydcd.regions import Regions, Rule, make_rules
 from pydcd.search.options import REGIONS, Options
+from pydcd.tables.candidates.reading import CandidateRows
 
 # Typical shares of the time that is left, for the progress bar.
 ROWS_SHARE = 0.05

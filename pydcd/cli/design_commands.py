@@ -39,11 +39,11 @@ from pydcd.common.wording import listing
 from pydcd.core.design import Design, get_study
 from pydcd.core.study import Study
 from pydcd.core.views import with_tracking
-from pydcd.io.runs.changed_inputs import GivenInputs
-from pydcd.io.runs.failed_argument import known_numbers, row_positions
-from pydcd.io.runs.own_table import OpenedStudy
-from pydcd.io.runs.positions import from_one_based
-from pydcd.io.runs.sources import read_any_runs, saved_study
+from pydcd.tables.runs.changed_inputs import GivenInputs
+from pydcd.tables.runs.failed_argument import known_numbers, row_positions
+from pydcd.tables.runs.own_table import OpenedStudy
+from pydcd.tables.runs.positions import from_one_based
+from pydcd.tables.runs.sources import read_any_runs, saved_study
 
 _MOST_NAMED = 50
 

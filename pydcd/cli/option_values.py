@@ -9,13 +9,12 @@ from typing import Any
 
 from pydcd.api.read_inputs import read_inputs
 from pydcd.common.errors import InputError
-from pydcd.common.interrupts import uninterrupted
 from pydcd.core.constants import Constant
 from pydcd.core.factors import check_distinct_names
 from pydcd.core.quantities import blaming
 from pydcd.core.scales import IntegerRange, LogRange, Range, Values
-from pydcd.io.inputs.steps import in_steps
 from pydcd.io.text.numerals import is_numeral, is_whole_label
+from pydcd.tables.inputs.steps import in_steps
 
 _WHEN = re.compile(r"\s*(?:`(.+?)`\s*|([^:=]+))(?::|(?<![!<>])=(?!=))(.*)", re.DOTALL)
 _RANGES: dict[str, Any] = {
@@ -244,8 +243,7 @@ def _parse_scale(text: str) -> Any:
 
 
 def _parse_distribution(name: str, parameters: list[str]) -> Any:
-    with uninterrupted():
-        from scipy import stats
+    from scipy import stats
 
     family = getattr(stats, name, None)
     if family is None or not isinstance(family, stats.rv_continuous | stats.rv_discrete):

@@ -19,7 +19,6 @@ from pydcd.io.csv_updating import update_csv
 from pydcd.io.csv_writing import csv_pieces
 from pydcd.io.excel.updating import update_workbook
 from pydcd.io.locking import updating
-from pydcd.io.runs.own_table import OpenedStudy
 from pydcd.io.table import Table
 from pydcd.io.writing import (
     SUFFIXES,
@@ -29,6 +28,7 @@ from pydcd.io.writing import (
     write_study,
     write_table,
 )
+from pydcd.tables.runs.own_table import OpenedStudy
 
 
 def check_output(path: str | None, force: bool, suffixes: Sequence[str] = SUFFIXES) -> None:

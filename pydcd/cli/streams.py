@@ -9,9 +9,9 @@ from contextlib import suppress
 from pydcd.common.errors import InputError
 from pydcd.core.study import Study
 from pydcd.io.reading import Content, as_table, read_content, read_file, read_runs
-from pydcd.io.runs.own_table import OpenedStudy
-from pydcd.io.runs.sources import read_study
 from pydcd.io.table import Table
+from pydcd.tables.runs.own_table import OpenedStudy
+from pydcd.tables.runs.sources import read_study
 
 
 def open_file(file: str) -> Table | Study:

@@ -29,9 +29,9 @@ from pydcd.core.study import Study
 from pydcd.core.views import table_views, with_tracking
 from pydcd.io.csv_writing import csv_pieces
 from pydcd.io.reading import Content, read_file
-from pydcd.io.results.adding import with_results
-from pydcd.io.results.files import list_files
 from pydcd.report.status import describe_status
+from pydcd.tables.results.adding import with_results
+from pydcd.tables.results.files import list_files
 
 
 def adopt_command(options: Namespace) -> None:

@@ -24,8 +24,8 @@ from pydcd.core.study import Study
 from pydcd.core.views import table_views
 from pydcd.io.csv_writing import csv_pieces
 from pydcd.io.reading import as_table, read_content, read_runs
-from pydcd.io.roles import find_bookkeeping
 from pydcd.io.table import Table
+from pydcd.tables.roles import find_bookkeeping
 from pydcd.verification.report import Report
 
 _TRIED_CELLS = 200_000  # a larger table takes seconds to read, so its command is given untried

@@ -1,6 +1,6 @@
 """Holding Ctrl-C, time-outs and other signals back from work that must not be left half done.
 
-That is a native call, a first import, and the starting and joining of threads.
+That is a native call, and the starting and joining of threads.
 """
 
 import _signal  # type: ignore[import-not-found]  # `signal` wraps it, at 20 times the cost

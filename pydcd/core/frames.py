@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pydcd.common.errors import InputError
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.limits import LARGEST_EXACT_INTEGER
 from pydcd.common.wording import brief
 from pydcd.core.views import View
@@ -62,8 +61,7 @@ def _typed(view: View) -> Any:
 
 def as_frame(table: Any) -> "pd.DataFrame":
     """A frame from columns, rows, or one row."""
-    with uninterrupted():
-        import pandas as pd
+    import pandas as pd
 
     if isinstance(table, pd.Series | Mapping) and all(np.ndim(x) == 0 for _, x in table.items()):
         table = [dict(table)]

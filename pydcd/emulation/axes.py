@@ -7,7 +7,7 @@ import numpy as np
 from pydcd.common.types import Floats, Ints
 from pydcd.core.scales import Quantiles, Range, Scale, restore_function
 from pydcd.core.study import Study
-from pydcd.emulation.model.points import Points
+from pydcd.model.points import Points
 
 _TAIL = 1e-5  # of the probability, beyond each end of an axis
 _BULK = 0.02

@@ -13,22 +13,22 @@ from pydcd.core.scales import Scale
 from pydcd.emulation.axes import Axes
 from pydcd.emulation.domain import Domain
 from pydcd.emulation.fitted import FittedResult
-from pydcd.emulation.model.bounds import Bounds
-from pydcd.emulation.model.box_cox import BoxCox
-from pydcd.emulation.model.calibration import Calibration, Errors
-from pydcd.emulation.model.ensemble import FOLDS, Ensemble, Member
-from pydcd.emulation.model.hyperparameters import Hyperparameters
-from pydcd.emulation.model.kernels import KERNELS
-from pydcd.emulation.model.layout import Gap, Layout
-from pydcd.emulation.model.link import Link
-from pydcd.emulation.model.patterns import Pattern, Term
-from pydcd.emulation.model.process import Forecast, Settings
-from pydcd.emulation.model.sample import Latent, Sample
 from pydcd.emulation.older_documents import migrate_version_1
 from pydcd.emulation.results import read_numbers
 from pydcd.io.json.reading import from_document
 from pydcd.io.json.scales import read_scale, write_scale
 from pydcd.io.json.writing import to_document
+from pydcd.model.bounds import Bounds
+from pydcd.model.box_cox import BoxCox
+from pydcd.model.calibration import Calibration, Errors
+from pydcd.model.ensemble import FOLDS, Ensemble, Member
+from pydcd.model.hyperparameters import Hyperparameters
+from pydcd.model.kernels import KERNELS
+from pydcd.model.layout import Gap, Layout
+from pydcd.model.link import Link
+from pydcd.model.patterns import Pattern, Term
+from pydcd.model.process import Forecast, Settings
+from pydcd.model.sample import Latent, Sample
 
 FORMAT = "pydcd-emulator"
 VERSION = 2

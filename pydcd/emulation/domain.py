@@ -11,12 +11,12 @@ from pydcd.core.statuses import FAILED
 from pydcd.core.study import Study
 from pydcd.emulation.axes import Axes
 from pydcd.emulation.failure_codes import find_coded_runs
-from pydcd.emulation.model.points import Points
 from pydcd.emulation.observed_population import ObservedPopulation
 from pydcd.emulation.population import Draws, Population
 from pydcd.emulation.results import read_numbers
 from pydcd.emulation.table_population import make_population
 from pydcd.failures import Findings, find_failure_patterns
+from pydcd.model.points import Points
 
 _PROBES = 128
 

@@ -12,12 +12,12 @@ from pydcd.core.inputs import Inputs
 from pydcd.core.study import Study
 from pydcd.emulation.domain import Domain
 from pydcd.emulation.grade import Grade
-from pydcd.emulation.model.points import Points
 from pydcd.emulation.results import describe_left_out, is_boolean
+from pydcd.model.points import Points
 
 if TYPE_CHECKING:
-    from pydcd.emulation.model.averages import Refits
-    from pydcd.emulation.model.ensemble import Ensemble
+    from pydcd.model.averages import Refits
+    from pydcd.model.ensemble import Ensemble
 
 _NOTABLE_GAP = 0.1  # of the result's standard deviation
 _CLUSTERED = 0.8  # groups for each place
@@ -47,7 +47,7 @@ class FittedResult:
     @cached_property
     def grade(self) -> Grade:
         """How good it is."""
-        from pydcd.emulation.model.accuracy import measure_accuracy, measure_ratios
+        from pydcd.model.accuracy import measure_accuracy, measure_ratios
 
         model = self.model
         probes = self._probes if model.layout.gaps or self._is_clustered else None
@@ -59,14 +59,14 @@ class FittedResult:
     @cached_property
     def refits(self) -> "Refits":
         """The processes that average the result."""
-        from pydcd.emulation.model.averages import Refits
+        from pydcd.model.averages import Refits
 
         return Refits(self.model, frees_levels=True)
 
     @cached_property
     def spans_decades(self) -> bool:
         """Whether its values are best shown, and compared, by their ratios."""
-        from pydcd.emulation.model.box_cox import spans_decades
+        from pydcd.model.box_cox import spans_decades
 
         return spans_decades(self.model.sample.observed)
 
@@ -121,7 +121,7 @@ class FittedResult:
 
     def describe_gaps(self, points: Points | None = None) -> str:
         """What the runs cannot show about these points, or about the region; or ""."""
-        from pydcd.emulation.model.accuracy import measure_untested
+        from pydcd.model.accuracy import measure_untested
 
         layout = self.model.layout
         points = self._probes if points is None and layout.gaps else points

@@ -18,15 +18,15 @@ from pydcd.core.study import Study
 from pydcd.emulation.domain import Domain
 from pydcd.emulation.failure_codes import describe_odd_results
 from pydcd.emulation.fitted import FittedResult
-from pydcd.emulation.model.bounds import Ends
 from pydcd.emulation.results import choose_result, find_usable_runs, group_alike_runs, read_numbers
 from pydcd.emulation.stated_bounds import check_bounds, parse_bounds
+from pydcd.model.bounds import Ends
 from pydcd.search.restarts import Checkpoint, Outcome, Restarts, Search
 
 if TYPE_CHECKING:
-    from pydcd.emulation.model.ensemble import Ensemble
-    from pydcd.emulation.model.layout import Layout
-    from pydcd.emulation.model.sample import Sample
+    from pydcd.model.ensemble import Ensemble
+    from pydcd.model.layout import Layout
+    from pydcd.model.sample import Sample
 
 MOST_PLACES = 4_000  # different inputs: memory grows with their square, and time with their cube
 MOST_TUNED = 300  # of those, from which the settings are learnt
@@ -50,7 +50,7 @@ class _Training(Search["Ensemble | None"]):
         """It has none."""
 
     def improve(self, outcome: "Outcome[Ensemble | None]", checkpoint: Checkpoint) -> None:
-        from pydcd.emulation.model.training import fit_ensemble
+        from pydcd.model.training import fit_ensemble
 
         shown = [0.0]
 
@@ -121,8 +121,8 @@ def _prepare(
     _check_size(study.inputs, argument)
     rows = find_usable_runs(study, name, argument)
     _check_scales(study, rows, argument)
-    from pydcd.emulation.model.layout import Layout
-    from pydcd.emulation.model.training import find_places, make_sample
+    from pydcd.model.layout import Layout
+    from pydcd.model.training import find_places, make_sample
 
     results = read_numbers(study, name)
     for remark in describe_odd_results(name, study.runs.number, results):

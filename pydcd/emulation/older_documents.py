@@ -8,10 +8,10 @@ import numpy as np
 from pydcd.common.types import Floats, Ints
 from pydcd.core.scales import Quantiles, Range, Scale
 from pydcd.core.study import Study
-from pydcd.emulation.model.box_cox import BoxCox, measure_spread
-from pydcd.emulation.model.process import Forecast
 from pydcd.emulation.results import read_numbers
 from pydcd.io.json.scales import write_scale
+from pydcd.model.box_cox import BoxCox, measure_spread
+from pydcd.model.process import Forecast
 
 _REACH = 10.0
 _NODES = 2

@@ -13,11 +13,11 @@ from pydcd.common.wording import counted, listing
 from pydcd.core.inputs import Inputs
 from pydcd.core.views import View
 from pydcd.emulation.fitted import FittedResult
-from pydcd.emulation.model.points import Points
-from pydcd.io.runs.changed_inputs import with_idle_quantities
-from pydcd.io.runs.comparison import read_points
 from pydcd.io.table import Table
+from pydcd.model.points import Points
 from pydcd.regions import make_known_rules
+from pydcd.tables.runs.changed_inputs import with_idle_quantities
+from pydcd.tables.runs.comparison import read_points
 
 MOST_DRAWN_ROWS = 4_000  # memory grows with their square
 MOST_DRAWN_CELLS = 50_000_000
@@ -74,7 +74,7 @@ def draw_table(
     fits: Sequence[FittedResult], table: Table | None, count: Any, with_noise: Any, seed: Any
 ) -> Floats:
     """[row, draw]: joint draws at the table's rows, for one result after the other."""
-    from pydcd.emulation.model.joint import draw_jointly
+    from pydcd.model.joint import draw_jointly
 
     count = whole_number(count, "count")
     if table and (

@@ -13,7 +13,7 @@ from pydcd.core.runs import are_numbers, is_filled
 from pydcd.core.statuses import DONE, FAILED, PLANNED
 from pydcd.core.study import Study
 from pydcd.emulation.failure_codes import find_coded_runs
-from pydcd.io.runs.named_columns import MOST_LISTED_VALUES
+from pydcd.tables.runs.named_columns import MOST_LISTED_VALUES
 
 FEWEST_RUNS = 6
 _FEWEST_GROUPS = 5

@@ -10,7 +10,7 @@ from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import brief, by_language, listing
 from pydcd.core.factors import as_list
 from pydcd.core.labelled import by_name
-from pydcd.emulation.model.bounds import Ends
+from pydcd.model.bounds import Ends
 
 
 def parse_bounds(bounds: Any, names: Sequence[str]) -> dict[str, Ends]:

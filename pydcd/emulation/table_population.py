@@ -9,8 +9,8 @@ from pydcd.common.types import Bools, Floats, Ints
 from pydcd.core.inputs import Inputs
 from pydcd.core.restrictions import make_rule
 from pydcd.emulation.held_columns import WeightedRows, hold_columns
-from pydcd.emulation.model.points import BLOCKS
 from pydcd.emulation.population import REGION_POINTS, Draws, HeldValue, Population, replace_broken
+from pydcd.model.points import BLOCKS
 from pydcd.regions import make_rules
 from pydcd.regions.free_values import is_free_of, redraw_until_held
 from pydcd.regions.rules import all_hold

@@ -21,8 +21,7 @@ class Lease:
     """The lease whose file is at this path."""
 
     def __init__(self, path: Path) -> None:
-        with uninterrupted():
-            from filelock import SoftFileLease
+        from filelock import SoftFileLease
 
         self._path = path
         self._lock = SoftFileLease(

@@ -19,7 +19,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pydcd.common.errors import warn
-from pydcd.common.interrupts import uninterrupted
 from pydcd.io.lease import Lease
 from pydcd.io.permissions import share_like
 
@@ -79,8 +78,7 @@ def find_conflict(target: Path) -> str | None:
 
 def _take_system_lock(target: Path, stack: ExitStack, on_waiting: Callable[[], None]) -> None:
     """The system frees the lock of a dead process."""
-    with uninterrupted():
-        from filelock import FileLock, Timeout
+    from filelock import FileLock, Timeout
 
     # The lock's file stays: deleting it would let two commands lock different files.
     path = target.with_name(f".{target.name}.lock")

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Floats
 from pydcd.core.views import View
 from pydcd.emulation.answers.decisions.best import Decision
@@ -33,9 +32,8 @@ class Chart(NamedTuple):
 
     def to_svg(self) -> bytes:
         """The chart as a file's content. It opens no window, and needs matplotlib."""
-        with uninterrupted():
-            from matplotlib import style
-            from matplotlib.figure import Figure
+        from matplotlib import style
+        from matplotlib.figure import Figure
 
         stream = io.BytesIO()
         # The reader's browser sets the text, since it has fonts for more scripts.

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pydcd.common.errors import InputError
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Floats, Ints
 from pydcd.core.design import Design
 from pydcd.plots.axes import Axis
@@ -214,8 +213,7 @@ def _place_blanks(axis: Axis, positions: Floats | Ints) -> Floats | Ints:
 
 def _draw_legend(owner: Any, scene: Scene, **place: Any) -> None:
     """One list: the first factor's colours, then the second's shapes."""
-    with uninterrupted():
-        from matplotlib.lines import Line2D
+    from matplotlib.lines import Line2D
 
     labels: list[str] = []
     handles, headings = [], []

@@ -9,8 +9,8 @@ from pydcd.common.types import Floats, Ints
 from pydcd.core.study import Study
 from pydcd.emulation.table_population import TablePopulation
 from pydcd.failures import find_failure_patterns
-from pydcd.io.runs.any_table import to_probabilities
 from pydcd.regions import Regions, make_known_rules
+from pydcd.tables.runs.any_table import to_probabilities
 
 _REGION_POINTS = 16_000
 _TABLE_POINTS = 2_048

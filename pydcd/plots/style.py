@@ -4,8 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from pydcd.common.interrupts import uninterrupted
-
 # Okabe and Ito's colour-blind-safe palette, with its palest colours last.
 _PALETTE = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#000000", "#D55E00", "#56B4E9", "#F0E442"]
 _RAMP = np.array([[0, 34, 78], [125, 124, 120], [235, 210, 60]])  # blue to yellow, as cividis
@@ -14,8 +12,7 @@ _RAMP = np.array([[0, 34, 78], [125, 124, 120], [235, 210, 60]])  # blue to yell
 def import_pyplot() -> Any:
     """The pyplot module, or an error that says how to get it."""
     try:
-        with uninterrupted():
-            from matplotlib import pyplot
+        from matplotlib import pyplot
     except ImportError:
         raise ImportError("Plots need matplotlib. Run: python -m pip install matplotlib") from None
     return pyplot

@@ -18,8 +18,8 @@ from pydcd.io.r.session import is_r_object
 from pydcd.io.r.unserialising import deserialise
 from pydcd.io.r.values import r_value, serialise
 from pydcd.io.r.writing import design_frame
-from pydcd.io.runs.sources import read_study
 from pydcd.r.emulators import describe_fit, read_fits
+from pydcd.tables.runs.sources import read_study
 
 _LHS_BUILDERS = (
     "createBose",

@@ -12,9 +12,9 @@ from pydcd.constructions import case1, case2, construction1, construction2, cons
 from pydcd.core.design import Design
 from pydcd.core.factors import as_list
 from pydcd.io.r.values import RValue, r_value
-from pydcd.io.runs.positions import from_one_based
-from pydcd.io.runs.sources import read_study
 from pydcd.io.table import Table
+from pydcd.tables.runs.positions import from_one_based
+from pydcd.tables.runs.sources import read_study
 
 
 def _construct3(a: Any, b_array: Any, star: object, **arguments: Any) -> Design:

@@ -37,12 +37,6 @@ from pydcd.io.r.unserialising import deserialise
 from pydcd.io.r.values import RValue, r_value, serialise
 from pydcd.io.r.writing import design_frame
 from pydcd.io.reading import as_table
-from pydcd.io.runs.changed_inputs import GivenInputs
-from pydcd.io.runs.failed_argument import check_same_runs, row_positions
-from pydcd.io.runs.own_table import OpenedStudy
-from pydcd.io.runs.positions import from_one_based, to_one_based
-from pydcd.io.runs.renamed_levels import with_saved_labels
-from pydcd.io.runs.sources import read_any_runs, read_study, saved_study
 from pydcd.io.table import Table
 from pydcd.plots.scene import read_trace
 from pydcd.r.arguments import read_arguments
@@ -58,6 +52,12 @@ from pydcd.r.replies import (
     scene_reply,
 )
 from pydcd.report.status import describe_status
+from pydcd.tables.runs.changed_inputs import GivenInputs
+from pydcd.tables.runs.failed_argument import check_same_runs, row_positions
+from pydcd.tables.runs.own_table import OpenedStudy
+from pydcd.tables.runs.positions import from_one_based, to_one_based
+from pydcd.tables.runs.renamed_levels import with_saved_labels
+from pydcd.tables.runs.sources import read_any_runs, read_study, saved_study
 from pydcd.verification.arguments import VerifyArguments
 from pydcd.verification.coding import code_design, warn_of_reading
 from pydcd.verification.report import Report

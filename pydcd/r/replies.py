@@ -15,15 +15,15 @@ from pydcd.core.encoding import encode_points
 from pydcd.core.factors import OrderedLabels
 from pydcd.core.scales import IntegerRange, Values, name_distribution
 from pydcd.core.study import Study
-from pydcd.io.inputs.distributions import Distribution
-from pydcd.io.inputs.entries import Entry
-from pydcd.io.inputs.sources import read_declared
 from pydcd.io.r.values import RValue, r_value
 from pydcd.io.r.writing import r_frame, r_levels
-from pydcd.io.runs.own_table import find_intact_rows, get_saved_study
 from pydcd.io.table import Table
 from pydcd.plots.axes import Axis
 from pydcd.plots.scene import AVOIDED_COLOUR, FAILED_COLOUR, Scene
+from pydcd.tables.inputs.distributions import Distribution
+from pydcd.tables.inputs.entries import Entry
+from pydcd.tables.inputs.sources import read_declared
+from pydcd.tables.runs.own_table import find_intact_rows, get_saved_study
 from pydcd.verification.report import Report
 
 

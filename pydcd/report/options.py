@@ -13,11 +13,11 @@ from pydcd.core.factors import Factor
 from pydcd.emulation.answers.levels import draw_cells, share_regions
 from pydcd.emulation.answers.questions import Held, list_cells
 from pydcd.emulation.fitted import FittedResult
-from pydcd.emulation.model.points import Points
 from pydcd.emulation.population import Population
+from pydcd.model.points import Points
 
 if TYPE_CHECKING:
-    from pydcd.emulation.model.averages import Averages
+    from pydcd.model.averages import Averages
 
 SIDES = {"lowest": 1, "highest": -1}
 _NEGLIGIBLE = 0.01  # of the result's standard deviation

@@ -15,7 +15,7 @@ from pydcd.emulation.fitting import fit_result
 from pydcd.emulation.grade import in_per_cent
 from pydcd.emulation.results import find_plausible_results, find_usable_runs
 from pydcd.failures.avoidance import find_avoidance
-from pydcd.io.runs.outcomes import describe_incomplete_runs
+from pydcd.tables.runs.outcomes import describe_incomplete_runs
 
 # So that the account comes quickly.
 _MOST_FITS = 3  # results

@@ -7,7 +7,6 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.rows import row_classes
 from pydcd.common.types import Floats, Ints
 from pydcd.core.coupling import Coupling, FactorSet
@@ -54,8 +53,7 @@ def with_means(points: Floats) -> Floats:
 
 def phi_and_mindist(points: Floats) -> tuple[float, float]:
     """Morris and Mitchell's phi with power 15, and the smallest Euclidean distance."""
-    with uninterrupted():
-        from scipy.spatial.distance import cdist
+    from scipy.spatial.distance import cdist
 
     total, least = 0.0, math.inf
     is_whole = ~np.isnan(points).any(axis=0)

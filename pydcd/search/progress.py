@@ -8,7 +8,6 @@ from functools import wraps
 from typing import ParamSpec, TypeVar
 
 from pydcd.common.arguments import flag
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.progress import reporting
 
 _Arguments = ParamSpec("_Arguments")
@@ -34,8 +33,7 @@ def _display(progress: object) -> Iterator[Callable[[float], object]]:
     elif _is_watched() if progress is None else flag(progress, "progress"):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # a notebook without widgets gets the text bar
-            with uninterrupted():
-                from tqdm.auto import tqdm
+            from tqdm.auto import tqdm
 
         class Bar(tqdm):  # type: ignore[misc]
             monitor_interval = 0  # its thread would outlive the search

@@ -15,8 +15,8 @@ from pydcd.core.argument_types import (
 from pydcd.core.design import Design
 from pydcd.core.study import Study
 from pydcd.io.reading import as_table
-from pydcd.io.runs.sources import open_source, saved_study
 from pydcd.io.table import Table
+from pydcd.tables.runs.sources import open_source, saved_study
 from pydcd.verification.arguments import VerifyArguments, parse_arguments
 from pydcd.verification.coded_design import CodedDesign
 from pydcd.verification.departures import code_table_like

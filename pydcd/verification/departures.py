@@ -10,12 +10,12 @@ from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import counted, first_position, listing
 from pydcd.core.statuses import to_kept_statuses
 from pydcd.core.study import Study
-from pydcd.io.roles import assign_roles, find_study_bookkeeping
-from pydcd.io.runs.cells import BLANK, read_numbers, read_statuses
-from pydcd.io.runs.comparison import Comparison, read_points
-from pydcd.io.runs.matching import agree
-from pydcd.io.runs.rounding import MILD
 from pydcd.io.table import Table
+from pydcd.tables.roles import assign_roles, find_study_bookkeeping
+from pydcd.tables.runs.cells import BLANK, read_numbers, read_statuses
+from pydcd.tables.runs.comparison import Comparison, read_points
+from pydcd.tables.runs.matching import agree
+from pydcd.tables.runs.rounding import MILD
 from pydcd.verification.arguments import VerifyArguments, choose_coupling
 from pydcd.verification.broken_rules import find_forbidden_runs, with_rules_checked
 from pydcd.verification.coded_design import CodedDesign, Guesses

@@ -12,12 +12,12 @@ from pydcd.common.wording import counted, listing
 from pydcd.core.candidates import HEADING
 from pydcd.core.factors import Factor, parse_factors
 from pydcd.core.statuses import FAILED
-from pydcd.io.column_kinds import holds_dates
 from pydcd.io.columns import Column
-from pydcd.io.roles import advise_ignoring, find_bookkeeping, find_named_factors, guess_roles
-from pydcd.io.runs.cells import read_statuses
-from pydcd.io.runs.own_table import find_intact_rows, get_saved_study
 from pydcd.io.table import Table
+from pydcd.tables.column_kinds import holds_dates
+from pydcd.tables.roles import advise_ignoring, find_bookkeeping, find_named_factors, guess_roles
+from pydcd.tables.runs.cells import read_statuses
+from pydcd.tables.runs.own_table import find_intact_rows, get_saved_study
 from pydcd.verification.arguments import VerifyArguments, choose_coupling, parse_bounds
 from pydcd.verification.broken_rules import (
     find_forbidden_runs,

@@ -8,21 +8,21 @@ from scipy import integrate, optimize, special, stats
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, Matern, WhiteKernel
 
-from pydcd.emulation.model import training
-from pydcd.emulation.model.bounds import Bounds
-from pydcd.emulation.model.box_cox import BoxCox
-from pydcd.emulation.model.calibration import Errors, Scores
-from pydcd.emulation.model.descent import descend
-from pydcd.emulation.model.hyperparameters import Hyperparameters, Prior
-from pydcd.emulation.model.kernels import KERNELS
-from pydcd.emulation.model.latent import start_latent, update_latent
-from pydcd.emulation.model.layout import Layout
-from pydcd.emulation.model.likelihood import Stack, measure_misfits
-from pydcd.emulation.model.link import Link
-from pydcd.emulation.model.patterns import Pattern, Term
-from pydcd.emulation.model.points import Points
-from pydcd.emulation.model.process import Process, Settings
-from pydcd.emulation.model.sample import Sample
+from pydcd.model import training
+from pydcd.model.bounds import Bounds
+from pydcd.model.box_cox import BoxCox
+from pydcd.model.calibration import Errors, Scores
+from pydcd.model.descent import descend
+from pydcd.model.hyperparameters import Hyperparameters, Prior
+from pydcd.model.kernels import KERNELS
+from pydcd.model.latent import start_latent, update_latent
+from pydcd.model.layout import Layout
+from pydcd.model.likelihood import Stack, measure_misfits
+from pydcd.model.link import Link
+from pydcd.model.patterns import Pattern, Term
+from pydcd.model.points import Points
+from pydcd.model.process import Process, Settings
+from pydcd.model.sample import Sample
 
 SUBSETS = [np.arange(18), np.arange(3, 16)]
 

@@ -21,11 +21,11 @@ from pydcd.common.progress import stage
 from pydcd.common.wording import listing
 from pydcd.core.study import Study
 from pydcd.emulation.fitted import FittedResult
-from pydcd.io.candidates.inputs import check_inputs_fit
-from pydcd.io.candidates.reading import CandidateRows
-from pydcd.io.runs.any_table import to_probabilities
 from pydcd.regions import make_rules
 from pydcd.search.options import REGIONS
+from pydcd.tables.candidates.inputs import check_inputs_fit
+from pydcd.tables.candidates.reading import CandidateRows
+from pydcd.tables.runs.any_table import to_probabilities
 
 _FREE_SHARE = 0.4  # of the progress bar
 _BLIND_SHARE = 0.3

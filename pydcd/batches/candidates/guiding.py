@@ -8,16 +8,15 @@ from pydcd.batches.candidates.offers import Offers
 from pydcd.batches.candidates.pool import Choice
 from pydcd.batches.guided.guidance import GUIDED_LAG, GUIDING_POINTS, prepare_guides
 from pydcd.batches.moving_values import to_unit_cube
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.threads import one_thread
 from pydcd.common.types import Floats, Ints, Rng
 from pydcd.core.study import Study
 from pydcd.emulation.fitted import FittedResult
-from pydcd.io.runs.any_table import to_probabilities
 from pydcd.regions.free_values import redraw_until_held
 from pydcd.regions.rules import all_hold
 from pydcd.search.options import GUIDING, Options
 from pydcd.search.restarts import Checkpoint, Outcome, Restarts, Search
+from pydcd.tables.runs.any_table import to_probabilities
 
 _ROUNDS_PER_RUN = 6
 _MOST_ROUNDS = 200
@@ -50,8 +49,7 @@ class _Exchange(Search[Choice]):
         return Outcome(self.start)
 
     def improve(self, outcome: Outcome[Choice], checkpoint: Checkpoint) -> None:
-        with uninterrupted():
-            from pydcd.search.values.appraiser import Appraiser
+        from pydcd.search.values.appraiser import Appraiser
 
         rng = np.random.default_rng(self.seed)
         guides = prepare_guides(self.study, self.fits, self._draw_points(rng), rng)

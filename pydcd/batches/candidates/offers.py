@@ -12,10 +12,10 @@ from pydcd.common.rows import find_combinations, list_combinations
 from pydcd.common.types import Bools, Floats, Ints, Rng
 from pydcd.common.wording import listing
 from pydcd.core.inputs import Inputs
-from pydcd.io.candidates.reading import CandidateRows
 from pydcd.regions import Regions, Rule
 from pydcd.regions.free_values import is_free_of
 from pydcd.regions.rules import all_hold
+from pydcd.tables.candidates.reading import CandidateRows
 
 _MOST_TRIES = 32  # of free values with each row, where a rule binds them together
 _TRIED_POINTS = 200_000

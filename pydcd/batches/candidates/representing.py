@@ -4,7 +4,6 @@ import numpy as np
 
 from pydcd.batches.candidates.offers import Offers
 from pydcd.batches.candidates.pool import Choice
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.rows import row_classes
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.core.study import Study
@@ -19,8 +18,7 @@ _ROUNDING = 0.01  # of a column's range
 
 def represent_table(study: Study, offers: Offers, start: Choice, options: Options) -> Outcome[Ints]:
     """For each run of the newest batch, its row of the pool."""
-    with uninterrupted():
-        from pydcd.search.table_rows.annealing import row_search
+    from pydcd.search.table_rows.annealing import row_search
 
     rng = options.generator(SEARCH)
     runs = np.append(np.flatnonzero(study.is_new), _find_competing_runs(study, offers))

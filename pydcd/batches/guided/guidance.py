@@ -8,7 +8,6 @@ import numpy as np
 from pydcd.batches.moving_values import pose_problem, run_search, to_unit_cube
 from pydcd.batches.shortfall.unevenness import measure_unevenness
 from pydcd.common.errors import InputError, warn
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.progress import stage
 from pydcd.common.threads import one_thread
 from pydcd.common.types import Floats, Ints, Rng
@@ -65,8 +64,7 @@ def guide_newest_batch(
     study: Study, fits: list[FittedResult], regions: Regions, options: Options
 ) -> Study:
     """The study with its newest batch moved to where it lowers the fits' variance most."""
-    with uninterrupted():
-        from pydcd.search.values.guided import guided_search
+    from pydcd.search.values.guided import guided_search
 
     rng = options.generator(GUIDING)
     guides = prepare_guides(study, fits, _sample_points(study, regions, rng), rng)
@@ -84,8 +82,7 @@ def prepare_guides(
     study: Study, fits: list[FittedResult], points: tuple[Ints, Floats], rng: Rng
 ) -> "list[Guide]":
     """The processes whose variance at these points the newest batch should lower."""
-    with uninterrupted():
-        from pydcd.batches.guided.guides import make_guides
+    from pydcd.batches.guided.guides import make_guides
 
     guides = []
     for fit in fits:

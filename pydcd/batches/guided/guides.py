@@ -8,10 +8,10 @@ from pydcd.common.types import Floats, Ints
 from pydcd.core.scales import Quantiles, Scale
 from pydcd.emulation.axes import Axes
 from pydcd.emulation.fitted import FittedResult
-from pydcd.emulation.model.ensemble import Ensemble
-from pydcd.emulation.model.kernels import Kernel, Matern52
-from pydcd.emulation.model.points import Points
-from pydcd.emulation.model.process import Process
+from pydcd.model.ensemble import Ensemble
+from pydcd.model.kernels import Kernel, Matern52
+from pydcd.model.points import Points
+from pydcd.model.process import Process
 from pydcd.search.values.appraiser import Guide
 
 _LEAST_NUGGET = 1e-9  # with less, rounding would outweigh the changes in variance

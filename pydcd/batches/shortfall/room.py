@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.core.scales import Scale
 
@@ -83,9 +82,8 @@ def find_room(
     Each run, old or new, claims a ball of one radius. The radius is that at which what the old
     runs leave is just enough for the new ones' balls. Crowded runs thus claim little each.
     """
-    with uninterrupted():
-        from scipy.spatial import KDTree
-        from scipy.spatial.distance import pdist
+    from scipy.spatial import KDTree
+    from scipy.spatial.distance import pdist
 
     if not columns or not len(earlier):
         return None

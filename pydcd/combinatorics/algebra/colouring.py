@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Ints, Rng
 
 
@@ -13,9 +12,8 @@ def attach_factor(combinations: Ints, levels: int, rng: Rng) -> Ints:
     within its joint window, to its own short window. That bipartite graph is regular, so by
     Konig's theorem its edges split into `levels` perfect matchings: one for each level.
     """
-    with uninterrupted():
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import maximum_bipartite_matching
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import maximum_bipartite_matching
 
     runs, count = len(combinations), int(combinations.max()) + 1
     position, nodes = np.arange(runs), runs // levels

@@ -10,7 +10,6 @@ from pydcd.combinatorics.algebra.difference import difference_matrix
 from pydcd.combinatorics.algebra.fields import add
 from pydcd.combinatorics.existence import decide
 from pydcd.combinatorics.solver.free_rows import solve_sequence
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.progress import pulse
 from pydcd.common.rows import count_distinct, row_classes, tally
 from pydcd.common.types import Floats, Ints, Rng
@@ -107,8 +106,7 @@ class _Relabelling:
     """Local search. The best relabelling of one factor in one stretch is an assignment problem."""
 
     def __init__(self, rows: Ints, coupling: Coupling) -> None:
-        with uninterrupted():
-            from scipy.optimize import linear_sum_assignment
+        from scipy.optimize import linear_sum_assignment
 
         self.assign = linear_sum_assignment
         self.rows = rows.copy()

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pydcd.combinatorics.rows.proportions import Proportions
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.progress import counting
 from pydcd.common.types import Floats, Ints, Rng
 from pydcd.core.coupling import Coupling, FactorSet
@@ -101,8 +100,7 @@ def _make_tables(
     runs: int,
     rng: Rng,
 ) -> "Tables":
-    with uninterrupted():
-        from pydcd.combinatorics.rows.counts_kernel import Tables
+    from pydcd.combinatorics.rows.counts_kernel import Tables
 
     excess, strides = [], []
     for members in sets:

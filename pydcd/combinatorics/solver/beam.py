@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pydcd.combinatorics.solver.verdict import UNDECIDED, Verdict
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.rows import group, invert
 from pydcd.common.types import Ints, Rng
 from pydcd.core.coupling import Coupling, FactorSet
@@ -57,8 +56,7 @@ class BeamSearch:
         positions: Ints | None = None,
     ) -> Ints:
         """A column of D2 that aims at `max_lag`, and at no correlation with `earlier` ones."""
-        with uninterrupted():
-            from pydcd.combinatorics.solver import beam_kernel
+        from pydcd.combinatorics.solver import beam_kernel
 
         runs = self.slices.runs
         rows = len(self._numbers)

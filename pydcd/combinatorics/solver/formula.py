@@ -62,8 +62,7 @@ class Formula:
 
     def exactly(self, literals: Ints, count: int) -> None:
         """Exactly `count` literals hold in each line along the last axis."""
-        with uninterrupted():
-            from pysat.card import CardEnc, EncType
+        from pysat.card import CardEnc, EncType
 
         if count == 1:
             self.exactly_one(literals)

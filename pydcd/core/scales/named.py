@@ -5,7 +5,6 @@ import sys
 from typing import Any, NamedTuple
 
 from pydcd.common.arguments import is_number
-from pydcd.common.interrupts import uninterrupted
 
 # The only names that a file can have looked up. Any other distribution stays a table.
 _FAMILIES = (
@@ -34,8 +33,7 @@ class NamedDistribution(NamedTuple):
 
     def freeze(self) -> Any:
         """SciPy's distribution, or None if the name or the parameters are not known."""
-        with uninterrupted():
-            from scipy import stats
+        from scipy import stats
 
         if self.name not in _FAMILIES.split() or not hasattr(stats, self.name):
             return None

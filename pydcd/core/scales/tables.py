@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.types import Floats, Ints
 from pydcd.core.scales.base import Scale, centres
 from pydcd.core.scales.named import NamedDistribution
@@ -101,8 +100,7 @@ class Quantiles(Scale):
         middles = np.bincount(kinds, at) / np.bincount(kinds)
         if self.is_stepped:
             return np.interp(values, distinct, middles)
-        with uninterrupted():
-            from scipy.special import ndtr
+        from scipy.special import ndtr
 
         slopes = 1 / self._tail_slopes
         found: Floats = ndtr(_continued(values, distinct, _scores(middles), slopes))
@@ -156,8 +154,7 @@ class Quantiles(Scale):
 
 
 def _scores(probabilities: Floats) -> Floats:
-    with uninterrupted():
-        from scipy.special import ndtri
+    from scipy.special import ndtri
 
     return np.asarray(ndtri(np.clip(probabilities, _EXTREME, 1 - _EXTREME)))
 

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pydcd.common.errors import InputError
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.rows import floor_power_of_two
 from pydcd.common.threads import one_thread
 from pydcd.common.types import Ints
@@ -14,8 +13,8 @@ from pydcd.core.views import View
 from pydcd.emulation.answers.doubts import find_doubts
 from pydcd.emulation.answers.questions import Answer, Held, no_point_error, parse_scope
 from pydcd.emulation.fitted import FittedResult
-from pydcd.emulation.model.points import Points
 from pydcd.emulation.population import Draws, Population
+from pydcd.model.points import Points
 
 _POINTS = 4_096  # if there are few inputs and runs
 _FEWEST_POINTS = 512
@@ -64,8 +63,7 @@ def _number_groups(population: Population, held: Held) -> Ints:
 
 
 def _tabulate_indices(fitted: FittedResult, design: _Design, level: float) -> list[View]:
-    with uninterrupted():
-        from pydcd.emulation.model.sensitivity import find_indices
+    from pydcd.model.sensitivity import find_indices
 
     indices = find_indices(fitted.model, design.sets, level)
     order = np.argsort(-indices.estimates[1], kind="stable")

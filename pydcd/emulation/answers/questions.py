@@ -20,7 +20,7 @@ from pydcd.emulation.prediction import label_intervals
 from pydcd.regions import make_rules
 
 if TYPE_CHECKING:
-    from pydcd.emulation.model.averages import Averages
+    from pydcd.model.averages import Averages
 
 MOST_CELLS = 256  # level combinations in one answer
 Cell = dict[int, int]  # a level for each of some factors, by position

@@ -26,9 +26,9 @@ from pydcd.emulation.answers.questions import (
 )
 from pydcd.emulation.domain import Domain
 from pydcd.emulation.fitted import FittedResult
-from pydcd.emulation.model.points import BLOCKS
 from pydcd.emulation.population import Draws
 from pydcd.emulation.prediction import label_intervals, parse_share
+from pydcd.model.points import BLOCKS
 
 _POINTS = 16_384  # for each level combination, if there are few
 _RUNS = 16  # new runs that are drawn at each point
@@ -87,7 +87,7 @@ class NewRuns:
         """How far the share is off in each of many joint draws, judged at the points in doubt."""
         if not self._fits:
             return np.zeros(1)
-        from pydcd.emulation.model.joint import draw_worlds
+        from pydcd.model.joint import draw_worlds
 
         rows, weights = _choose_in_doubt(chances)
         points = self._points.take(rows)

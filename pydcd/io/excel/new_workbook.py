@@ -7,7 +7,6 @@ from contextlib import suppress
 from typing import Any, BinaryIO
 
 from pydcd.common.errors import InputError
-from pydcd.common.interrupts import uninterrupted
 from pydcd.core.study import Study
 from pydcd.core.views import View
 from pydcd.io.excel.areas import MOST_COLUMNS, MOST_ROWS
@@ -21,8 +20,7 @@ _RECORD_PIECE = 8_000  # characters in a cell, which every spreadsheet keeps
 
 def write_workbook(views: Sequence[View], record: Sequence[str], stream: BinaryIO) -> None:
     """Write a table, with text as text and numbers at full precision, and any record sheet."""
-    with uninterrupted():
-        from openpyxl import Workbook
+    from openpyxl import Workbook
 
     names = [view.name for view in views]
     columns = [view.plain() for view in views]

@@ -9,7 +9,6 @@ from contextlib import closing, contextmanager
 from typing import Any, NamedTuple
 
 from pydcd.common.errors import InputError
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.limits import MAX_CELLS
 from pydcd.io.excel.archive import open_zip
 from pydcd.io.excel.areas import MOST_ROWS
@@ -68,8 +67,7 @@ def read_sheets(content: bytes, source: str, most_rows: int | None = None) -> Sh
 @contextmanager
 def open_workbook(content: bytes, source: str) -> Iterator[Any]:
     """openpyxl's workbook, for reading only."""
-    with uninterrupted():
-        from openpyxl import load_workbook
+    from openpyxl import load_workbook
 
     with open_zip(content, source), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions that are not read

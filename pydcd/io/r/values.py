@@ -10,8 +10,6 @@ from typing import Any, Literal
 
 import numpy as np
 
-from pydcd.common.interrupts import uninterrupted
-
 Kind = Literal["null", "logical", "integer", "double", "character", "list", "other"]
 _RDATA_TYPES: dict[Kind, str] = {
     "null": "NILVALUE",
@@ -89,9 +87,8 @@ def r_number(number: float, scipen: int = 0) -> str:
 
 def serialise(value: RValue) -> bytes:
     """The bytes that R's unserialize reads."""
-    with uninterrupted():
-        from rdata.parser import RData, RExtraInfo, RVersions
-        from rdata.unparser import unparse_data
+    from rdata.parser import RData, RExtraInfo, RVersions
+    from rdata.unparser import unparse_data
 
     versions = RVersions(format=2, serialized=0x40200, minimum=0x20300)
     return unparse_data(RData(versions, RExtraInfo(), _to_rdata(value)))

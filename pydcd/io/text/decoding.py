@@ -4,7 +4,6 @@ import codecs
 import re
 
 from pydcd.common.errors import InputError, warn
-from pydcd.common.interrupts import uninterrupted
 from pydcd.common.limits import MAX_TEXT_ROWS
 
 # UTF-32's marks begin with UTF-16's, so they come first.
@@ -71,8 +70,7 @@ def _are_in_messages(text: str, first: re.Match[str]) -> bool:
 
 
 def _detect_wide_encoding(content: bytes) -> str | None:
-    with uninterrupted():
-        from charset_normalizer import from_bytes
+    from charset_normalizer import from_bytes
 
     # A table is no prose, so keep every reading and take the one that has line breaks.
     readings = from_bytes(content[:_SAMPLE_BYTES], cp_isolation=_WIDE_ENCODINGS, threshold=100)

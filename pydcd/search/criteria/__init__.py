@@ -4,8 +4,6 @@ import importlib
 import pkgutil
 from typing import TYPE_CHECKING
 
-from pydcd.common.interrupts import uninterrupted
-
 if TYPE_CHECKING:
     from pydcd.search.kernels.terms import Terms
 
@@ -14,8 +12,7 @@ CRITERIA = tuple(module.name.replace("_", "-") for module in pkgutil.iter_module
 
 def load_criterion(name: str) -> "type[Terms]":
     """A criterion's class. This imports numba."""
-    with uninterrupted():
-        members = vars(importlib.import_module(f"{__name__}.{name.replace('-', '_')}"))
+    members = vars(importlib.import_module(f"{__name__}.{name.replace('-', '_')}"))
     letters = name.replace("-", "")
     found: type[Terms] = next(members[key] for key in members if key.lower() == letters)
     return found

@@ -12,11 +12,11 @@ from pydcd.emulation.answers.decisions.goal import Goal
 from pydcd.emulation.answers.decisions.space import Space
 from pydcd.emulation.answers.shares import draw_scores
 from pydcd.emulation.fitted import FittedResult
-from pydcd.emulation.model.points import Points
 from pydcd.emulation.population import Draws
+from pydcd.model.points import Points
 
 if TYPE_CHECKING:
-    from pydcd.emulation.model.distribution import Distribution
+    from pydcd.model.distribution import Distribution
 
 _SOUGHT_OUT = 1.5  # times the usual doubt, since a search is drawn to where the emulator flatters
 Predict = Callable[[FittedResult, Points], "Distribution"]

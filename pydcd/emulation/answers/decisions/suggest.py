@@ -19,12 +19,12 @@ from pydcd.emulation.answers.decisions.search import Effort, Search
 from pydcd.emulation.answers.decisions.space import Space
 from pydcd.emulation.answers.questions import Answer, no_point_error
 from pydcd.emulation.fitted import FittedResult
-from pydcd.emulation.model.points import Points
 from pydcd.emulation.population import Draws
+from pydcd.model.points import Points
 
 if TYPE_CHECKING:
-    from pydcd.emulation.model.distribution import Distribution
-    from pydcd.emulation.model.joint import Foresight
+    from pydcd.model.distribution import Distribution
+    from pydcd.model.joint import Foresight
 
 MOST_SUGGESTED = 200
 _CHANCE = 0.95  # of meeting the limits, for the first run, which is the one that `best` advises
@@ -104,7 +104,7 @@ class _Batch:
             self._to_beat = self._value(outlook)[meets].min(initial=self._to_beat)
 
     def _predict(self, fitted: FittedResult, points: Points) -> "Distribution":
-        from pydcd.emulation.model.joint import Foresight
+        from pydcd.model.joint import Foresight
 
         if fitted not in self._foresights:
             self._foresights[fitted] = Foresight(fitted.model, self._coming)

@@ -1,0 +1,146 @@
+"""What tables say about a study's runs, laid side by side with those runs."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pydcd.common.errors import InputError, warn
+from pydcd.common.types import Bools, Ints, Objects
+from pydcd.common.wording import brief, listing
+from pydcd.core.runs import gaps, is_filled
+from pydcd.core.statuses import DONE, FAILED, STATUSES
+from pydcd.core.study import Study
+from pydcd.core.views import Headings
+from pydcd.io.reading import Content
+from pydcd.io.table import Table
+from pydcd.io.text.headed import Keys
+from pydcd.tables.results.files import NoResultsError, read_each, refuse_problems
+from pydcd.tables.results.tables import find_tables
+from pydcd.tables.roles import assign_roles, find_study_bookkeeping
+from pydcd.tables.runs.cells import BLANK, are_same, read_results, read_statuses
+from pydcd.tables.runs.identifying import RunIndex, identify_rows
+from pydcd.tables.runs.spellings import with_inputs_respelled
+
+
+class Delivery(NamedTuple):
+    """One table's results and statuses, with the position of each row's run."""
+
+    source: str
+    positions: Ints
+    results: Mapping[str, Objects]
+    statuses: Ints
+    status_words: Objects
+
+
+class News(NamedTuple):
+    """All tables together, with an entry for every run of the study."""
+
+    is_listed: Bools
+    results: dict[str, Objects]
+    statuses: Ints  # BLANK where no table states one
+    status_words: Objects
+
+
+def gather_news(
+    study: Study, files: Mapping[str, bool], read: Callable[[str], Content], may_be_bare: bool
+) -> News:
+    """Read all the tables, or refuse. One that `may_be_bare` need hold nothing but its runs."""
+    index = RunIndex(study)
+    keys = Keys(Headings.for_study(study).run, study.inputs.varied_names)
+    ends_its_line = {}
+
+    def deliver(name: str) -> list[Delivery]:
+        content = read(name)
+        tables = find_tables(content, name, keys, is_named=files[name])
+        if isinstance(content, str) and tables:
+            ends_its_line[name] = content.endswith("\n")
+        return [_read_delivery(index, table, may_be_bare) for table in tables]
+
+    by_file, unread = read_each(files, deliver)
+    deliveries = [delivery for found in by_file for delivery in found]
+    _warn_of_missing_newlines(ends_its_line)
+    results = {}
+    conflicts: list[str] = []
+    for name in dict.fromkeys(name for delivery in deliveries for name in delivery.results):
+        columns = [(d, d.results[name]) for d in deliveries if name in d.results]
+        results[name] = _combine(study, name, columns, conflicts)
+    outcomes = [(delivery, _name_outcomes(delivery.statuses)) for delivery in deliveries]
+    _combine(study, "the status", outcomes, conflicts)
+    refuse_problems(unread, conflicts, any_was_read=bool(deliveries))
+
+    news = News(np.zeros(len(study), bool), results, np.full(len(study), BLANK), gaps(len(study)))
+    for delivery in deliveries:
+        news.is_listed[delivery.positions] = True
+        earlier = news.statuses[delivery.positions]
+        # "Running" in one file is merely older than "done" in another.
+        is_later = _has_ended(delivery.statuses) | (
+            ~_has_ended(earlier) & (delivery.statuses > earlier)
+        )
+        news.statuses[delivery.positions[is_later]] = delivery.statuses[is_later]
+        news.status_words[delivery.positions[is_later]] = delivery.status_words[is_later]
+    return news
+
+
+def _read_delivery(index: RunIndex, table: Table, may_be_bare: bool) -> Delivery:
+    inputs = index.study.inputs
+    table.warn_of_guesses()
+    table = with_inputs_respelled(index, table)
+    bookkeeping = find_study_bookkeeping(table, index.study)
+    positions = identify_rows(index, table, bookkeeping)
+    if table.has_short_header and not any(map(table.has, inputs.names)):
+        raise InputError(
+            f"{table.source}: its rows have one cell more than its header, as from decimal commas "
+            "or row names. Use decimal points or semicolons, or name every column."
+        )
+    results = read_results(table, assign_roles(table, inputs, bookkeeping))
+    if not results and bookkeeping.status is None and not may_be_bare:
+        raise NoResultsError(
+            f"{table.source}: it holds no result and no status. Add such a column."
+        )
+    words = gaps(table.runs) if bookkeeping.status is None else bookkeeping.status.cells
+    statuses = read_statuses(table, bookkeeping.status)
+    return Delivery(table.source, positions, results, statuses, words)
+
+
+def _warn_of_missing_newlines(ends_its_line: Mapping[str, bool]) -> None:
+    """Jobs write alike, so a file that ends unlike the others may have been cut off."""
+    odd = [name for name, ends in ends_its_line.items() if not ends]
+    if 0 < 2 * len(odd) <= len(ends_its_line):
+        warn(
+            f"{listing(odd)}: the last line does not end as the other files' do, so a job may have "
+            "been killed while writing its last value. That value is taken as it stands; check it."
+        )
+
+
+def _has_ended(statuses: Ints) -> Bools:
+    return np.asarray((statuses == DONE) | (statuses == FAILED))
+
+
+def _name_outcomes(statuses: Ints) -> Objects:
+    words = [STATUSES[status] if status in (DONE, FAILED) else None for status in statuses.tolist()]
+    return np.array(words, dtype=object)
+
+
+def _combine(
+    study: Study, name: str, columns: Sequence[tuple[Delivery, Objects]], conflicts: list[str]
+) -> Objects:
+    """One column from the tables' own. Adds to `conflicts` each run on which two differ."""
+    combined = gaps(len(study))
+    sources = gaps(len(study))
+    for delivery, column in columns:
+        has_cell = is_filled(column)
+        cells = column[has_cell]
+        positions = delivery.positions[has_cell]
+        earlier = combined[positions]
+        is_first = ~is_filled(earlier)
+        differs = ~is_first & ~are_same(earlier, cells) & ~are_same(cells, earlier)
+        for position, cell in zip(positions[differs], cells[differs], strict=True):
+            conflicts.append(
+                f"{sources[position]} and {delivery.source} disagree about run "
+                f"{study.runs.number[position]}: {name} is {brief(combined[position])} in one and "
+                f"{brief(cell)} in the other. Remove the one that is out of date."
+            )
+        combined[positions[is_first]] = cells[is_first]
+        sources[positions[is_first]] = delivery.source
+    return combined
