@@ -14,7 +14,6 @@ import pytest
 from conftest import DATA, ROOT, need_r, run
 
 import pydcd
-from pydcd.cli import main
 from pydcd.cli.parser import make_parser
 
 SAVED = DATA / "release-1"
@@ -23,9 +22,10 @@ FILES = sorted(path for path in DATA.glob("release-?/*") if path.suffix in DESIG
 EMULATORS = sorted(DATA.glob("release-?/*.emulator"))
 
 
-@pytest.fixture(params=[1, 2, 3, 4])
-def interface(request):
-    return json.loads((DATA / f"release-{request.param}-interface.json").read_text())
+@pytest.fixture
+def interface():
+    """What the manual showed at the latest release."""
+    return json.loads((DATA / "interface.json").read_text())
 
 
 def unpickled(path):
@@ -67,14 +67,15 @@ def test_every_saved_design_opens_whole(path, tmp_path):
 
 
 @pytest.mark.parametrize("path", [p for p in FILES if p.suffix == ".json"], ids=lambda p: p.stem)
-def test_a_design_keeps_its_version_and_its_columns(path, tmp_path):
+def test_a_design_is_saved_anew_in_the_present_version(path, tmp_path):
     design = pydcd.load(path)
     design.save(tmp_path / "again.json")
     design.save(tmp_path / "again.csv")
     then, now = (json.loads(file.read_text()) for file in (path, tmp_path / "again.json"))
-    if then.get("jitter") is not None:
-        np.testing.assert_allclose(now.pop("jitter"), then.pop("jitter"), atol=1e-13)
-    assert now == then
+    assert pydcd.load(tmp_path / "again.json") == design
+    if then["version"] >= 3:
+        assert now == then | {"version": 5}
+    assert (now["version"], now["record"], now["factors"]) == (5, then["record"], then["factors"])
     table = ".study" if then.get("study") else ".csv"
     header = path.with_suffix(table).read_text().splitlines()[0]
     assert (tmp_path / "again.csv").read_text().splitlines()[0] == header
@@ -107,13 +108,6 @@ def test_a_fit_that_r_saved_keeps_its_estimates(with_rdcd):
     assert printed.startswith("Emulator of y in m, a, b, from 20 runs.")
 
 
-def test_a_newer_format_leaves_version_3_as_it_is(monkeypatch, tmp_path):
-    monkeypatch.setattr("pydcd.io.json.reading.NEWEST_VERSION", 99)
-    path = DATA / "release-4/jobs.json"
-    pydcd.load(path).save(tmp_path / "again.json")
-    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(path.read_text())
-
-
 def test_failed_runs_of_version_2_are_numbered_after_the_others():
     path = DATA / "release-2/batches.json"
     failed = pydcd.load(path).study().query("status == 'failed'")
@@ -121,29 +115,8 @@ def test_failed_runs_of_version_2_are_numbered_after_the_others():
     assert failed["run"].tolist() == list(range(22, 22 + len(failed)))
 
 
-def test_pickled_reports_plans_and_errors_open():
-    report, plan, error = unpickled(DATA / "release-1-results.pickle")
-    assert (report.ok, report.failures[0].rows) == (False, (0, 2))
-    assert "NOT valid" in repr(report)
-    assert (plan.exists, plan.alternatives[0]["runs"]) == (False, 8)
-    assert "runs=8" in repr(plan)
-    assert isinstance(error, pydcd.ImpossibleDesignError)
-    assert pydcd.design(quantitative=1, criterion=None, **error.alternatives[0]).runs == 27
-
-
-@pytest.mark.parametrize("release", [2, 3, 4])
-def test_pickled_reports_plans_and_scales_print_as_they_did(release):
-    saved = unpickled(DATA / f"release-{release}-objects.pickle")
-    for name, (value, printed) in saved.items():
-        if release >= 3 or "report" not in name:
-            assert repr(value) == printed, name
-        else:  # whose wording has changed
-            assert repr(value).startswith("Valid" if printed.startswith("Valid") else "NOT valid")
-    assert pydcd.design(quantitative=1, **saved["error"][0].alternatives[0]).runs == 8
-
-
-@pytest.mark.parametrize("name", ["release-1-results.pickle", "release-2/batches.pickle"])
-def test_an_old_pickle_opens_before_pydcd_is_imported(name):
+def test_an_old_pickle_opens_before_pydcd_is_imported():
+    name = "release-2/batches.pickle"
     code = "import pickle, sys; print(pickle.load(open(sys.argv[1], 'rb')))"
     assert run(sys.executable, "-c", code, DATA / name) == f"{unpickled(DATA / name)}\n"
 
@@ -182,12 +155,11 @@ def test_classes_keep_their_members_and_bases(interface):
         assert set(bases) <= {base.__name__ for base in named(name).__mro__}
 
 
-def test_commands_keep_their_flags_and_exit_codes(interface, capsys):
+def test_commands_keep_their_flags(interface, capsys):
     for command, flags in interface["flags"].items():
         with pytest.raises(SystemExit):
             make_parser().parse_args([command, "--help"])
         assert set(flags) <= set(re.findall(r"--?[a-z-]+", capsys.readouterr().out))
-    assert {name: getattr(main, name) for name in interface["exits"]} == interface["exits"]
 
 
 def test_r_functions_keep_their_arguments_in_order(interface, with_rdcd):

@@ -98,7 +98,7 @@ def _read_source(source: object, given: GivenInputs, like: object) -> Study:
         return read_study(found, "study", like).study
     if like is not None or given.quantitative is None:
         raise InputError("quantitative: a plain table needs its quantities named, and no like.")
-    table = as_table_of_rows(source, "study")
+    table = as_table_of_rows(source, "study").without_totals()
     table.warn_of_guesses()
     with collect_warnings():  # about the columns that are not fitted
         factors = [] if given.qualitative is None else given.qualitative

@@ -1,13 +1,12 @@
 """Annealing the values of a study's movable runs."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from pydcd.common.types import Floats
 from pydcd.core.quantities import Quantity, blaming
-from pydcd.core.scales import QuantileFunction, Scale, centres, restore_function
+from pydcd.core.scales import QuantileFunction, centres, restore_function
+from pydcd.core.scales.cube import place_probabilities
 from pydcd.core.study import Study
 from pydcd.regions import Regions
 from pydcd.search.options import SEARCH, Options
@@ -38,7 +37,9 @@ def pose_problem(study: Study, regions: Regions, limits: MoveLimits) -> Problem:
         regions=regions,
         coupling=study.coupling,
         levels=levels,
-        start=Points(probabilities, values, to_unit_cube(regions.scales, probabilities, values)),
+        start=Points(
+            probabilities, values, place_probabilities(regions.scales, probabilities, values)
+        ),
         movable=int(study.is_movable.sum()),
         kept=len(study.kept),
         is_inside=regions.holds(levels, values),
@@ -94,12 +95,3 @@ def with_tabulated_distributions(study: Study) -> Study:
         quantities.append(Quantity(quantity.name, scale))
     study = replace(study, inputs=replace(study.inputs, quantities=tuple(quantities)))
     return study.with_runs(local_probabilities=None)
-
-
-def to_unit_cube(scales: Sequence[Scale], probabilities: Floats, values: Floats) -> Floats:
-    """Points in the unit cube, where equal values lie together."""
-    unit = probabilities.copy()
-    for k, scale in enumerate(scales):
-        if scale.is_stepped:
-            unit[:, k] = np.where(np.isnan(unit[:, k]), np.nan, scale.unit(values[:, k]))
-    return unit

@@ -16,7 +16,7 @@ from pydcd.core.design import Design
 from pydcd.core.study import Study
 from pydcd.core.views import View, input_views, table_views, with_tracking
 from pydcd.io.csv_updating import update_csv
-from pydcd.io.csv_writing import csv_pieces
+from pydcd.io.csv_writing import csv_pieces, csv_views
 from pydcd.io.excel.updating import update_workbook
 from pydcd.io.locking import updating
 from pydcd.io.table import Table
@@ -94,7 +94,7 @@ def write_runs(
         else:
             write_table(views, path)
 
-    views = _order_columns(table, table_views(study))
+    views = _order_columns(table, csv_views(study))
     _write_or_print(views, path, force, write)
     shown = "FILE" if path in (None, "-") else path
     if shown == "FILE" or shown.lower().endswith(".csv"):
@@ -178,7 +178,7 @@ def _write_into_csv(study: Study, path: str, source: OpenedStudy, table: Table) 
     if content is not None:
         write_bytes(path, content)
         return
-    write_table(_order_columns(table, table_views(study)), path)
+    write_table(_order_columns(table, csv_views(study)), path)
     warn(
         f"{path} could not be updated cell by cell in its own layout, so it was written anew as "
         "plain CSV, with commas and decimal points."

@@ -26,8 +26,8 @@ from pydcd.common.wording import listing, numbered_runs
 from pydcd.core.design import get_study
 from pydcd.core.statuses import PLANNED, STATUSES
 from pydcd.core.study import Study
-from pydcd.core.views import table_views, with_tracking
-from pydcd.io.csv_writing import csv_pieces
+from pydcd.core.views import with_tracking
+from pydcd.io.csv_writing import csv_pieces, csv_views
 from pydcd.io.reading import Content, read_file
 from pydcd.report.status import describe_status
 from pydcd.tables.results.adding import with_results
@@ -62,7 +62,7 @@ def export_command(options: Namespace) -> None:
     """`pydcd export`."""
     study = with_tracking(open_study(options).study)
     is_wanted = (study.runs.status == PLANNED) | (not options.planned)
-    emit(csv_pieces([view.take(np.flatnonzero(is_wanted)) for view in table_views(study)]))
+    emit(csv_pieces([view.take(np.flatnonzero(is_wanted)) for view in csv_views(study)]))
 
 
 def status_command(options: Namespace) -> None:

@@ -28,7 +28,7 @@ class Alternative(Mapping[str, Any]):
     It is then the default size or, in a plan, the least that keeps the factors apart.
     """
 
-    _coupling: Coupling | None = None  # only without a run size; release 1's pickles lack it
+    _coupling: Coupling | None = None  # only without a run size
 
     def __init__(
         self, factors: Sequence[Factor], coupling: Coupling, runs: int | None, quantities: int = 0

@@ -61,14 +61,21 @@ def numbered_runs(numbers: Iterable[object], most: int = 8) -> str:
 
 def spell_values(values: Mapping[str, object]) -> str:
     """Inputs with their labels or rounded numbers, less those that have none."""
-    known = {name: value for name, value in values.items() if value is not None}
+    equals = " = " if _language.get() == "prose" else "="
     return listing(
         (
-            spell_level(name, float(f"{x:.4g}") if isinstance(x, float) else x)
-            for name, x in known.items()
+            f"{name}{equals}{x:.4g}" if isinstance(x, float) else spell_level(name, x)
+            for name, x in values.items()
+            if x is not None
         ),
         20,
     )
+
+
+def extrapolates(cases: str, reason: str, first_row: int | None = None) -> str:
+    """The warning that predictions for these cases rest on no runs."""
+    first = "" if first_row is None else f", first in row {first_row}"
+    return f"The emulator extrapolates for {cases} {reason}{first}."
 
 
 def brief(value: object) -> str:

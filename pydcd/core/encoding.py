@@ -8,7 +8,7 @@ import numpy as np
 from pydcd.common.arguments import is_number
 from pydcd.common.errors import InputError, warn
 from pydcd.common.types import Bools, Floats, Ints
-from pydcd.common.wording import brief, counted, first_position, listing
+from pydcd.common.wording import brief, counted, extrapolates, first_position, listing
 from pydcd.core.factors import Factor
 from pydcd.core.study import Study
 
@@ -70,11 +70,9 @@ def _unit(study: Study, k: int, cells: Sequence[Any], applies: Bools, argument: 
     slack = _LAST_BITS * np.abs(values)
     outside = np.flatnonzero((values < low - slack) | (values > high + slack))
     if outside.size:
-        warn(
-            f"{argument}: {name!r} lies outside the design's range ({low:g} to {high:g}) in "
-            f"{counted(len(outside), 'row')}, first in row {outside[0] + first_position()}. "
-            "An emulator extrapolates there."
-        )
+        reason = f"with {name!r} outside the design's range ({low:g} to {high:g})"
+        cases = counted(len(outside), "row")
+        warn(f"{argument}: {extrapolates(cases, reason, outside[0] + first_position())}")
     # The design's own values get their very points, not ones that differ in the last bit.
     own = study.kept if len(study.kept) else study
     distinct, first = np.unique(own.values(k), return_index=True)

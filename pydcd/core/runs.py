@@ -68,6 +68,14 @@ class Runs:
             found |= is_filled(cells)
         return found
 
+    @property
+    def is_running(self) -> Bools:
+        """Whether each run is still planned though it has numbers, since its job had not ended."""
+        found = self.status == PLANNED
+        numbers = [are_numbers(cells[found]) for cells in self.results.values()]
+        found[found] = np.any(numbers, axis=0)
+        return np.asarray(found)
+
     def find_missing_numbers(self) -> dict[str, Bools]:
         """For each numeric result, the runs that did not fail and have no finite number there."""
         worked = ~self.is_failed

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pydcd.common.types import Bools, Floats, Ints
+from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import by_language, counted, listing, spell_level
 from pydcd.core.inputs import Inputs
 from pydcd.core.study import Study
@@ -70,8 +70,8 @@ class FittedResult:
 
         return spans_decades(self.model.sample.observed)
 
-    def name_untried_levels(self, levels: Ints | None = None) -> str:
-        """The levels that have no result, of all or of those in these rows; or ""."""
+    def describe_untried_levels(self, levels: Ints | None = None) -> list[str]:
+        """A remark on the levels that have no result, of all or of those in these rows."""
         found = []
         for j, factor in enumerate(self.inputs.factors):
             is_untried = np.bincount(self.model.sample.runs.levels[:, j], None, factor.levels) == 0
@@ -80,18 +80,13 @@ class FittedResult:
             found += [
                 spell_level(factor.name, factor.labels[x]) for x in np.flatnonzero(is_untried)
             ]
-        return listing(found)
+        remark = f"No run with {listing(found)} has a result, so predictions there are guesses."
+        return [remark] * bool(found)
 
     def surely_covers(self, points: Points) -> bool:
         """A quick check, true only if no prediction at these points could need a warning."""
         box = self._safe_box
         return box is not None and bool(((box[0] <= points.unit) & (points.unit <= box[1])).all())
-
-    def is_beyond_runs(self, levels: Ints, values: Floats) -> Bools:
-        """[point, quantity]: whether it is well past all fitted runs, as a new range may be."""
-        low, high = self._reach
-        unit = self.domain.axes.to_points(levels, values).unit
-        return np.asarray(((unit < low) | (unit > high)) & ~np.isnan(values))
 
     def describe(self) -> str:
         """What was fitted, and how good it is."""
@@ -110,10 +105,9 @@ class FittedResult:
     def list_cautions(self) -> list[str]:
         """What a user must be told on fitting it."""
         left_out = describe_left_out(self.study, self.name, len(self.rows))
-        untried = self.name_untried_levels()
         cautions = [
             left_out and f"{self.name} is fitted on {len(self.rows):,} runs, with {left_out}.",
-            untried and f"No run with {untried} has a result, so predictions there are guesses.",
+            *self.describe_untried_levels(),
             self.describe_gaps(),
             self.grade.describe() * self.grade.is_poor,
         ]
@@ -156,8 +150,8 @@ class FittedResult:
         )
 
     @cached_property
-    def _reach(self) -> Floats:
-        """[low or high, quantity]: a little beyond the runs."""
+    def reach(self) -> Floats:
+        """[low or high, quantity]: a little beyond the runs, past which a new range may lie."""
         runs = self.model.sample.places.unit
         margin = max(_MARGIN, _MARGIN_RUNS / len(runs))
         return np.array([runs.min(axis=0) - margin, runs.max(axis=0) + margin])
@@ -167,7 +161,7 @@ class FittedResult:
         """Between the extreme runs, unless a rule, a failure or an untried level may interfere."""
         inputs = self.inputs
         is_ruled = inputs.constraints or inputs.restrictions.forbidden or inputs.when
-        if is_ruled or self.domain.failures.statements or self.name_untried_levels():
+        if is_ruled or self.domain.failures.statements or self.describe_untried_levels():
             return None
         runs = self.model.sample.places.unit
         return np.array([runs.min(axis=0), runs.max(axis=0)])

@@ -8,10 +8,11 @@ import numpy as np
 from pydcd.common.arguments import finite_number, flag, resolve_seed, whole_number
 from pydcd.common.errors import InputError, warn
 from pydcd.common.threads import one_thread
-from pydcd.common.types import Bools, Floats, Ints
-from pydcd.common.wording import counted, listing
+from pydcd.common.types import Floats, Ints
+from pydcd.common.wording import counted, extrapolates, listing
 from pydcd.core.inputs import Inputs
 from pydcd.core.views import View
+from pydcd.emulation.extrapolation import find_reasons
 from pydcd.emulation.fitted import FittedResult
 from pydcd.io.table import Table
 from pydcd.model.points import Points
@@ -21,8 +22,6 @@ from pydcd.tables.runs.comparison import read_points
 
 MOST_DRAWN_ROWS = 4_000  # memory grows with their square
 MOST_DRAWN_CELLS = 50_000_000
-_LAST_BITS = 1e-12
-_TAIL = 0.05  # of an axis: how far beyond it an unbounded distribution is still in reach
 
 
 def label_intervals(estimates: Floats, ends: Floats) -> list[View]:
@@ -102,14 +101,6 @@ def cross_validate(fitted: FittedResult, level: float) -> list[View]:
     ]
 
 
-def find_outside(fitted: FittedResult, k: int, values: Floats) -> Bools:
-    """Which values of one quantity lie beyond its range, or far out in a distribution's tail."""
-    low, high = fitted.inputs.scales[k].support
-    slack = _LAST_BITS * np.abs(values)
-    in_tail = np.abs(fitted.domain.axes.scales[k].unit(values) - 0.5) > 0.5 + _TAIL
-    return np.asarray((values < low - slack) | (values > high + slack) | in_tail)
-
-
 def find_complete_rows(inputs: Inputs, table: Table) -> Ints:
     """The rows that have every input which applies to them."""
     is_complete = np.ones(table.runs, dtype=bool)
@@ -129,6 +120,7 @@ def _read_points(fits: Sequence[FittedResult], table: Table | None) -> Points:
     if table is None:
         return fits[0].model.sample.places.take(slice(0))
     table.warn_of_guesses()
+    table = table.respelled(fits[0].inputs.varied_names, fits[0].study.runs.results)
     levels, values = _read_rows(fits[0].inputs, table)
     points = fits[0].domain.axes.to_points(levels, values)
     doubtful = (fit for fit in fits if not fit.surely_covers(points))
@@ -141,29 +133,16 @@ def _read_points(fits: Sequence[FittedResult], table: Table | None) -> Points:
 def _describe_doubts(fitted: FittedResult, table: Table, levels: Ints, values: Floats) -> list[str]:
     """A sentence for each reason why some of these predictions rest on little."""
     inputs = fitted.inputs
-    is_outside = [find_outside(fitted, k, column) for k, column in enumerate(values.T)]
-    names = [n for n, rows in zip(inputs.quantity_names, is_outside, strict=True) if rows.any()]
-    reasons = {
-        f"outside the study's range of {listing(names)}": np.any(is_outside, axis=0),
-        "at a combination of levels that the study forbids": inputs.restrictions.forbids(levels),
-        "where runs have tended to fail": ~fitted.domain.failures.allow(levels, values),
+    broken = {
+        "at a combination of levels that the study forbids": inputs.restrictions.forbids(levels)
     }
     for rule in make_known_rules(inputs):
-        reasons[f"outside the constraint {rule.name}"] = ~rule.holds(levels, values)
-    is_beyond = fitted.is_beyond_runs(levels, values)
-    is_beyond[np.any(list(reasons.values()), axis=0)] = False  # one reason for a row is enough
-    unreached = listing(np.array(inputs.quantity_names)[is_beyond.any(axis=0)])
-    reasons[f"with {unreached} beyond all runs that have a result"] = is_beyond.any(axis=1)
+        broken[f"outside the constraint {rule.name}"] = ~rule.holds(levels, values)
     remarks = [
-        f"the emulator extrapolates for {counted(int(rows.sum()), 'row')} {reason}, first in "
-        f"row {table.number_row(int(rows.argmax()))}."
-        for reason, rows in reasons.items()
-        if rows.any()
+        extrapolates(counted(int(rows.sum()), "row"), reason, table.number_row(int(rows.argmax())))
+        for reason, rows in find_reasons(fitted, levels, values, broken).items()
     ]
-    untried = fitted.name_untried_levels(levels)
-    if untried:
-        remarks.append(f"no run with {untried} has a result, so predictions there are guesses.")
-    return remarks
+    return remarks + fitted.describe_untried_levels(levels)
 
 
 def _read_rows(inputs: Inputs, table: Table) -> tuple[Ints, Floats]:

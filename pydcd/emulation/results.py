@@ -1,6 +1,5 @@
 """Which result to fit, and which runs have it."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -13,16 +12,12 @@ from pydcd.core.runs import are_numbers, is_filled
 from pydcd.core.statuses import DONE, FAILED, PLANNED
 from pydcd.core.study import Study
 from pydcd.emulation.failure_codes import find_coded_runs
+from pydcd.tables.column_kinds import is_named_as_id
 from pydcd.tables.runs.named_columns import MOST_LISTED_VALUES
 
 FEWEST_RUNS = 6
 _FEWEST_GROUPS = 5
 _SAME_PLACE = 1e-6  # of a quantity's range
-_BOOKKEEPING = re.compile(
-    r"(.*[\W_])?(id|pid|rc|code|exit|status|signal|seed|index|idx|no|number|attempts?|retries|node)"
-    r"|(exit|return|error|status)(code|status)|(job|task|case|run|sample|array)(id)?|retcode|errno"
-)
-_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
 def read_numbers(study: Study, name: str) -> Floats:
@@ -168,4 +163,4 @@ def _is_bookkeeping(name: str, numbers: Floats) -> bool:
     if (numbers != np.round(numbers)).any():
         return False
     counts_up = len(numbers) > 2 and bool((np.diff(np.sort(numbers)) == 1).all())
-    return counts_up or _BOOKKEEPING.fullmatch(_CAMEL_HUMP.sub("_", name).lower()) is not None
+    return counts_up or is_named_as_id(name)

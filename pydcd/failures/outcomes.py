@@ -7,6 +7,7 @@ import numpy as np
 
 from pydcd.common.types import Bools, Floats, Ints, Rng
 from pydcd.core.scales import Scale
+from pydcd.core.scales.cube import to_unit_cube
 from pydcd.core.statuses import DONE, PLANNED
 from pydcd.core.study import Study
 
@@ -49,14 +50,5 @@ def collect_outcomes(study: Study, scales: Sequence[Scale]) -> Outcomes:
     rows = np.flatnonzero((runs.status != PLANNED) | is_presumed)
     rows = rows[np.argsort(runs.number[rows])]
     values = study.value_matrix()[rows]
-    points = unit_points(values, scales, range(len(scales)))
+    points = to_unit_cube(scales, values, range(len(scales)))
     return Outcomes(runs.levels[rows], values, points, runs.is_failed[rows])
-
-
-def unit_points(values: Floats, scales: Sequence[Scale], wanted: Sequence[int]) -> Floats:
-    """The wanted quantities in the unit interval, with NaN for the others and for blanks."""
-    points = np.full(values.shape, np.nan, order="F")
-    for k in wanted:
-        rows = ~np.isnan(values[:, k])
-        points[rows, k] = scales[k].unit(np.clip(values[rows, k], *scales[k].support))
-    return points

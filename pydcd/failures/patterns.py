@@ -8,7 +8,7 @@ import numpy as np
 
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.core.scales import Scale
-from pydcd.failures.outcomes import unit_points
+from pydcd.core.scales.cube import to_unit_cube
 from pydcd.failures.shapes import Shapes
 
 _POINTS_AT_ONCE = 2_000
@@ -37,7 +37,7 @@ class Pattern:
     def risks(self, exists: Bools, values: Floats) -> Floats:
         """The share of shapes that hold each point, of those that exist there: [shape, point]."""
         used = np.unique(self.shapes.quantities[self.shapes.weights > 0]).tolist()
-        points = unit_points(values, self.scales, used)
+        points = to_unit_cube(self.scales, values, used)
         exists = np.broadcast_to(exists, (len(self.limits), len(values)))
         found = np.zeros(len(values))
         for start in range(0, len(values), _POINTS_AT_ONCE):

@@ -5,10 +5,11 @@ from math import isfinite, isnan
 
 from pydcd.common.arguments import is_number
 from pydcd.common.types import Ints
-from pydcd.core.statuses import STATUSES, find_status, to_kept_statuses
+from pydcd.core.statuses import STATUSES, UNFINISHED, find_status, to_kept_statuses
 from pydcd.core.study import Study
-from pydcd.core.views import Headings, shown_runs, table_views, with_tracking
+from pydcd.core.views import Headings, View, shown_runs, table_views, with_tracking
 from pydcd.io.columns import Column
+from pydcd.io.csv_writing import RUNNING
 from pydcd.io.excel.cells import Cell
 from pydcd.io.table import Table
 
@@ -22,22 +23,27 @@ def find_table_rows(numbers: Ints, study: Study) -> list[int]:
     return [row_by_number.setdefault(number, len(row_by_number)) for number in shown]
 
 
-def find_changed_cells(table: Table, numbers: Ints, before: Study, after: Study) -> Changes:
-    """The values to write, with an entry for each of the study's columns in their order."""
+def find_changed_cells(
+    table: Table, numbers: Ints, before: Study, after: Study, views: Sequence[View]
+) -> Changes:
+    """The values to write, with an entry for each of the `views` of `after` in their order."""
     shown = shown_runs(after).runs.number.tolist()
     rows = find_table_rows(numbers, after)
     earlier = dict(zip(before.runs.number.tolist(), range(len(before)), strict=True))
     present = {view.name: view.plain() for view in table_views(with_tracking(before))}
     own = Headings.for_study(after)
     cells = {}
-    for view in table_views(after):
+    for view in views:
         name = _find_heading(table, view.name, own, after.runs.results)
         values = view.plain()
         if name not in table.names:
             old: Sequence[Cell] = [None] * len(values)
         elif view.name == own.status:
-            typed = [_read_status(cell) for cell in table.column(name, "").cells]
-            old = [typed[row] if row < len(typed) else None for row in rows]
+            typed = table.column(name, "").cells
+            old = [
+                _read_status(typed[row], new) if row < len(typed) else None
+                for row, new in zip(rows, values, strict=True)
+            ]
         else:
             known = present.get(view.name, [None] * len(before))
             old = [
@@ -65,9 +71,11 @@ def _without_absent(known: Sequence[Cell], column: Column, rows: Sequence[int]) 
     ]
 
 
-def _read_status(cell: object) -> str | None:
+def _read_status(cell: object, new: str) -> str | None:
     """Our word for a typed status. The cell is rewritten only if that is out of date."""
     status = find_status(cell)
+    if status == UNFINISHED and new == RUNNING:
+        return new
     return None if status is None else STATUSES[int(to_kept_statuses(status))]
 
 

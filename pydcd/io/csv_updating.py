@@ -8,21 +8,21 @@ import numpy as np
 from pydcd.common.errors import InputError, warn
 from pydcd.common.types import Ints
 from pydcd.core.study import Study
-from pydcd.core.views import View, table_views
+from pydcd.core.views import View
 from pydcd.io.changed_cells import Changes, find_changed_cells, find_table_rows
 from pydcd.io.columns import Column
 from pydcd.io.csv_style import Style
+from pydcd.io.csv_writing import csv_views
 from pydcd.io.reading import open_file
 from pydcd.io.table import Table, table_from_grid
 from pydcd.io.text.cells import is_formula
+from pydcd.io.text.decoding import TypedText, with_plain_newlines
 from pydcd.io.text.delimited import USUAL_DECIMAL_MARKS, split_text
 from pydcd.io.text.verbatim import (
     Record,
-    TypedText,
     join_records,
     split_records,
     unquote,
-    with_plain_newlines,
 )
 
 _SAMPLED_ROWS = 1_000  # which show the file's style
@@ -37,8 +37,9 @@ def update_csv(table: Table, numbers: Ints, before: Study, after: Study) -> byte
 
     `numbers` has each table row's run number.
     """
-    changes = find_changed_cells(table, numbers, before, after)
-    views = dict(zip(changes, table_views(after), strict=True))
+    wanted = csv_views(after)
+    changes = find_changed_cells(table, numbers, before, after, wanted)
+    views = dict(zip(changes, wanted, strict=True))
     rows = find_table_rows(numbers, after)
     with open_file(table.source) as stream:
         content = stream.read()
@@ -48,7 +49,7 @@ def update_csv(table: Table, numbers: Ints, before: Study, after: Study) -> byte
         _check_reading(body, table.source, changes, views, rows)
     except (_NotEditableError, InputError, UnicodeDecodeError):
         return None
-    return _encode(replace(text, body=body), table.source)
+    return _encode(text._replace(body=body), table.source)
 
 
 class _CsvFile:
@@ -210,4 +211,4 @@ def _encode(text: TypedText, source: str) -> bytes:
             f"{error.object[error.start : error.end]!r}."
         )
         # Without the mark, a spreadsheet would take it for the old encoding.
-        return replace(text, encoding="utf-8", prefix="\ufeff").to_bytes()
+        return text._replace(encoding="utf-8", prefix="\ufeff").to_bytes()

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from pydcd.core.views import View
+from pydcd.core.study import Study
+from pydcd.core.views import Headings, View, table_views
 from pydcd.io.text.cells import is_formula
 
+RUNNING = "running"
 _WRITTEN_ROWS = 10_000
 _NEEDS_QUOTES = re.compile(r"""[\s,;|"#{\[\ufeff]|^sep=""", re.IGNORECASE)
 
@@ -32,3 +34,12 @@ def quote(text: str, always: bool = False) -> str:
     if is_formula(text):
         text = "'" + text
     return '"' + text.replace('"', '""') + '"' if always or _NEEDS_QUOTES.search(text) else text
+
+
+def csv_views(study: Study) -> list[View]:
+    """The study's table. In a CSV, "planned" beside new numbers would be read as done."""
+    views = table_views(study)
+    for view in views:
+        if study.is_tracked and view.name == Headings.for_study(study).status:
+            view.cells[study.runs.is_running] = RUNNING
+    return views

@@ -4,8 +4,7 @@ import os
 import stat
 import struct
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 # Linux keeps an access list as a version and then entries: a tag, the rights and an id.
@@ -47,17 +46,12 @@ def copy_permissions(model: Path, descriptor: int) -> list[str]:
     return refused
 
 
-def share_like(model: Path, path: Path) -> None:
-    """Give a lock's file the model's permissions, as far as this user may."""
-    with suppress(OSError), _open_unlinked(path) as descriptor:
-        copy_permissions(model, descriptor)
-
-
 def let_all_read(path: Path) -> None:
     """Make a lock's file readable whatever the umask, if the file system allows it."""
     if sys.platform != "win32":
-        with suppress(OSError), _open_unlinked(path) as descriptor:
-            os.fchmod(descriptor, 0o644)
+        with suppress(OSError), open(path, "rb", opener=_open_no_link) as stream:
+            if os.fstat(stream.fileno()).st_nlink == 1:  # or another file's mode would change
+                os.fchmod(stream.fileno(), 0o644)
 
 
 def is_kept_for_its_owner(path: Path) -> bool:
@@ -69,17 +63,8 @@ def is_kept_for_its_owner(path: Path) -> bool:
     return bool(folder.st_mode & stat.S_ISVTX) and not is_allowed
 
 
-@contextmanager
-def _open_unlinked(path: Path) -> Iterator[int]:
-    """Refuse a link, since the permissions of some other file would change."""
-    flags = os.O_RDONLY | getattr(os, "O_NOFOLLOW", 0) | getattr(os, "O_NONBLOCK", 0)
-    descriptor = os.open(path, flags)
-    try:
-        if os.fstat(descriptor).st_nlink > 1:
-            raise OSError(f"{path} is a link")
-        yield descriptor
-    finally:
-        os.close(descriptor)
+def _open_no_link(path: str, flags: int) -> int:
+    return os.open(path, flags | os.O_NOFOLLOW | os.O_NONBLOCK)
 
 
 def _for_new_owners(rights: _Rights, old: os.stat_result, new: os.stat_result) -> _Rights:

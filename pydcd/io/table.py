@@ -1,9 +1,10 @@
 """A table from outside: what every file format, frame, array and R object becomes."""
 
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import filterfalse
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,16 +14,20 @@ from pydcd.common.errors import InputError, warn
 from pydcd.common.limits import check_cells
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.common.wording import brief, by_language, first_position, listing, option
-from pydcd.core.factors import Factor, check_distinct_names, make_factor
+from pydcd.core.factors import Factor, check_distinct_names, find_repeats, make_factor
 from pydcd.core.inputs import Inputs
 from pydcd.core.study import Study
 from pydcd.core.views import table_views
 from pydcd.io.columns import Column, unnamed
 from pydcd.io.text.grid import find_layout
+from pydcd.io.text.headed import simplify_heading
 from pydcd.io.text.rows import Grid
+from pydcd.io.totals import count_totals
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_TOTALS = "what is no run is skipped as a total or a remark"
 
 
 @dataclass(frozen=True)
@@ -100,6 +105,40 @@ class Table:
         positions = rows if self.positions is None else self.positions[rows]
         return replace(self, columns=columns, lines=lines, positions=positions)
 
+    def without_totals(self) -> "Table":
+        """The same for a frame as is done in reading a file, with a guess that says so."""
+        runs = self.runs - count_totals(self.columns)
+        if runs == self.runs:
+            return self
+        rest = self.take(np.arange(runs))
+        words = {cell for column in self.columns for cell in column.cells[runs:].tolist()}
+        columns = tuple(
+            replace(
+                c, levels=c.levels and tuple(x for x in c.levels if x not in words or x in c.cells)
+            )
+            for c in rest.columns
+        )
+        guess = f"{_TOTALS} (from row {self.number_row(runs)} on)"
+        return replace(rest, columns=columns, guesses=(*self.guesses, guess))
+
+    def respelled(self, names: Iterable[str], taken: Collection[str] = ()) -> "Table":
+        """With these names for columns that are headed much like them, as LOAD for load."""
+        found = self.find_other_spellings(names, taken)
+        columns = tuple(replace(c, name=found[c]) if c in found else c for c in self.columns)
+        return replace(self, columns=columns) if found else self
+
+    def find_other_spellings(
+        self, names: Iterable[str], taken: Collection[str]
+    ) -> dict[Column, str]:
+        """The only column, if any, that could stand for each name which the table lacks."""
+        names = [*names]
+        found: dict[Column, str] = {}
+        for name in filterfalse(self.has, names):
+            free = (c for c in self.columns if c.name not in (*names, *taken) and c not in found)
+            alike = [c for c in free if simplify_heading(c.name) == simplify_heading(name)]
+            found |= dict.fromkeys(alike if len(alike) == 1 else (), name)
+        return found
+
     def warn_of_guesses(self, more: Iterable[str] = ()) -> None:
         """Say what the reader assumed, and `more`."""
         guesses = [*self.guesses, *more]
@@ -130,6 +169,7 @@ class Table:
         first appearance.
         """
         self._refuse_holes(column)
+        column = self._without_stray_spaces(column)
         cells = column.cells.tolist()
         first_run = dict(zip(reversed(cells), range(len(cells) - 1, -1, -1), strict=True))
         if column.levels is not None:
@@ -225,6 +265,21 @@ class Table:
         is_spelled_blank = np.array([cell in ("NA", "NaN") for cell in column.cells.tolist()])
         return self.values(column, ~column.holes & ~is_spelled_blank)
 
+    def _without_stray_spaces(self, column: Column) -> Column:
+        """Labels that differ only in the spaces around them look alike, and are taken as one."""
+        labels = {x for x in (*column.cells.tolist(), *(column.levels or ())) if isinstance(x, str)}
+        twins = find_repeats(label.strip() for label in labels)
+        stray: dict[Any, str] = {
+            x: x.strip() for x in sorted(labels) if x != x.strip() and x.strip() in twins
+        }
+        if not stray or self.study is not None:
+            return column
+        pairs = listing(f"{label!r} as {bare!r}" for label, bare in stray.items())
+        warn(f"{self.source}: in {column.name!r}, stray spaces are dropped: it reads {pairs}.")
+        cells = np.array([stray.get(x, x) for x in column.cells.tolist()], dtype=object)
+        levels = column.levels and tuple(dict.fromkeys(stray.get(x, x) for x in column.levels))
+        return replace(column, cells=cells, levels=levels)
+
     def _refuse_holes(self, column: Column, is_needed: Bools | bool = True) -> None:
         if not column.is_plain:
             raise InputError(
@@ -241,6 +296,10 @@ class Table:
 def table_from_grid(grid: Grid) -> Table:
     """The table among the cells of a text file or a worksheet."""
     found = find_layout(grid)
+    if totals := found.lines[len(found.lines) - count_totals(found.columns) :]:
+        # The rest is read anew, since the word may have kept a column from being numbers.
+        rest = table_from_grid(replace(grid, rows=[x for x in grid.rows if x.line not in totals]))
+        return replace(rest, guesses=(*rest.guesses, f"{_TOTALS} (line {listing(totals)})"))
     return Table(
         grid.source,
         found.columns,

@@ -13,7 +13,7 @@ from pydcd.common.errors import InputError, warn
 from pydcd.common.wording import brief, listing
 from pydcd.core.study import Study
 from pydcd.core.views import View, table_views
-from pydcd.io.csv_writing import csv_pieces
+from pydcd.io.csv_writing import csv_pieces, csv_views
 from pydcd.io.excel.new_workbook import write_record_lines, write_workbook
 from pydcd.io.json.writing import to_document
 from pydcd.io.locking import find_conflict
@@ -66,10 +66,10 @@ def write_study(study: Study, path: str | os.PathLike[str]) -> None:
         write_bytes(path, to_document(study).encode())
     elif suffix == ".rds":
         write_bytes(path, gzip.compress(serialise(design_frame(study)), compresslevel=6, mtime=0))
+    elif suffix == ".xlsx":
+        write_table(table_views(study), path, write_record_lines(study))
     else:
-        write_table(
-            table_views(study), path, write_record_lines(study) if suffix == ".xlsx" else ()
-        )
+        write_table(csv_views(study), path)
 
 
 def write_table(

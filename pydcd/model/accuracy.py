@@ -40,9 +40,9 @@ def measure_ratios(model: Ensemble) -> tuple[float, float]:
 def measure_untested(model: Ensemble, points: Points) -> float:
     """The allowance at these points for what the runs cannot show, over the result's spread."""
     found = model.predict(points, with_noise=False)
-    return math.sqrt(GAP_VARIANCE) * _root_mean_square(
-        found.gaps * found.find_slopes() / model.spread
-    )
+    gaps = np.abs(found.gaps * found.find_slopes()) / model.spread
+    # Among so few points, one that is far out in a tail would decide it by luck.
+    return math.sqrt(GAP_VARIANCE) * _root_mean_square(gaps.clip(max=np.quantile(gaps, 0.99)))
 
 
 def _cross_validate(model: Ensemble) -> tuple[float, float]:

@@ -1,8 +1,8 @@
-"""The linear algebra that fitting and predicting share."""
+"""The linear algebra of conditioning a Gaussian process, which all of them share."""
 
 import numpy as np
 from scipy.linalg import LinAlgError
-from scipy.linalg.lapack import dpotrf, dtrtri
+from scipy.linalg.lapack import dpotrf, dtrtri, dtrtrs
 
 from pydcd.common.types import Floats
 
@@ -20,6 +20,22 @@ def factorise(covariances: Floats) -> Floats:
         covariances[np.diag_indices(len(root))] += jitter
         jitter *= 10
     raise LinAlgError("the covariances are not positive definite")
+
+
+class Given:
+    """Runs on which a process is conditioned. It spoils their covariances."""
+
+    def __init__(self, covariances: Floats, noise: Floats | float) -> None:
+        covariances[np.diag_indices(len(covariances))] += noise
+        self.root = factorise(covariances)
+
+    def whiten(self, columns: Floats) -> Floats:
+        """From covariances with the runs, columns whose products are what the runs explain."""
+        return np.asarray(dtrtrs(self.root, columns, lower=True)[0]) if columns.size else columns
+
+    def weigh(self, whitened: Floats) -> Floats:
+        """The runs' weights for those same columns."""
+        return np.asarray(dtrtrs(self.root, whitened, lower=True, trans=1)[0])
 
 
 def invert(root: Floats) -> Floats:

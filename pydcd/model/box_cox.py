@@ -87,8 +87,9 @@ class BoxCox:
         return math.copysign(1, self.typical)
 
     @cached_property
-    def _ends(self) -> list[float]:
-        return list(raise_logs(np.log([self.lowest, self.highest]), self.power).tolist())
+    def _ends(self) -> tuple[float, float]:
+        low, high = raise_logs(np.log([self.lowest, self.highest]), self.power).tolist()
+        return low, high
 
     def _invert_inside(self, rising: Floats) -> tuple[Floats, Floats]:
         """The nearest transforms between the ends, and their ratios."""

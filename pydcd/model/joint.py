@@ -1,11 +1,10 @@
 """How the ensemble's errors at different points go together."""
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from pydcd.common.progress import pulse
 from pydcd.common.types import Floats, Rng
-from pydcd.model.algebra import factorise
+from pydcd.model.algebra import Given, factorise
 from pydcd.model.averages import Refits
 from pydcd.model.distribution import Distribution
 from pydcd.model.ensemble import Ensemble, align
@@ -58,8 +57,8 @@ class Foresight:
         self._coming = coming
         if coming.size:
             noises = self._process.predict(coming).noises
-            among = self._process.find_covariances(coming, coming) + np.diag(noises**2)
-            self._root = factorise(among / self._process.variance) * self._process.variance**0.5
+            among = self._process.find_covariances(coming, coming)
+            self._given = Given(among / self._process.variance, noises**2 / self._process.variance)
 
     def predict(self, points: Points) -> Distribution:
         """Its doubts shrink as those of its heaviest process would."""
@@ -67,7 +66,7 @@ class Foresight:
         if not self._coming.size:
             return found
         covariances = self._process.find_covariances(self._coming, points)
-        explained = (solve_triangular(self._root, covariances, lower=True) ** 2).sum(axis=0)
+        explained = (self._given.whiten(covariances) ** 2).sum(axis=0) / self._process.variance
         left = np.sqrt(
             (1 - explained / (self._process.predict(points).doubts ** 2).clip(1e-300)).clip(0)
         )

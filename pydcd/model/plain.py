@@ -58,5 +58,5 @@ class Plain:
 
     def measure_spread(self) -> float:
         """The variance that its results would have over its places."""
-        root = self.process.root
+        root = self.process.given.root
         return float((root**2).sum() / len(root) - (root.mean(axis=0) ** 2).sum())

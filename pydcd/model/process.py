@@ -6,11 +6,10 @@ from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dtrtrs
 
 from pydcd.common.progress import pulse
 from pydcd.common.types import Floats, Ints
-from pydcd.model.algebra import factorise, invert, project
+from pydcd.model.algebra import Given, invert, project
 from pydcd.model.embedding import Embedding
 from pydcd.model.hyperparameters import Hyperparameters
 from pydcd.model.kernels import KERNELS, Kernel
@@ -78,15 +77,15 @@ class Process:
         self._level_variance = float(1 + self.nuggets.mean()) * frees_levels
         stated = np.exp(settings.parameters.log_variance)
         self._diagonal = self.nuggets / latent.counts + latent.slack / stated.prod()
-        self.root = factorise(self.between(self.runs, self.runs) + np.diag(self._diagonal))
-        whitened = self._whiten(latent.values)
-        self._ones = self._whiten(np.ones(len(whitened)))
+        self.given = Given(self.between(self.runs, self.runs), self._diagonal)
+        whitened = self.given.whiten(latent.values)
+        self._ones = self.given.whiten(np.ones(len(whitened)))
         self._size_of_ones = float(np.linalg.norm(self._ones))
         self.mean = float(self._ones @ whitened / (self._ones @ self._ones))
         residuals = whitened - self.mean * self._ones
         squares = residuals @ residuals + (latent.squares / self.nuggets).sum()
         self.variance = float(stated[0] if len(stated) else squares / (latent.counts.sum() - 1))
-        self.weights: Floats = dtrtrs(self.root, residuals, lower=True, trans=1)[0]
+        self.weights = self.given.weigh(residuals)
 
     def place(self, points: Points) -> Floats:
         """The points' coordinates."""
@@ -163,7 +162,7 @@ class Process:
 
     @cached_property
     def _projection(self) -> Floats:
-        precision = invert(self.root)
+        precision = invert(self.given.root)
         project(precision)
         return precision
 
@@ -184,8 +183,5 @@ class Process:
 
     def _explain(self, correlations: Floats, totals: Floats) -> tuple[Floats, Floats]:
         """Roots of the variance that the runs explain, and of what the unknown mean gives back."""
-        explained = self._whiten(correlations.T)
+        explained = self.given.whiten(correlations.T)
         return explained, (totals - self._ones @ explained) / self._size_of_ones
-
-    def _whiten(self, columns: Floats) -> Floats:
-        return np.asarray(dtrtrs(self.root, columns, lower=True)[0])

@@ -152,7 +152,9 @@ def _read_rows(fits: Fits, newdata: Any) -> tuple[Table | None, Bools]:
     if isinstance(newdata, list):  # which stands for a frame without rows
         return None, np.zeros(0, dtype=bool)
     runs = with_tracking(fits[0].study).take(fits[0].rows) if newdata is None else newdata
-    table = as_table(runs, "newdata")
+    table = as_table(runs, "newdata").respelled(
+        fits[0].inputs.varied_names, fits[0].study.runs.results
+    )
     rows = find_complete_rows(fits[0].inputs, table)
     is_complete = np.bincount(rows, minlength=table.runs) > 0
     return table if is_complete.all() else table.take(rows) if len(rows) else None, is_complete

@@ -26,7 +26,8 @@ from pydcd.api.plan import plan
 from pydcd.api.relabel import relabel
 from pydcd.api.run_order import run_order
 from pydcd.combinatorics.alternatives import without_default_size
-from pydcd.common.errors import DesignError, DesignWarning
+from pydcd.common.errors import DesignError, DesignWarning, InputError
+from pydcd.common.version import __version__
 from pydcd.common.wording import speaking
 from pydcd.core.design import Design, get_study
 from pydcd.core.factors import as_list
@@ -46,7 +47,6 @@ from pydcd.r.paper import PAPER_TASKS
 from pydcd.r.replies import (
     encoding_reply,
     inputs_reply,
-    layout_reply,
     plan_reply,
     report_reply,
     scene_reply,
@@ -71,12 +71,17 @@ class _Update(NamedTuple):
     value: Any
 
 
-def serve(task: str, request: bytearray, functions: Functions = ()) -> bytearray:
-    """Run one task. `functions` are the R functions that the request refers to."""
+def serve(task: str, request: bytearray, functions: Functions = (), version: str = "") -> bytearray:
+    """Run one task, for rdcd of this version. The request may refer to R's `functions`."""
     reply: dict[str, Any] = {}
     with speaking("r"), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DesignWarning)
         try:
+            if version != __version__:
+                raise InputError(
+                    f"rdcd must have the version of its core, {__version__}. In pydcd's folder, run"
+                    ' install.packages("r-bridge", repos = NULL, type = "source"), and restart R.'
+                )
             arguments = read_arguments(task, deserialise(bytes(request), "arguments"), functions)
             with _take_over_interrupts():
                 found = _TASKS[task](**arguments)
@@ -140,9 +145,6 @@ def _verify(design: Any, **arguments: Any) -> dict[str, Any]:
 
 
 def _measure(design: Any, **arguments: Any) -> dict[str, Any]:
-    if not arguments:
-        # Release 1's rdcd sends the design alone, and prints each measure beside its slice's.
-        return {key: value for key, value in measure(_read_design(design)).items() if key != "lag"}
     if isinstance(design, Table) and design.study is not None and not any(arguments.values()):
         return measure(_read_design(design))
     return measure(design, **arguments)
@@ -245,7 +247,6 @@ _TASKS: dict[str, Callable[..., Any]] = {
     "save": lambda design, path: _read_design(design).save(path),
     "doe_design": lambda design: doe_design_frame(get_study(_read_design(design))),
     "encode": _encode,
-    "layout": lambda design: layout_reply(get_study(_read_design(design)).kept),
     "scene": scene_reply,
     "trace": lambda design: read_trace(_read_design(design))._asdict(),
     **EMULATOR_TASKS,

@@ -1,6 +1,6 @@
 """What the R package gets for a report, a plan, encoded runs, inputs and a picture's scene."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pydcd.api.plan import Plan
-from pydcd.common.types import Floats, Ints
+from pydcd.common.types import Floats
 from pydcd.core.constants import Constant
 from pydcd.core.design import Design
 from pydcd.core.encoding import encode_points
@@ -77,26 +77,11 @@ def encoding_reply(study: Study, table: Table, argument: str) -> dict[str, Any]:
     levels, unit = encode_points(study, cells, argument)
     units = dict(zip(inputs.quantity_names, unit, strict=True))
     return {
-        "levels": _number_levels(study, levels),
+        "levels": {name: x + 1 for name, x in zip(inputs.factor_names, levels, strict=True)},
         "unit": {name: _with_blanks(x.tolist(), x) for name, x in units.items()},
         "user": {name: _with_blanks(cells[name], x) for name, x in units.items()},
         "counts": list(study.coupling.levels),
     }
-
-
-def layout_reply(study: Study) -> dict[str, Any]:
-    """What release 1's rdcd asks for in place of `encoding_reply`."""
-    names = study.inputs.quantity_names
-    return {
-        "levels": _number_levels(study, study.runs.levels.T),
-        "unit": dict(zip(names, study.unit_points().T, strict=True)),
-        "user": dict(zip(names, study.value_matrix().T, strict=True)),
-    }
-
-
-def _number_levels(study: Study, levels: Iterable[Ints]) -> dict[str, Ints]:
-    """Each factor's levels by its name, counted from 1."""
-    return {name: codes + 1 for name, codes in zip(study.inputs.factor_names, levels, strict=True)}
 
 
 def _with_blanks(cells: Sequence[Any], unit: Floats) -> RValue:
@@ -118,8 +103,6 @@ def _describe_input(entry: Entry) -> dict[str, Any]:
         }
     if isinstance(entry, Distribution):
         described = {"kind": entry.family, **{key: float(x) for key, x in entry.parameters.items()}}
-        if "loc" in described:  # a kind of its own, lest an older R package pass over the shift
-            described |= {"kind": "shifted", "family": entry.family}
         named = name_distribution(entry.to_scipy())
         assert named is not None
         return described | {"named": {"name": named.name, "parameters": dict(named.parameters)}}

@@ -63,7 +63,9 @@ def _without_repeated_cautions(blocks: Sequence[Block]) -> Iterator[Block]:
             yield from [Caution(" ".join(waiting))] * bool(waiting)
             yield block
             waiting = []
-        elif (kind := re.sub(r"^\d+%", "", block.text)) not in seen:  # shares differ a little
+        elif (
+            kind := re.sub(r"\d+% of the points", "", block.text)
+        ) not in seen:  # shares differ a little
             seen.add(kind)
             waiting.append(block.text)
 

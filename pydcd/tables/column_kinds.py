@@ -2,11 +2,13 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 
 import numpy as np
 
 from pydcd.io.columns import Column
 from pydcd.io.table import Table
+from pydcd.io.text.numerals import looks_like_number
 
 # DoE.base, Minitab, JMP and Design-Expert write these beside the factors. Punctuation and case are
 # dropped.
@@ -16,15 +18,15 @@ _COUNTER = re.compile(
 )
 _ROW_NAMES = re.compile(r"\s*|X|\.\.\.1|Unnamed: 0|#")  # as R, readr and pandas read a missing name
 _IDENTIFIER = re.compile(
-    "(candidate|case|sample|job|point|trial|experiment|sim(ulation)?)(id|no|number)?|seed"
+    r"(.*[\W_])?(id|pid|rc|code|exit|status|signal|seed|index|idx|no|number|attempts?|retries|node)"
+    r"|(exit|return|error|status)(code|status)|retcode|errno"
+    r"|(job|task|case|run|sample|array|candidate|point|trial|experiment|sim|simulation)"
+    r"(id|no|number)?"
 )
+_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _NOTES = re.compile("(note|remark|comment)s?")
 _MISSING_MARKS = frozenset({"NA", "NaN", "nan", "#N/A", "*", "."})
-_DATE_TEXT = r"\d{1,4}([-/.])\d\d?\1\d{1,4}([ T].*)?"
-_DRESSED_NUMBER = re.compile(
-    rf"(?!{_DATE_TEXT}\Z)" r"\W{0,3}\d[\d.,'\u2019_\s]*([eEdD][+-]?\d+)?\D{0,8}"
-)
-_DATE = re.compile(_DATE_TEXT)
+_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}([ T].*)?")
 _SAMPLED_CELLS = 1_000
 AS_ROW_NAMES = "as row names"
 FOR_ITS_NAME = "by name"
@@ -64,20 +66,26 @@ def is_id_or_constant(column: Column, table: Table) -> bool:
         return not _is_empty(column)
     if column.distinct < table.runs or _has_fractions(column):
         return False
-    name = _simplify_name(column)
-    is_named_so = _COUNTER.fullmatch(name) or _IDENTIFIER.fullmatch(name)
+    is_named_so = _COUNTER.fullmatch(_simplify_name(column)) or is_named_as_id(column.name)
     counts_up = not column.is_numeric or np.ptp(column.numbers) == table.runs - 1
     return bool(is_named_so or (column is table.columns[0] and counts_up))
 
 
+def is_named_as_id(name: str) -> bool:
+    """Whether whole numbers under this heading would be ids, seeds or exit codes."""
+    return _IDENTIFIER.fullmatch(_CAMEL_HUMP.sub("_", name).lower()) is not None
+
+
 def is_meant_as_numbers(column: Column) -> bool:
     """Whether most cells are numbers, be it with separators, units or a currency."""
-    return column.is_numeric or not column.is_plain or _mostly_matches(_DRESSED_NUMBER, column)
+    if column.is_numeric or not column.is_plain:
+        return True
+    return _mostly_matches(looks_like_number, column) and not holds_dates(column)
 
 
 def holds_dates(column: Column) -> bool:
     """Whether most cells are dates."""
-    return _mostly_matches(_DATE, column)
+    return _mostly_matches(_DATE.fullmatch, column)
 
 
 def _is_empty(column: Column) -> bool:
@@ -152,8 +160,8 @@ def _names_combinations(column: Column, table: Table) -> bool:
     return pair_counts.count(column.distinct) > 1
 
 
-def _mostly_matches(pattern: re.Pattern[str], column: Column) -> bool:
+def _mostly_matches(matches: Callable[[str], object], column: Column) -> bool:
     texts = [str(cell) for cell in column.cells[~column.holes][:_SAMPLED_CELLS]]
     texts = [text for text in texts if text not in _MISSING_MARKS]
-    found = [text for text in texts if pattern.fullmatch(text)]
+    found = [text for text in texts if matches(text)]
     return column.levels is None and 2 * len(found) > len(texts)

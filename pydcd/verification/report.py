@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from pydcd.common.wording import counted, first_position, listing
 from pydcd.core.coupling import Coupling
 from pydcd.core.slices import Slices, format_lag
 from pydcd.verification.advice import give_advice, list_assumptions
-from pydcd.verification.coded_design import CodedDesign, Guesses
+from pydcd.verification.coded_design import CodedDesign
 from pydcd.verification.failures import (
     LATIN_HYPERCUBE,
     OUTSIDE,
@@ -67,22 +66,17 @@ class Report:
         How each quantity was cut into strata: by its "levels", "bounds" or "ranks".
     """
 
-    # Release 1's pickles lack these.
-    _d1: Ints | None = None
-    _max_lag: float | None = None
-    _not_latin: Sequence[str | None] = ()
-    _is_plain = False
-
     def __init__(self, coded: CodedDesign) -> None:
         self._d1 = coded.levels
         self._factors = coded.factors
         self._columns = coded.columns
         self._coupling = coded.coupling
         self._ignored = coded.ignored
-        self._guesses: Guesses = coded.guesses
+        self._guesses = coded.guesses
         self._max_lag = coded.max_lag
         self._is_plain = coded.is_plain
         self._names = [factor.name for factor in coded.factors]
+        self._not_latin: Sequence[str | None] = ()
 
         failures = _find_exact_failures(coded)
         self.exact = not failures
@@ -102,16 +96,9 @@ class Report:
         self.coupling = coded.coupling.named_sets(self._names)
         self.basis = {column.name: column.basis for column in coded.columns}
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Release 1's pickles lack `exact`, and those up to release 3 may have None for guesses."""
-        vars(self).update({"exact": state["ok"]} | state)
-        self._guesses = self._guesses or Guesses()
-
     @cached_property
     def lag(self) -> float:
         """How far any slice is from its share of the lowest runs of any quantity, in runs."""
-        if self._d1 is None:
-            return math.nan
         return find_largest_lag(self._d1, self._coupling, self._columns)
 
     @cached_property

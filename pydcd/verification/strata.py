@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -27,10 +26,6 @@ class Strata:
     rows: Ints | None = None  # the runs that the other fields speak of, if some are blank
     # Where regions differ by level, runs are ordered by each value's probability in its own.
     local_probabilities: Floats | None = None
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Release 3's pickles have another name for the local probabilities."""
-        vars(self).update({"local_probabilities": state.pop("places", None)} | state)
 
     def unit(self) -> Floats:
         """The values in the unit interval: by their scale or, without one, by their ranks."""

@@ -20,8 +20,8 @@
 #' @return `dcd_best()` gives a data frame that [plot()][plot.dcd_fit] can show: the chosen inputs;
 #'   the goal's `estimate`, `low` and `high`; the `chance`; and each limited result's estimate. With
 #'   `by` the best row comes first, and a level that cannot meet the limits comes last, with `NA`.
-#'   Its attribute `uncertain` names the inputs that were averaged over. `dcd_suggest()` gives a data
-#'   frame of all inputs.
+#'   Its attribute `uncertain` names the inputs that were averaged over. `dcd_suggest()` gives a
+#'   data frame of all inputs.
 #' @examplesIf rdcd:::has_core()
 #' study <- dcd_study(dcd(list(alloy = c("A", "B")), list(wall = c(1, 5)), runs = 16, seed = 1))
 #' study$cost <- study$wall * ifelse(study$alloy == "A", 3, 2)

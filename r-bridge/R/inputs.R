@@ -39,22 +39,16 @@ as_input <- function(entry) {
 quantile_function <- function(entry) {
   low <- if (is.null(entry$low)) 0 else entry$low
   high <- if (is.null(entry$high)) 1 else entry$high
-  switch(entry$kind,
+  unshifted <- switch(entry$kind,
     normal = function(p) stats::qnorm(p, entry$mean, entry$sd),
     truncnormal = function(p) truncated_normal(p, low, high, entry$mean, entry$sd),
     lognormal = function(p) stats::qlnorm(p, entry$meanlog, entry$sdlog),
     triangular = function(p) triangular(p, low, high, entry$mode),
     beta = function(p) low + (high - low) * stats::qbeta(p, entry$alpha, entry$beta),
     gamma = function(p) stats::qgamma(p, entry$shape, scale = entry$scale),
-    weibull = function(p) stats::qweibull(p, entry$shape, entry$scale),
-    shifted = shifted_quantiles(entry)
+    weibull = function(p) stats::qweibull(p, entry$shape, entry$scale)
   )
-}
-
-shifted_quantiles <- function(entry) {
-  entry$kind <- entry$family
-  unshifted <- quantile_function(entry)
-  function(p) entry$loc + unshifted(p)
+  function(p) (entry[["loc"]] %||% 0) + unshifted(p)
 }
 
 truncated_normal <- function(p, low, high, mean, sd) {

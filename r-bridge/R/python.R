@@ -2,7 +2,6 @@
 
 session <- new.env()
 environment_name <- "r-pydcd"
-least_core_version <- "0.5.0"
 loading_the_core <- c("-I", "-c", "import pydcd.r.rdcd")
 
 core <- function() {
@@ -11,10 +10,12 @@ core <- function() {
       refuse_python(paste0("cannot load it (", strsplit(conditionMessage(e), "\n")[[1]][1], ")"))
     })
     version <- reticulate::import("pydcd")$`__version__`
-    if (package_version(version) < least_core_version) {
-      refuse_python(paste0("has version ", version, ", and ", least_core_version, " is needed"))
+    own <- format(utils::packageVersion("rdcd"))
+    if (package_version(version) < own) { # a newer core refuses this package itself
+      refuse_python(paste0("has version ", version, ", and ", own, " is needed"))
     }
-    session$core <- found$serve
+    serve <- found$serve
+    session$core <- function(task, request, functions) serve(task, request, functions, own)
   }
   session$core
 }

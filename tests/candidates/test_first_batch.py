@@ -190,7 +190,7 @@ def test_an_exact_design_is_refused():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"columns": {"Rain": (0, 1), "wind": None}}, "'rain' is not taken for 'Rain'"),
+        ({"columns": {"Rain": (0, 1), "wind": None}}, "'rain' is taken for 'Rain'"),
         ({"columns": {"rain": norm(), "wind": None}}, "not the distribution"),
         ({"factors": {"site": ["north", "south"]}}, "where site is 'rare' cannot be chosen"),
         ({"criterion": "maximin"}, "criterion: this has no effect"),

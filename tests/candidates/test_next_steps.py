@@ -41,11 +41,10 @@ def test_a_pickle_and_a_csv_do_too(design, tmp_path):
     check_rows(add(tmp_path / "study.csv", DRAWS, like=design), DRAWS)
 
 
-def test_only_such_a_study_is_version_4_and_it_does_not_grow_with_the_table(design, tmp_path):
+def test_a_saved_study_does_not_grow_with_the_table(design, tmp_path):
     design.save(tmp_path / "small.json")
     choose(make_draws(50_000)).save(tmp_path / "large.json")
     small, large = ((tmp_path / f"{name}.json").read_text() for name in ("small", "large"))
-    assert json.loads(small)["version"] == 4
     assert len(large) < 1.05 * len(small)
 
 
@@ -164,7 +163,7 @@ def test_a_held_column_decides_how_often_a_factor_of_the_table_has_each_level():
         odds = 0.2 * norm(70, 10).pdf(rain) / (0.8 * norm(50, 10).pdf(rain))
         with collect_warnings() as said:
             found = emulator.means("model", at={"rain": rain})["estimate"].to_numpy()
-        assert all(rain > 80 and "beyond those of all runs" in warning for warning in said)
+        assert all(rain > 80 and "beyond all runs" in warning for warning in said)
         assert found == pytest.approx(rain / 1_000 + odds / (1 + odds), abs=0.06)
 
 

@@ -24,13 +24,11 @@ def import_everything():
         assert main(["results", "study.json", "job.csv"]) == 0
 
 
-def run_as(line, user, groups, umask, is_lock_local=False, is_killed=False):
+def run_as(line, user, groups, umask, is_killed=False):
     os.setgroups(groups)
     os.setgid(user)
     os.setuid(user)
     os.umask(umask)
-    if is_lock_local:  # as if each command had a node of its own
-        sys.modules["fcntl"].flock = lambda *_: None
     if is_killed:
         study_commands.with_results = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
     return main(line.split())

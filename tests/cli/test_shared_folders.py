@@ -64,19 +64,16 @@ def let_in(path, user, attribute=ACCESS_LIST):
     return packed
 
 
-@pytest.mark.parametrize("is_lock_local", [False, True])
-def test_two_users_keep_all_their_results(study, is_lock_local):
+def test_two_users_keep_all_their_results(study):
     users = [(ANN, 0o077), (BOB, 0o027), (BOB, 0o077), (ANN, 0o002)]
-    jobs = [job(run, *users[run % 4], is_lock_local=is_lock_local) for run in range(1, 25)]
+    jobs = [job(run, *users[run % 4]) for run in range(1, 25)]
     for code, said in run_rounds(study, jobs):
         assert code == 0, said
         assert "cannot be locked" not in said
         assert "could not be kept" not in said
     assert read_results(study) == [run + 0.5 for run in range(1, 25)]
-    lock = study.with_name(".study.json.lock")
-    assert [*study.parent.glob(".*")] == [lock]
-    for path in (study, lock):
-        assert (path.stat().st_gid, stat.S_IMODE(path.stat().st_mode)) == (TEAM, 0o660)
+    assert not [*study.parent.glob(".*")]
+    assert (study.stat().st_gid, stat.S_IMODE(study.stat().st_mode)) == (TEAM, 0o660)
 
 
 def test_a_colleague_goes_on_after_a_killed_command(study):
@@ -84,16 +81,6 @@ def test_a_colleague_goes_on_after_a_killed_command(study):
     assert (killed[0], later[0]) == (-9, 0)
     assert "waiting" not in later[1]
     assert read_results(study) == [2.5]
-
-
-def test_a_private_lock_of_an_older_release_is_mended_by_its_owner(study):
-    lock = study.with_name(".study.json.lock")
-    lock.touch(0o600)
-    os.chown(lock, ANN, ANN)
-    before, _, after = run_rounds(study, [job(1, BOB)], [job(2, ANN)], [job(3, BOB)])
-    assert "cannot be locked (Permission denied) against older releases" in before[1]
-    assert "cannot be locked" not in after[1]
-    assert read_results(study) == [1.5, 2.5, 3.5]
 
 
 def test_an_access_list_lets_in_the_same_users_afterwards(study):

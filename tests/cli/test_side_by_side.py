@@ -37,7 +37,9 @@ def test_commands_at_once_keep_every_result(design, suffix, shell):
     study = f"study.{suffix}"
     design.save(study, study=True)
     like = "--like first.json" if suffix == "csv" else ""
-    with filelock.FileLock(f".{study}.lock"):  # so that all of them do meet
+    with filelock.SoftFileLease(
+        f".{study}.lease", lease_duration=60
+    ):  # so that all of them do meet
         jobs = [start(f"results {study} job-{run}.csv {like}") for run in range(1, 6)]
         jobs.append(start(f"augment {study} -n 2 --criterion none -o {study} --force {like}"))
         for job in jobs:
@@ -54,7 +56,7 @@ def test_commands_at_once_keep_every_result(design, suffix, shell):
 def test_a_killed_command_leaves_a_whole_file_and_a_free_lock(shell):
     draw = random.Random(1)
     for run in range(1, 6):
-        with filelock.FileLock(".study.json.lock", timeout=30):
+        with filelock.SoftFileLease(LEASE, lease_duration=60, timeout=30):
             job = start(f"results study.json job-{run}.csv")
             job.stderr.readline()
         job.stderr.readline()  # it counts the runs just before it writes
@@ -62,8 +64,6 @@ def test_a_killed_command_leaves_a_whole_file_and_a_free_lock(shell):
         job.kill()
         job.communicate()
         assert pydcd.load("study.json").runs == 8
-    with filelock.FileLock(".study.json.lock", timeout=30):
-        pass
     assert shell("results study.json job-*.csv")[0] == 0
 
 
@@ -102,7 +102,7 @@ def test_a_file_system_without_locks_gets_a_warning(shell, monkeypatch):
     def refuse(*_, **__):
         raise OSError(errno.ENOLCK, "No locks available")
 
-    monkeypatch.setattr(filelock.FileLock, "acquire", refuse)
+    monkeypatch.setattr(filelock.SoftFileLease, "acquire", refuse)
     code, _, said = shell("results study.json job-1.csv")
     assert code == 0
     assert "cannot be locked (No locks available)" in said

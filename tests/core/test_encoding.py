@@ -48,7 +48,7 @@ def test_a_distribution_gives_its_probabilities(design):
 
 
 def test_bad_points(design):
-    with pytest.warns(pydcd.DesignWarning, match="'t' lies outside.*first in row 1"):
+    with pytest.warns(pydcd.DesignWarning, match="'t' outside.*first in row 1"):
         assert design.encode(POINT | {"t": [10, 90]})["t"].tolist() == [0, 2]
     for change, cause in [
         ({"alloy": ["A", "C"]}, "row 1: 'C' is not a level"),

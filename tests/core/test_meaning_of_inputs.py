@@ -118,7 +118,6 @@ def test_a_name_that_is_unknown_or_unlike_its_table_is_not_used(tmp_path, change
     path = tmp_path / "study.json"
     pydcd.design([2], {"w": stats.gamma(2)}, 4, **QUICK).save(path)
     document = json.loads(path.read_text())
-    assert document["version"] == 1
     document["quantities"][0]["distribution"] |= change
     path.write_text(json.dumps(document))
     with pytest.warns(DesignWarning, match="interpolated"):

@@ -25,7 +25,7 @@ from simulators import (
 import pydcd
 from pydcd.common.errors import collect_warnings
 from pydcd.emulation.emulator import get_fitted
-from pydcd.emulation.failure_codes import warn_of_outliers
+from pydcd.emulation.failure_codes import describe_odd_results
 from pydcd.emulation.fitting import fit_result
 
 IDS = {"job_id": np.arange(24) ** 2, "exitCode": np.arange(24) % 3, "row": np.arange(24) + 7}
@@ -253,8 +253,7 @@ def test_a_code_for_failure_is_named_by_its_run():
     ],
 )
 def test_outliers_at_either_end_but_no_long_tails(results, named):
-    with collect_warnings() as remarks:
-        warn_of_outliers("y", np.arange(len(results)) + 1, np.array(results))
+    remarks = describe_odd_results("y", np.arange(len(results)) + 1, np.array(results))
     assert [named in text for text in remarks] == ([True] if named else [])
 
 

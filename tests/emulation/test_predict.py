@@ -134,7 +134,7 @@ def test_a_range_that_no_result_has_reached_yet_is_named(change, point):
     assert not said
     with pytest.warns(pydcd.DesignWarning, match=f"1 row with {name} beyond all runs"):
         found.predict(usual | point)
-    with pytest.warns(pydcd.DesignWarning, match=f"a value of {name} beyond those of all runs"):
+    with pytest.warns(pydcd.DesignWarning, match=f"this answer with {name} beyond all runs"):
         found.means("m")
 
 

@@ -269,8 +269,9 @@ def test_keys_and_values_are_refused_as_such(design, tmp_path, text):
     ("words", "status"),
     [
         (["CACHED", "DONE", "POST_DONE", "COMPLETED"], "done"),
-        (["OUT_OF_ME+", "OUT_OF_+", "NODE_FA+", "EXIT", "POST_ERR", "ABORTED"], "failed"),
+        (["OUT_OF_ME+", "OUT_OF_+", "EXIT", "POST_ERR", "ABORTED"], "failed"),
         (["PEND", "RUN", "SSUSP", "NEW", "CANCELLED+", "CANCELLED b+", "CONFIGURI+"], "planned"),
+        (["NODE_FA+", "BOOT_FAIL", "NF", "CA"], "planned"),
     ],
 )
 def test_the_schedulers_own_words(design, words, status):

@@ -105,7 +105,7 @@ def test_version_1_opens_whole():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda d: d.update(version=5), "version 5 is newer"),
+        (lambda d: d.update(version=6), "version 6 is newer"),
         (lambda d: d.update(format="other"), "not a saved design"),
         (lambda d: d.pop("jitter"), "'jitter' is missing"),
         (lambda d: d["d1"][0].sort(), "does not verify"),
@@ -155,19 +155,19 @@ def test_text_like_an_escape_survives_in_a_new_workbook(tmp_path, text):
 
 
 @pytest.mark.parametrize(
-    ("options", "version"),
+    "options",
     [
-        ({}, 1),
-        ({"qualitative": {"a": pd.Categorical(["u", "v"], ordered=True)}}, 2),
-        ({"qualitative": {}}, 2),
-        ({"quantitative": {"x": pydcd.Values([1, 2, 5, 9])}}, 2),
-        ({"shares": {"a": [3, 1]}, "exact": False}, 2),
-        ({"quantitative": {"x": (0, 1), "g": pydcd.Constant(9.81)}}, 3),
+        {},
+        {"qualitative": {"a": pd.Categorical(["u", "v"], ordered=True)}},
+        {"qualitative": {}},
+        {"quantitative": {"x": pydcd.Values([1, 2, 5, 9])}},
+        {"shares": {"a": [3, 1]}, "exact": False},
+        {"quantitative": {"x": (0, 1), "g": pydcd.Constant(9.81)}},
     ],
 )
-def test_the_oldest_version_that_holds_a_design_is_written(tmp_path, options, version):
+def test_every_design_is_written_in_the_present_version(tmp_path, options):
     request = {"qualitative": {"a": ["u", "v"]}, "quantitative": 1, **options}
     design = pydcd.design(**request, runs=4, criterion=None)
     design.save(tmp_path / "d.json")
-    assert json.loads((tmp_path / "d.json").read_text())["version"] == version
+    assert json.loads((tmp_path / "d.json").read_text())["version"] == 5
     assert pydcd.load(tmp_path / "d.json") == design

@@ -75,7 +75,7 @@ def check(path, frame, has_row_names=False, may_group=True):
             assert column.cells.tolist() == written, text
         else:
             for cell, number, wanted in zip(column.cells, column.numbers, written, strict=True):
-                # 1.050 may be a thousand and fifty, except in a file with commas between its cells.
+                # 1.050 may be a thousand and fifty, in a file with semicolons between its cells.
                 is_refused = may_group and number != number and THOUSANDS.fullmatch(cell)
                 assert is_refused or number == pytest.approx(wanted, rel=1e-12), text
 
@@ -86,7 +86,7 @@ def test_what_pandas_writes(tmp_path):
         frame = draw_frame(seed)
         for separator, mark in [(",", "."), (";", ","), ("\t", ".")]:
             frame.to_csv(path, sep=separator, decimal=mark, index=seed % 2 == 1)
-            check(path, frame, seed % 2 == 1, may_group=separator != ",")
+            check(path, frame, seed % 2 == 1, may_group=separator == ";")
 
 
 def test_what_r_writes(tmp_path):
@@ -118,7 +118,7 @@ def test_what_libreoffice_writes(tmp_path):
             command += ["--headless", "--convert-to", f"csv:Text - txt - csv (StarCalc):{options}"]
             subprocess.run([*command, "book.xlsx"], cwd=tmp_path, check=True, capture_output=True)
             for seed in seeds:
-                check(tmp_path / f"book-{seed}.csv", draw_frame(seed), may_group=separator != ",")
+                check(tmp_path / f"book-{seed}.csv", draw_frame(seed), may_group=separator == ";")
 
 
 @pytest.mark.parametrize(

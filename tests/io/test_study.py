@@ -1,6 +1,5 @@
 """A study: runs keep their numbers, batches and results."""
 
-import json
 import pickle
 from contextlib import contextmanager
 
@@ -193,12 +192,11 @@ def test_optimize_never_moves_a_run_that_has_a_result():
     assert pydcd.measure(better)["maxpro"] < pydcd.measure(design)["maxpro"]
 
 
-def test_only_what_needs_version_3_is_written_in_it(first, both, tmp_path):
+def test_jitter_failures_and_orders_survive_saving(first, both, tmp_path):
     jittered = pydcd.design(FACTORS, {**RANGES, "w": stats.norm()}, 30, jitter=True, **QUICK)
     later = [pydcd.augment(first, 2, failed=[0], **QUICK), pydcd.run_order(first)]
-    for design, version in zip([first, jittered, both, *later], [1, 1, 2, 3, 3], strict=True):
+    for design in (first, jittered, both, *later):
         design.save(path := tmp_path / "d.json")
-        assert json.loads(path.read_text())["version"] == version
         assert pydcd.load(path).study().equals(design.study())
 
 

@@ -8,6 +8,8 @@ import sys
 import pytest
 from conftest import ROOT, need_r, run
 
+import pydcd
+
 WHICH = "invisible(rdcd::dcd_plan(2)); cat(reticulate::py_config()$python)"
 REFUSAL = "cat(tryCatch(rdcd::dcd_plan(2), dcd_setup_error = conditionMessage))"
 
@@ -78,27 +80,20 @@ def test_installing_again_upgrades_and_an_old_core_is_refused(user, tmp_path):
         python = tmp_path / "environments/r-pydcd/bin/python"
         assert run(python, "-I", "-c", "import pydcd; print(pydcd.text)").strip() == text
     lend_libraries(tmp_path / "environments/r-pydcd")  # reticulate wants NumPy
-    assert "has version 0.1.0, and 0.5.0 is needed.\nTo mend this, run install_pydcd" in user(
+    assert f"0.1.0, and {pydcd.__version__} is needed.\nTo mend this, run install_pydcd" in user(
         REFUSAL
     )
 
 
-def test_the_first_release_of_the_r_package_works_with_this_core(tmp_path):
+def test_an_older_r_package_is_told_how_to_upgrade(tmp_path):
     need_r("reticulate")
-    archive = ["git", "archive", "-o", tmp_path / "old.tar", "ff16596", "r-bridge"]
+    archive = ["git", "archive", "-o", tmp_path / "old.tar", "4ca5939", "r-bridge"]
     if subprocess.run(archive, cwd=ROOT, capture_output=True).returncode:
-        pytest.skip("this copy of the project lacks the history that holds release 1")
+        pytest.skip("this copy of the project lacks the history that holds release 5")
     run("tar", "xf", "old.tar", cwd=tmp_path)
     run("R", "CMD", "INSTALL", "-l", ".", "r-bridge", cwd=tmp_path)
     code = """
-    options(warn = 2)
-    set.seed(1)
     library(rdcd, lib.loc = ".")
-    d <- dcd(list(a = c("u", "v"), b = 3), list(t = c(1, 5), g = log_range(1, 9), z = qnorm), 24)
-    for (type in c("projection", "slices", "pairs", "trace")) plot(d, type)
-    invisible(capture.output(summary(d), dcd_plan(c(2, 2, 2)), as_doe_design(d)))
-    stopifnot(nrow(dcd_from_oa(d[1:2], 1)) == 24)
-    stopifnot(identical(dcd_load(dcd_save(d, "d.json")), d), dcd_verify(dcd_optimize(d))$ok)
-    cat(format(packageVersion("rdcd")), attr(dcd_matrix(d), "m"))
+    cat(tryCatch(dcd(2, 1), dcd_error = conditionMessage))
     """
-    assert run("Rscript", "-e", code, cwd=tmp_path) == "0.1.0 2 3"
+    assert 'run install.packages("r-bridge"' in run("Rscript", "-e", code, cwd=tmp_path)

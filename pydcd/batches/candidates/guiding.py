@@ -7,9 +7,9 @@ import numpy as np
 from pydcd.batches.candidates.offers import Offers
 from pydcd.batches.candidates.pool import Choice
 from pydcd.batches.guided.guidance import GUIDED_LAG, GUIDING_POINTS, prepare_guides
-from pydcd.batches.moving_values import to_unit_cube
 from pydcd.common.threads import one_thread
 from pydcd.common.types import Floats, Ints, Rng
+from pydcd.core.scales.cube import place_probabilities
 from pydcd.core.study import Study
 from pydcd.emulation.fitted import FittedResult
 from pydcd.regions.free_values import redraw_until_held
@@ -108,7 +108,7 @@ class _Exchange(Search[Choice]):
 
     def _to_unit(self, values: Floats) -> Floats:
         inputs = self.study.inputs
-        return to_unit_cube(inputs.scales, to_probabilities(inputs, values), values)
+        return place_probabilities(inputs.scales, to_probabilities(inputs, values), values)
 
     def _draw_points(self, rng: Rng) -> tuple[Ints, Floats]:
         """Random rows with random free values, at the levels of the new runs."""

@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pydcd.batches.moving_values import pose_problem, run_search, to_unit_cube
+from pydcd.batches.moving_values import pose_problem, run_search
 from pydcd.batches.shortfall.unevenness import measure_unevenness
 from pydcd.common.errors import InputError, warn
 from pydcd.common.progress import stage
 from pydcd.common.threads import one_thread
 from pydcd.common.types import Floats, Ints, Rng
+from pydcd.core.scales.cube import place_probabilities
 from pydcd.core.statuses import PLANNED
 from pydcd.core.study import Study
 from pydcd.emulation.answers.importance import name_groups, rank_inputs
@@ -107,7 +108,7 @@ def describe_guidance(fit: FittedResult) -> dict[str, Any]:
 def _points_at(study: Study, rows: Ints) -> tuple[Ints, Floats]:
     """Some runs' levels, and their quantities in the unit cube."""
     scales = study.inputs.scales
-    unit = to_unit_cube(scales, study.probability_matrix()[rows], study.value_matrix()[rows])
+    unit = place_probabilities(scales, study.probability_matrix()[rows], study.value_matrix()[rows])
     return study.runs.levels[rows], unit
 
 
@@ -126,6 +127,6 @@ def _sample_points(study: Study, regions: Regions, rng: Rng) -> tuple[Ints, Floa
     levels = study.kept.runs.levels
     levels = levels[~regions.is_empty(levels) & ~study.inputs.restrictions.forbids(levels)]
     levels = levels[rng.integers(len(levels), size=GUIDING_POINTS)]
-    return levels, to_unit_cube(
+    return levels, place_probabilities(
         regions.scales, *regions.draw(regions.find_region_numbers(levels), rng)
     )

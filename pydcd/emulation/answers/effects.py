@@ -77,7 +77,7 @@ def find_effect(
     answers = interval_views(
         fitted.refits.average([*map(fitted.domain.to_points, sets)], is_joint=False), level
     )
-    remarks = find_doubts(fitted, sets, held)
+    remarks = find_doubts(fitted, sets)
     if len(found) < len(rows):
         remarks.insert(0, f"Values of {quantity} that the study's rules forbid are left out.")
     groups = population.group_dependent_inputs()

@@ -44,7 +44,7 @@ def find_importance(fitted: FittedResult, at: Any, within: Any, level: float) ->
         f"{cause} tie some inputs to each other, so that none can vary alone. Each such group has "
         f"one row: {listing(groups)}."
     )
-    return Answer(table, [remark] * bool(groups) + find_doubts(fitted, [design.draws], held))
+    return Answer(table, [remark] * bool(groups) + find_doubts(fitted, [design.draws]))
 
 
 def name_groups(population: Population, held: Held = NOTHING_HELD) -> dict[str, str]:

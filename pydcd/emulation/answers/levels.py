@@ -54,7 +54,7 @@ def find_means(fitted: FittedResult, factors: Any, at: Any, within: Any, level: 
     chances = map(View, ("p_lowest", "p_highest"), ranks)
     answers = [*interval_views(averages, level), *chances]
     table = make_table(fitted.name, label_cells(fitted, cells, positions), answers)
-    return Answer(table, remarks + find_doubts(fitted, sets, held))
+    return Answer(table, remarks + find_doubts(fitted, sets))
 
 
 @one_thread()
@@ -84,7 +84,7 @@ def compare_levels(
     if not parts:
         raise no_point_error(held)
     table = stack_tables(parts)
-    return Answer(table, [*dict.fromkeys(remarks), *find_doubts(fitted, sets, held)])
+    return Answer(table, [*dict.fromkeys(remarks), *find_doubts(fitted, sets)])
 
 
 def share_regions(

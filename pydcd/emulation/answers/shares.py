@@ -17,7 +17,6 @@ from pydcd.emulation.answers.levels import draw_cells
 from pydcd.emulation.answers.questions import (
     Answer,
     Cell,
-    Held,
     find_factors,
     label_cells,
     list_cells,
@@ -117,7 +116,7 @@ def find_chance(
     """The share of new runs that meet a condition, at each level combination of `by`."""
     limits = Limits.parse(condition or "", fits[0].study, "condition")
     used = select_fits(fits, limits.names, "condition")
-    factors, held, cells, sets, remarks = _draw_by(fits[0], by, at, within)
+    factors, cells, sets, remarks = _draw_by(fits[0], by, at, within)
     shares = [NewRuns(used, draws, fits[0].domain).find_chance(limits, level) for draws in sets]
     estimates, *ends = np.transpose(shares)
     least = 1 / len(sets[0].levels)
@@ -127,7 +126,7 @@ def find_chance(
             "read its interval as a bound."
         )
     remarks += describe_independence(used)
-    remarks += [remark for fitted in used for remark in find_doubts(fitted, sets, held)]
+    remarks += [remark for fitted in used for remark in find_doubts(fitted, sets)]
     labels = label_cells(fits[0], cells, factors)
     table = make_table("chance", labels, label_intervals(estimates, np.array(ends)))
     return Answer(table, [*dict.fromkeys(remarks)])
@@ -141,7 +140,7 @@ def find_quantiles(
     wanted = [parse_share(share, "q") for share in as_list(q)]
     if not 0 < len(wanted) <= _MOST_QUANTILES:
         raise InputError(f"q: give 1 to {_MOST_QUANTILES} shares, such as 0.95.")
-    factors, held, cells, sets, remarks = _draw_by(fitted, by, at, within)
+    factors, cells, sets, remarks = _draw_by(fitted, by, at, within)
     found = [
         _find_quantile(runs, share, level)
         for runs in (NewRuns([fitted], x, fitted.domain) for x in sets)
@@ -156,9 +155,7 @@ def find_quantiles(
         )
     labels = label_cells(fitted, [cell for cell in cells for _ in wanted], factors)
     answers = [View("q", np.tile(wanted, len(cells))), *label_intervals(estimates, np.array(ends))]
-    return Answer(
-        make_table(fitted.name, labels, answers), remarks + find_doubts(fitted, sets, held)
-    )
+    return Answer(make_table(fitted.name, labels, answers), remarks + find_doubts(fitted, sets))
 
 
 def describe_independence(fits: Sequence[FittedResult]) -> list[str]:
@@ -182,13 +179,13 @@ def _find_quantile(runs: NewRuns, share: float, level: float) -> Floats:
 
 def _draw_by(
     fitted: FittedResult, by: Any, at: Any, within: Any
-) -> tuple[list[int], Held, list[Cell], list[Draws], list[str]]:
+) -> tuple[list[int], list[Cell], list[Draws], list[str]]:
     factors = find_factors(fitted, by, "by")
     held, population = parse_scope(
         fitted, at, within, [fitted.inputs.factor_names[j] for j in factors]
     )
     cells = list_cells(fitted, factors, "by")
-    return factors, held, *draw_cells(fitted, population, cells, held, _POINTS)
+    return factors, *draw_cells(fitted, population, cells, held, _POINTS)
 
 
 def _choose_in_doubt(chances: Floats) -> tuple[Ints, Floats]:

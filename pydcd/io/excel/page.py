@@ -10,11 +10,9 @@ from pydcd.core.study import Study
 from pydcd.core.views import Headings, shown_runs
 from pydcd.io.excel.areas import address
 from pydcd.io.text.numerals import is_numeral
-from pydcd.io.text.rows import MOST_TITLE_ROWS, Row
+from pydcd.io.text.rows import MOST_TITLE_ROWS, Row, find_header
+from pydcd.io.totals import SUMMARY
 
-_SUMMARY = re.compile(
-    r"(grand |sub)?(totals?|sum|mean|average|median|min(imum)?|max(imum)?|count|sd|stdev):?", re.I
-)
 _UNHEADED = re.compile(r"V\d+")  # as a column without a heading is named
 _WORDS_IN_A_NOTE = 3
 
@@ -26,14 +24,9 @@ class Page(NamedTuple):
     guesses: list[str]  # on what was left alone though it could be part of the table
 
 
-def find_header(rows: Sequence[Row], names: Sequence[str]) -> int | None:
-    """The position of the first row that has all these names."""
-    return next((k for k, row in enumerate(rows) if {*names} <= {*row.cells}), None)
-
-
 def crop_to_runs(rows: list[Row], study: Study) -> Page:
     """The block under a known study's headings."""
-    start = find_header(rows, study.inputs.names)
+    start = find_header(rows, {*study.inputs.names}.issubset, most=None)
     if start is None:
         return Page(rows, [])
     header, *below = rows[start:]
@@ -63,9 +56,8 @@ def crop_to_table(rows: list[Row]) -> Page:
         return Page(rows, [])
     header, *below = rows[is_full.index(True) :]
     runs = [row for row in below if any(row.cells[j] for j in main)]
-    while len(runs) > 1 and _is_total(runs[-1], runs[:-1], main):
-        runs.pop()
-    long = {j for j, count in enumerate(counts) if count >= len(runs) > 1}
+    totals = sum(any(map(SUMMARY.fullmatch, row.cells)) for row in runs)
+    long = {j for j, count in enumerate(counts) if count >= len(runs) - totals > 1}
     columns = _select_columns(header, runs, {*main, *long})
     table = _take_columns([row for row in rows if not runs or row.line <= runs[-1].line], columns)
     guesses = list(_note_rows(below, runs, columns, says_all=True))
@@ -90,7 +82,7 @@ def _select_runs(header: Row, below: list[Row], study: Study) -> list[Row]:
 
     def is_summary(row: Row) -> bool:
         cells = [row.cells[j] for j in range(max(map(place.__getitem__, inputs.names)) + 1)]
-        words = filter(_SUMMARY.fullmatch, cells)
+        words = filter(SUMMARY.fullmatch, cells)
         return any(all(f.find(word) is None for f in inputs.factors) for word in words)
 
     def looks_like_run(row: Row) -> bool:
@@ -114,13 +106,6 @@ def _select_runs(header: Row, below: list[Row], study: Study) -> list[Row]:
     return filled
 
 
-def _is_total(row: Row, above: Sequence[Row], columns: Sequence[int]) -> bool:
-    """Whether a row begins with a word such as "Total" that no row above has in its place."""
-    first = next(j for j in columns if row.cells[j])
-    word = row.cells[first]
-    return bool(_SUMMARY.fullmatch(word)) and all(other.cells[first] != word for other in above)
-
-
 def _select_columns(header: Row, runs: Sequence[Row], anchors: set[int]) -> list[int]:
     """The blocks that have an anchor, and those beyond an empty column that are headed results."""
     by_column = list(zip(header.cells, *(row.cells for row in runs), strict=True))
@@ -139,7 +124,7 @@ def _holds_results(block: Sequence[Sequence[str]]) -> bool:
     if not any(cells):
         return len(heading.split()) < _WORDS_IN_A_NOTE
     words = [cell for cell in cells if cell]
-    return not (len(set(words)) == len(words) and any(map(_SUMMARY.match, words)))
+    return not (len(set(words)) == len(words) and any(map(SUMMARY.match, words)))
 
 
 def _find_blocks(is_used: Sequence[bool]) -> list[list[int]]:

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from pydcd.common.errors import InputError, warn
 from pydcd.common.wording import listing
-from pydcd.io.excel.page import crop_to_runs, crop_to_table, find_header
+from pydcd.io.excel.page import crop_to_runs, crop_to_table
 from pydcd.io.excel.sheets import UNSAVED_FORMULAS, Sheets
 from pydcd.io.json.reading import from_document
 from pydcd.io.table import Table, Workbook, table_from_grid
-from pydcd.io.text.rows import MOST_TITLE_ROWS, Grid
+from pydcd.io.text.rows import Grid, find_header
 
 
 def table_from_sheets(sheets: Sheets, source: str) -> Table:
@@ -45,7 +45,11 @@ def table_from_sheets(sheets: Sheets, source: str) -> Table:
 
 def _choose_sheet(sheets: Sheets, names: list[str], written: object, source: str) -> str:
     """The sheet that was written, or the first with the design's columns, or with any table."""
-    own = [t for t, rows in sheets.rows.items() if names and find_header(rows, names) is not None]
+    own = [
+        t
+        for t, rows in sheets.rows.items()
+        if names and find_header(rows, {*names}.issubset, most=None) is not None
+    ]
     if written in own:
         if len(own) > 1:
             warn(
@@ -72,6 +76,6 @@ def _find_twins(sheets: Sheets, title: str, names: list[str], written: object) -
         if other != title
         and (
             other == written  # it is hidden, or has lost a heading
-            or find_header(sheets.rows.get(other, [])[:MOST_TITLE_ROWS], names) is not None
+            or find_header(sheets.rows.get(other, []), {*names}.issubset) is not None
         )
     )

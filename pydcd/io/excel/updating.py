@@ -3,6 +3,7 @@
 from pydcd.common.errors import InputError
 from pydcd.common.types import Ints
 from pydcd.core.study import Study
+from pydcd.core.views import table_views
 from pydcd.io.changed_cells import find_changed_cells
 from pydcd.io.excel.editing import edit_workbook
 from pydcd.io.excel.new_workbook import write_record_lines
@@ -20,7 +21,7 @@ def update_workbook(table: Table, numbers: Ints, before: Study, after: Study) ->
             f"{table.source}: the runs are on sheets {sheet!r} and {table.workbook.twins[0]!r}, "
             "and it is not known which to update. Move the copy to another workbook."
         )
-    cells = find_changed_cells(table, numbers, before, after)
+    cells = find_changed_cells(table, numbers, before, after, table_views(after))
     edit = TableEdit(sheet, table.names, table.lines, cells)
     record = write_record_lines(after, sheet)
     return edit_workbook(table.workbook.content, table.source, edit, record)

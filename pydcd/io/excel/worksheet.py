@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 
 from pydcd.io.excel.archive import EditError
 from pydcd.io.excel.areas import MOST_COLUMNS, Area, address
-from pydcd.io.excel.cells import Cell, Writes, make_cell, needs_quote, to_stored
+from pydcd.io.excel.cells import Cell, Writes, make_cell, to_stored
 from pydcd.io.excel.markup import Element
 from pydcd.io.excel.styles import Styles
 
@@ -72,7 +72,7 @@ class Worksheet:
                     line, column, "holds a formula", "Move or delete the formula"
                 )
             style = styles.get(column) or self._present_style(row, column, old)
-            style = self._styles.variant(style, needs_quote(value))
+            style = self._styles.variant(style, value)
             cells[column] = make_cell(row, address(line, column), value, style)
         extensions = row.find("extLst") if b"extLst" in row.inner else []
         row.replace_children([*(cells[column] for column in sorted(cells)), *extensions])

@@ -1,4 +1,4 @@
-"""What version 4 adds: the record of a table of candidates, and each run's row in it."""
+"""The record of a table of candidates, and each run's row in it."""
 
 from dataclasses import asdict, replace
 from typing import Any
@@ -11,8 +11,6 @@ from pydcd.core.candidates import Candidates, Fingerprint, TypicalRows
 from pydcd.core.factors import check_distinct_names, check_name
 from pydcd.core.study import Study
 from pydcd.io.json.matrices import read_matrix
-
-CANDIDATES_VERSION = 4
 
 
 def write_candidates(study: Study, candidates: Candidates) -> dict[str, Any]:

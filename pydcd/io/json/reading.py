@@ -22,13 +22,13 @@ from pydcd.core.inputs import Inputs
 from pydcd.core.record import Entries, Record
 from pydcd.core.restrictions import parse_restrictions
 from pydcd.core.study import Study, UnverifiedError
-from pydcd.io.json.candidates import CANDIDATES_VERSION, with_candidates
+from pydcd.io.json.candidates import with_candidates
 from pydcd.io.json.runs import RUNS_VERSION, with_runs
 from pydcd.io.json.scales import read_scale
 from pydcd.io.older.documents import with_ranks_and_history
 
 FORMAT = "pydcd-design"
-NEWEST_VERSION = CANDIDATES_VERSION  # that is read
+VERSION = 5
 _MEND = "Restore the file from a copy."
 
 
@@ -45,10 +45,10 @@ def from_document(text: str, source: str) -> Study:
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
         raise InputError(f"{source}: this JSON is not a saved design. Give one that save wrote.")
     version = fields.get("version")
-    if type(version) is int and version > NEWEST_VERSION:
+    if type(version) is int and version > VERSION:
         raise InputError(
             f"{source}: format version {version} is newer than pydcd {__version__} reads "
-            f"({NEWEST_VERSION}). Upgrade pydcd from where you installed it."
+            f"({VERSION}). Upgrade pydcd from where you installed it."
         )
     _check_nesting(fields.get("record"), source)
     try:
@@ -73,7 +73,7 @@ def _read_study(fields: dict[str, Any]) -> Study:
     max_lag = finite_number(fields["max_lag"], "max_lag") if "max_lag" in fields else None
     read_runs = with_runs if fields["version"] >= RUNS_VERSION else with_ranks_and_history
     study = read_runs(replace(Study.empty(inputs, coupling), max_lag=max_lag), fields)
-    if fields["version"] >= CANDIDATES_VERSION:
+    if "candidates" in fields or "samples" in fields:
         study = with_candidates(study, fields)
     study.check()
     return replace(study, record=Record(cast(Entries, fields["record"])))

@@ -1,4 +1,4 @@
-"""Writing a study as JSON, in the oldest version that holds it."""
+"""Writing a study as JSON."""
 
 import json
 from typing import Any
@@ -7,11 +7,10 @@ from pydcd.core.constraints import Constraint
 from pydcd.core.factors import Factor
 from pydcd.core.scales import Quantiles
 from pydcd.core.study import Study
-from pydcd.io.json.candidates import CANDIDATES_VERSION, write_candidates
-from pydcd.io.json.reading import FORMAT
-from pydcd.io.json.runs import RUNS_VERSION, write_runs
+from pydcd.io.json.candidates import write_candidates
+from pydcd.io.json.reading import FORMAT, VERSION
+from pydcd.io.json.runs import write_runs
 from pydcd.io.json.scales import write_scale
-from pydcd.io.older.documents import to_older_version
 
 
 def to_document(study: Study) -> str:
@@ -38,28 +37,20 @@ def _write_fields(study: Study) -> dict[str, Any]:
     quantities = [
         {"name": name, **write_scale(scale)} for name, scale in inputs.quantitative.items()
     ]
-    version, runs = _write_runs(study)
     for entry, scale in zip(quantities, inputs.quantitative.values(), strict=True):
-        if version >= RUNS_VERSION and isinstance(scale, Quantiles) and scale.jittered is not None:
+        if isinstance(scale, Quantiles) and scale.jittered is not None:
             entry["probabilities"] = scale.jittered
     return {
         "format": FORMAT,
-        "version": version,
+        "version": VERSION,
         "factors": [*map(_write_factor, inputs.factors)],
         "quantities": quantities,
         "coupling": study.coupling.named_sets(inputs.factor_names),
-        **runs,
+        **write_runs(study),
+        **(write_candidates(study, inputs.candidates) if inputs.candidates else {}),
         **claims,
         "record": study.record.entries,
     }
-
-
-def _write_runs(study: Study) -> tuple[int, dict[str, Any]]:
-    """The oldest version that holds the runs, and its keys for them."""
-    candidates = study.inputs.candidates
-    if candidates is not None:
-        return CANDIDATES_VERSION, write_runs(study) | write_candidates(study, candidates)
-    return to_older_version(study) or (RUNS_VERSION, write_runs(study))
 
 
 def _write_factor(factor: Factor) -> dict[str, Any]:

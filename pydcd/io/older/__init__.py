@@ -1,1 +1,1 @@
-"""All that is known of earlier releases' formats: documents of versions 1 and 2, and pickles."""
+"""Opening designs of earlier releases: documents of versions 1 and 2, and pickles."""

@@ -1,4 +1,4 @@
-"""Opening the pickles of releases 1 to 3, which name the modules and fields of their day."""
+"""Pickled designs of releases 1 to 3, which name the modules and fields of their day."""
 
 import json
 import sys
@@ -11,28 +11,16 @@ from pydcd.core.record import Record
 from pydcd.core.runs import Runs
 from pydcd.io.older.studies import History, study_from_parts
 
-# Old modules, each with the one that has its classes now.
-_MOVED = {
-    "pydcd.core.errors": "pydcd.common.errors",
-    "pydcd.usecases": "pydcd.api",
-    "pydcd.usecases.offers": "pydcd.combinatorics.alternatives",
-    "pydcd.usecases.planning": "pydcd.api.plan",
-    "pydcd.verification.guesses": "pydcd.verification.coded_design",
-}
-
 
 def register_old_names() -> None:
-    """Let pickle import the old modules. The present ones must have been imported."""
-    for old, present in _MOVED.items():
-        members = vars(sys.modules[present])
-        _register(old, {name: x for name, x in members.items() if isinstance(x, type)})
-    _register("pydcd.core.history", {"History": History})
-    _register("pydcd.core.model", {"Design": _restore_design})
-
-
-def _register(name: str, members: dict[str, Any]) -> None:
-    sys.modules[name] = ModuleType(name)
-    vars(sys.modules[name]).update(members)
+    """Let pickle import the old modules that designs name."""
+    for module, members in (
+        ("history", {"History": History}),
+        ("model", {"Design": _restore_design}),
+    ):
+        name = f"pydcd.core.{module}"
+        sys.modules[name] = ModuleType(name)
+        vars(sys.modules[name]).update(members)
 
 
 def _restore_design(*contents: Any) -> Design:

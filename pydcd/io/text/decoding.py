@@ -1,24 +1,52 @@
 """From a file's bytes to its text."""
 
-import codecs
 import re
+from typing import NamedTuple
 
 from pydcd.common.errors import InputError, warn
 from pydcd.common.limits import MAX_TEXT_ROWS
 
-# UTF-32's marks begin with UTF-16's, so they come first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-_WIDE_ENCODINGS = ["utf_16_le", "utf_16_be", "utf_32_le", "utf_32_be"]
+_ENCODINGS = ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be", "cp1252"]
+_LOG_CODES = bytes.maketrans(b"\a\b\x1a\x1b", b"    ")  # chardet would take a log for binary
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
 _WORD_BEYOND_ASCII = re.compile(r"\w{0,20}[^\x00-\x7f]\w{0,20}")
 _MOST_CONTROL_SHARE = 0.1  # random bytes have more, and bytes of zero too
-_SAMPLE_BYTES = 1 << 16
+_SAMPLED_CHARACTERS = 1 << 16
+
+
+class TypedText(NamedTuple):
+    """A file's text, apart from the byte-order mark before it and DOS's end-of-file mark."""
+
+    encoding: str
+    prefix: str
+    body: str
+    suffix: str
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "TypedText":
+        """Decoded in such a way that encoding gives these bytes again."""
+        encoding = "utf-8"
+        if not content.isascii() or b"\x00" in content:  # chardet takes 0.2 seconds to load
+            from chardet import detect
+
+            sample = content.translate(_LOG_CODES)
+            found = detect(
+                sample, include_encodings=_ENCODINGS, max_bytes=len(sample), compat_names=False
+            )
+            encoding = found["encoding"] or encoding
+        text = content.decode(encoding)
+        unmarked = text.lstrip("\ufeff")
+        body = unmarked.rstrip("\x1a")
+        return cls(encoding, text[: len(text) - len(unmarked)], body, unmarked[len(body) :])
+
+    def to_bytes(self) -> bytes:
+        """The file's content."""
+        return (self.prefix + self.body + self.suffix).encode(self.encoding)
+
+
+def with_plain_newlines(text: str) -> str:
+    """The text as the readers see it."""
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def decode(content: bytes, source: str) -> str:
@@ -28,32 +56,22 @@ def decode(content: bytes, source: str) -> str:
             f"{source}: over the limit of {MAX_TEXT_ROWS:,} rows for a text file. Check that this "
             "is the right file, or pass the table as an array."
         )
-    encoding = find_encoding(content)
-    guessed = False
     try:
-        try:
-            text = content.decode(encoding or "utf-8")
-        except UnicodeDecodeError:
-            if encoding:
-                raise
-            text = content.decode("cp1252")
-            guessed = True
+        typed = TypedText.from_bytes(content)
     except UnicodeDecodeError as error:
         row = content.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{source}, line {row}: the bytes are not {encoding or 'UTF-8 or Windows-1252'} text. "
-            "Save the table as UTF-8 CSV or as .xlsx."
+            f"{source}, line {row}: the bytes are not Unicode or Windows-1252 text. Save the table "
+            "as UTF-8 CSV or as .xlsx."
         ) from None
-    # 0x1A is DOS's end-of-file mark.
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\r\n", "\n")
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = with_plain_newlines(typed.body)
     control = _CONTROL.search(text)
     if control and not _are_in_messages(text, control):
         raise InputError(
             f"{source}, line {find_line(control)}: there are control characters, so this is not a "
             "text table. Give CSV or other delimited text, .xlsx, .rds or a saved .json design."
         )
-    word = _WORD_BEYOND_ASCII.search(text) if guessed else None
+    word = _WORD_BEYOND_ASCII.search(text) if typed.encoding == "cp1252" else None
     if word:
         warn(
             f"{source} is not UTF-8 and was read as Windows-1252, which gives {word[0]!r} in line "
@@ -64,25 +82,9 @@ def decode(content: bytes, source: str) -> str:
 
 def _are_in_messages(text: str, first: re.Match[str]) -> bool:
     """Whether control characters are few and below the header, as a log's colours are."""
-    sample = text[:_SAMPLE_BYTES]
+    sample = text[:_SAMPLED_CHARACTERS]
     are_few = len(_CONTROL.findall(sample)) < _MOST_CONTROL_SHARE * len(sample)
     return are_few and find_line(first) > 1 and "\x00" not in text
-
-
-def _detect_wide_encoding(content: bytes) -> str | None:
-    from charset_normalizer import from_bytes
-
-    # A table is no prose, so keep every reading and take the one that has line breaks.
-    readings = from_bytes(content[:_SAMPLE_BYTES], cp_isolation=_WIDE_ENCODINGS, threshold=100)
-    return next((r.encoding for r in readings if re.search("[\r\n]", str(r))), None)
-
-
-def find_encoding(content: bytes) -> str | None:
-    """The encoding that a byte-order mark or bytes of zero show, if any."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and b"\x00" in content[:_SAMPLE_BYTES]:
-        encoding = _detect_wide_encoding(content)
-    return encoding
 
 
 def find_line(found: re.Match[str]) -> int:

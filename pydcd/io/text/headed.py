@@ -12,7 +12,7 @@ from typing import NamedTuple
 from pydcd.io.text.cells import SPACES, split_rows
 from pydcd.io.text.delimited import DELIMITERS, USUAL_DECIMAL_MARKS, check_size
 from pydcd.io.text.numerals import is_numeral, is_value
-from pydcd.io.text.rows import MOST_TITLE_ROWS, Grid, Row, measure_width
+from pydcd.io.text.rows import MOST_TITLE_ROWS, Grid, Row, find_header, measure_width
 
 _NO_LETTER = re.compile(r"[\W_]")
 _UNIT = re.compile(r"\s*[(\[][^)\]]*[)\]]\s*\Z")
@@ -29,6 +29,11 @@ class Keys(NamedTuple):
         if self.run in (heading.strip().lower() for heading in headings):
             return True
         return {*map(simplify_heading, self.inputs)} <= {*map(simplify_heading, headings)}
+
+    def is_header(self, cells: list[str]) -> bool:
+        """Whether a row has them, and no number."""
+        is_worded = len(cells) > 1 and not any(map(is_numeral, reversed(cells)))
+        return is_worded and self.are_among(_without_comment_mark(cells))
 
 
 class HeadedTables(NamedTuple):
@@ -81,23 +86,18 @@ def _find_delimiter(text: str, keys: Keys) -> str | None:
         for line in lines:
             is_markdown = delimiter in ("|", SPACES) and line.lstrip().startswith("|")
             rows = [] if is_markdown else split_rows(line, delimiter)
-            if any(_is_header(row.cells, keys) for row in rows):
+            if any(keys.is_header(row.cells) for row in rows):
                 return delimiter
     return None
 
 
 def _find_headers(rows: list[Row], keys: Keys) -> list[int]:
     # Most runs have their number in the first header's place for it, which is quick to see.
-    first = next((row.cells for row in rows[:MOST_TITLE_ROWS] if _is_header(row.cells, keys)), [])
+    start = find_header(rows, keys.is_header)
+    first = [] if start is None else rows[start].cells
     at = next((j for j, cell in enumerate(first) if cell.lower() == keys.run), 0)
     places = (k for k, (_, cells) in enumerate(rows) if not (cells[at:] and cells[at].isdigit()))
-    return [place for place in places if _is_header(rows[place].cells, keys)]
-
-
-def _is_header(cells: list[str], keys: Keys) -> bool:
-    if len(cells) < 2 or any(map(is_numeral, reversed(cells))):
-        return False
-    return keys.are_among(_without_comment_mark(cells))
+    return [place for place in places if keys.is_header(rows[place].cells)]
 
 
 def _without_comment_mark(cells: list[str]) -> list[str]:

@@ -20,6 +20,7 @@ _DRESSED = re.compile(
     rf"(?!1/|10\^|1000+ )[<>~$€£]? ?[+\-{_MINUS}]?[.,]?\d[\d.,]*([eE][+-]?\d+)?"
     r"(?!(D|st|nd|rd|th)\Z) ?([%‰€]|°?[^\W\d_]{0,5}(/[^\W\d_]{1,3})?(\^?[23])?)"
 )
+_LOOSE = re.compile(r"[^\w\s]{0,2} ?\d[\d.,'\u2019_\s]*([eEdD]?[+-]\d+)?(\s?[%€]|\s\D{1,7})?")
 
 
 def is_numeral(text: str) -> bool:
@@ -30,6 +31,11 @@ def is_numeral(text: str) -> bool:
 def is_value(text: str) -> bool:
     """Whether the text is a number, perhaps with a unit or a sign such as % or $."""
     return is_numeral(text) or _DRESSED.fullmatch(text) is not None
+
+
+def looks_like_number(text: str) -> bool:
+    """Whether it is meant as one, though it may have separators, a currency or a longer unit."""
+    return is_value(text) or _LOOSE.fullmatch(text) is not None
 
 
 def is_whole_label(text: str) -> bool:
@@ -91,6 +97,8 @@ def _choose_decimal_mark(numerals: list[str], proven: set[str], usual: str | Non
         return mark
     if proven:
         return None
+    if mark == "." and usual is None:
+        return mark
     hundreds = any(len(text) == 3 and text.isdigit() for text in numerals)  # as in 950 and 1.050
     return mark if mark == usual or (mark == "." and not hundreds) else None
 

@@ -1,7 +1,7 @@
 """Rows of text cells, and the comparison of one row with those below it."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
@@ -70,6 +70,13 @@ class ColumnProfiles:
         """Whether there are factors, all with equally frequent levels, as in a whole design."""
         factors = [t for t, repeats in zip(self.tallies, self.repeating, strict=True) if repeats]
         return bool(factors) and all(len(set(tally.values())) == 1 for tally in factors)
+
+
+def find_header(
+    rows: Sequence[Row], is_header: Callable[[list[str]], bool], most: int | None = MOST_TITLE_ROWS
+) -> int | None:
+    """The position of the first row that has the names, among so many."""
+    return next((k for k, row in enumerate(rows[:most]) if is_header(row.cells)), None)
 
 
 def has_proven_header(rows: Sequence[Row]) -> bool:

@@ -1,20 +1,12 @@
 """A delimited file as it was typed, so that some cells can change while all other bytes stay."""
 
-import codecs
 import re
 from dataclasses import dataclass
 
 from pydcd.io.text.cells import compile_cell_pattern
-from pydcd.io.text.decoding import find_encoding
+from pydcd.io.text.decoding import with_plain_newlines
 
 _LINE_END = re.compile(r"\r\r\n|\r\n|\r|\n")  # as `decode` counts lines
-_EXACT_ENCODINGS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 
 
 @dataclass
@@ -24,39 +16,6 @@ class Record:
     line: int
     cells: list[str]
     ending: str
-
-
-@dataclass(frozen=True)
-class TypedText:
-    """A file's text, apart from the byte-order mark before it and DOS's end-of-file mark."""
-
-    encoding: str
-    prefix: str
-    body: str
-    suffix: str
-
-    @classmethod
-    def from_bytes(cls, content: bytes) -> "TypedText":
-        """Decoded in such a way that encoding gives these bytes again."""
-        marked = (name for mark, name in _EXACT_ENCODINGS if content.startswith(mark))
-        encoding = next(marked, None) or find_encoding(content) or "utf-8"
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            encoding = "cp1252"
-            text = content.decode(encoding)
-        unmarked = text.lstrip("\ufeff")
-        body = unmarked.rstrip("\x1a")
-        return cls(encoding, text[: len(text) - len(unmarked)], body, unmarked[len(body) :])
-
-    def to_bytes(self) -> bytes:
-        """The file's content."""
-        return (self.prefix + self.body + self.suffix).encode(self.encoding)
-
-
-def with_plain_newlines(text: str) -> str:
-    """The text as the readers see it."""
-    return _LINE_END.sub("\n", text)
 
 
 def split_records(text: str, separator: str) -> list[Record]:

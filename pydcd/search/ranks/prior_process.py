@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
 from scipy.spatial.distance import cdist
 
 from pydcd.common.types import Floats, Ints
@@ -16,7 +15,6 @@ class Process:
 
     level_counts: Sequence[int]
     lengths: Floats
-    nugget: float
 
     def scaled(self, levels: Ints, unit: Floats) -> Floats:
         """Runs as points whose distances are in length scales. Any two levels are 1 apart."""
@@ -31,15 +29,3 @@ class Process:
     def between(self, first: Floats, second: Floats) -> Floats:
         """The correlations of two sets of scaled points."""
         return np.asarray(np.exp(-cdist(first, second, "sqeuclidean")))
-
-    def root(self, runs: Floats) -> Floats:
-        """The lower Cholesky factor of the scaled runs' covariance."""
-        return np.asarray(
-            cholesky(self.between(runs, runs) + self.nugget * np.eye(len(runs)), lower=True)
-        )
-
-    def whitened(self, root: Floats, runs: Floats, points: Floats) -> Floats:
-        """A column for each point, whose squared length is the variance that the runs explain."""
-        return np.asarray(
-            solve_triangular(root, self.between(points, runs).T, lower=True, check_finite=False)
-        )

@@ -14,6 +14,7 @@ from pydcd.combinatorics.rows import COMPARED_RUNS, candidates, most_combination
 from pydcd.common.progress import pulse
 from pydcd.common.types import Floats, Ints
 from pydcd.core.coupling import Coupling
+from pydcd.model.algebra import Given
 from pydcd.search.ranks.annealing import Task
 from pydcd.search.ranks.prior_process import Process
 
@@ -55,9 +56,9 @@ def _expected_error(d1: Ints, levels: tuple[int, ...], points: Floats) -> float:
         pulse()
         by_quantity = np.exp(rng.uniform(np.log(0.02), np.log(1.0), points.shape[1]))
         by_factor = 2 * np.exp(rng.uniform(np.log(0.005), np.log(0.2), len(levels)))
-        process = Process(levels, np.append(by_quantity, by_factor) ** -0.5, _NUGGET)
+        process = Process(levels, np.append(by_quantity, by_factor) ** -0.5)
         runs = process.scaled(d1, points)
         tests = process.scaled(test_levels, test_points)
-        whitened = process.whitened(process.root(runs), runs, tests)
+        whitened = Given(process.between(runs, runs), _NUGGET).whiten(process.between(runs, tests))
         logs.append(np.log(1 + _NUGGET - (whitened**2).sum(axis=0).mean()) / 2)
     return float(np.exp(np.mean(logs)))

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy.linalg import cho_solve, cholesky, solve_triangular
 
 from pydcd.common.types import Floats, Ints
+from pydcd.model.algebra import Given, invert
 
 
 class Covariance(Protocol):
@@ -38,8 +38,7 @@ class Appraiser:
 
     def __init__(self, guide: Guide) -> None:
         self._guide = guide
-        among_old = guide.process.between(guide.old, guide.old)
-        self._root = cholesky(among_old + guide.process.nugget * np.eye(len(guide.old)), lower=True)
+        self._old = Given(guide.process.between(guide.old, guide.old), guide.process.nugget)
         self._of_points = self._whiten(guide.points)
         self._left_by_old = float((1 - (self._of_points**2).sum(axis=0)) @ guide.weights)
 
@@ -54,17 +53,13 @@ class Appraiser:
         # Everything from here on is given the old runs.
         of_new = self._whiten(new)
         of_moved = self._whiten(moved)
-        among_new = (
-            process.between(new, new) - of_new.T @ of_new + process.nugget * np.eye(len(new))
-        )
+        given = Given(process.between(new, new) - of_new.T @ of_new, process.nugget + 1e-12)
         new_to_points = process.between(new, guide.points) - of_new.T @ self._of_points
         new_to_moved = process.between(new, moved) - of_new.T @ of_moved
-        root = np.linalg.cholesky(among_new + 1e-12 * np.eye(len(new)))
-        precision = np.diag(cho_solve((root, True), np.eye(len(new))))[runs]
-        for_points = cho_solve((root, True), new_to_points)
-        for_moved = cho_solve((root, True), new_to_moved)
-        explained = (solve_triangular(root, new_to_points, lower=True) ** 2).sum(axis=0)
-        left = max(self._left_by_old - explained @ guide.weights, 1e-14)
+        precision = invert(given.root).diagonal()[runs]
+        whitened = given.whiten(new_to_points)
+        for_points, for_moved = given.weigh(whitened), given.weigh(given.whiten(new_to_moved))
+        left = max(self._left_by_old - (whitened**2).sum(axis=0) @ guide.weights, 1e-14)
         # Taking a run out gives back a covariance of rank one.
         own = for_moved[runs, np.arange(len(runs))]
         covariance = process.between(moved, guide.points) - of_moved.T @ self._of_points
@@ -75,8 +70,4 @@ class Appraiser:
         return float(left), (lost - covariance**2 @ guide.weights / variance) / left
 
     def _whiten(self, points: Floats) -> Floats:
-        """A column for each point, whose squared length is the variance that old runs explain."""
-        correlations = self._guide.process.between(points, self._guide.old)
-        return np.asarray(
-            solve_triangular(self._root, correlations.T, lower=True, check_finite=False)
-        )
+        return self._old.whiten(self._guide.process.between(points, self._guide.old).T)

@@ -30,9 +30,12 @@ class DescribedInputs(NamedTuple):
 
 def describe_by_table(source: Any, qualitative: Any, quantitative: Any) -> DescribedInputs:
     """Read the table for a first design."""
-    table, labels = open_candidates(source)
     factors = _name_factors(by_name(qualitative, "qualitative"))
     quantities = _name_quantities(quantitative)
+    entries = factors | quantities
+    table, labels = open_candidates(
+        source, [*entries], [x for x in entries if entries[x] is not None]
+    )
     for argument, entries in (("qualitative", factors), ("quantitative", quantities)):
         for name in find_bare_names(entries, argument):
             table.column(name, argument)
@@ -59,14 +62,6 @@ def find_columns(
     quantity_names = [
         name for name, x in scales.items() if not isinstance(x, Constant) or is_number(x.value)
     ]
-    loose = {name.strip().casefold(): name for name in table.names}
-    for name in (*factor_names, *quantity_names):
-        heading = loose.get(str(name).strip().casefold())
-        if heading and not table.has(name) and heading not in (*factor_names, *quantity_names):
-            warn(
-                f"{table.source}: its column {heading!r} is not taken for {name!r}, which is "
-                "varied freely. If they are the same input, spell them alike."
-            )
     quantities = [name for name in quantity_names if table.has(str(name))]
     if not quantities:
         raise InputError(

@@ -49,10 +49,18 @@ class CandidateRows:
         return np.fromiter(map(wanted.__contains__, self.labels.tolist()), bool, len(self.labels))
 
 
-def open_candidates(source: Any) -> tuple[Table, NDArray[Any]]:
-    """The argument as a table, with each row's label: its index, its name, or its position."""
+def open_candidates(
+    source: Any, names: Sequence[str], scaled: Sequence[str]
+) -> tuple[Table, NDArray[Any]]:
+    """The table with the inputs' names, and each row's label: its index, name or position.
+
+    The `scaled` inputs could as well be free of the table, so another spelling gets a word.
+    """
     source = as_frame(source) if isinstance(source, Mapping) else source
-    table = as_table(source, "candidates")
+    table = as_table(source, "candidates").without_totals()
+    for column, name in table.find_other_spellings(scaled, names).items():
+        warn(f"{table.source}: {column.name!r} is taken for {name!r}. If it is not, rename it.")
+    table = table.respelled(names)
     if not table.named:
         raise InputError(f"{table.source}: its columns have no names. Name them as the inputs are.")
     if table.runs > MAX_CANDIDATES:
@@ -62,9 +70,9 @@ def open_candidates(source: Any) -> tuple[Table, NDArray[Any]]:
         )
     table.warn_of_guesses()
     if is_pandas(source, "DataFrame"):
-        return table, _check_labels(source.index.to_numpy(), table)
+        return table, _check_labels(source.index.to_numpy()[: table.runs], table)
     if table.row_names:
-        return table, _check_labels(np.array(table.row_names), table)
+        return table, _check_labels(np.array(table.row_names[: table.runs]), table)
     if table.lines is not None and is_unnamed_first_column(table.columns[0], table):
         return table, _check_labels(read_cells(table, table.columns[0]), table)
     return table, first_position() + np.arange(table.runs)

@@ -33,7 +33,8 @@ def resume_with_table(study: Study, source: Any) -> tuple[Study, CandidateRows |
         )
     if source is None:
         return study, None
-    table, labels = open_candidates(source)
+    names = study.inputs.names if known is None else [*known.factors, *known.quantities]
+    table, labels = open_candidates(source, names, names if known is None else ())
     if known is not None:
         rows = read_rows(table, labels, known.factors, known.quantities)
         _check_same_table(known, rows)

@@ -12,11 +12,11 @@ from pydcd.io.excel.sheets import UNSAVED_FORMULAS, Sheets
 from pydcd.io.reading import Json, as_table, open_file, read_content
 from pydcd.io.table import Table
 from pydcd.io.text.delimited import split_text
-from pydcd.io.text.rows import MOST_TITLE_ROWS, Grid, Row
+from pydcd.io.text.rows import MOST_TITLE_ROWS, Grid, Row, find_header
 from pydcd.tables.inputs.declared import MOST_INPUTS, DeclaredInputs, check_input_count
 from pydcd.tables.inputs.headings import find_role, is_header
 from pydcd.tables.inputs.salib import read_problem
-from pydcd.tables.inputs.tables import find_header, read_grid, turn_columns_into_rows
+from pydcd.tables.inputs.tables import read_grid, turn_columns_into_rows
 
 _FILLED_LINE = re.compile(r"^[ \t,;]*[^\s,;#]", re.MULTILINE)
 _COMMENT = re.compile(r"^[ \t]*#+[ \t]*(.*)", re.MULTILINE)
@@ -56,7 +56,7 @@ def _from_sheets(sheets: Sheets, path: str) -> DeclaredInputs:
     headed = [
         title
         for title, rows in sheets.rows.items()
-        if find_header(rows) is not None or turn_columns_into_rows(rows)
+        if find_header(rows, is_header) is not None or turn_columns_into_rows(rows)
     ]
     titles = headed or list(sheets.rows)
     if not titles:

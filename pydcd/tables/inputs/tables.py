@@ -9,7 +9,7 @@ from itertools import dropwhile, zip_longest
 from pydcd.common.errors import InputError
 from pydcd.common.wording import brief, listing
 from pydcd.io.text.numerals import is_numeral
-from pydcd.io.text.rows import MOST_TITLE_ROWS, Grid, Row, measure_width
+from pydcd.io.text.rows import MOST_TITLE_ROWS, Grid, Row, find_header, measure_width
 from pydcd.tables.inputs.cells import InputCells, Numerals
 from pydcd.tables.inputs.declared import (
     DeclaredInputs,
@@ -24,11 +24,6 @@ from pydcd.tables.inputs.salib import read_salib_entry
 from pydcd.tables.inputs.unused_columns import check_unused_column
 
 _MOST_NAMED = 100
-
-
-def find_header(rows: Sequence[Row]) -> int | None:
-    """Which row names the columns, if any does."""
-    return next((k for k, row in enumerate(rows[:MOST_TITLE_ROWS]) if is_header(row.cells)), None)
 
 
 def turn_columns_into_rows(rows: Sequence[Row]) -> list[Row] | None:
@@ -52,7 +47,7 @@ def read_grid(grid: Grid, unit: str = "line") -> DeclaredInputs:
     if turned is not None:
         grid = replace(grid, rows=turned)
         unit = "column"
-    position = find_header(grid.rows)
+    position = find_header(grid.rows, is_header)
     below = grid.rows if position is None else grid.rows[position + 1 :]
     body = [row for row in below if not "".join(row.cells).startswith("#")]
     if position is None:

@@ -8,7 +8,7 @@ from pydcd.common.errors import warn
 from pydcd.common.types import Bools, Ints, Objects
 from pydcd.common.wording import numbered_runs
 from pydcd.core.runs import Runs, are_numbers, gaps, is_filled
-from pydcd.core.statuses import DONE, FAILED, PLANNED, UNFINISHED
+from pydcd.core.statuses import DONE, FAILED, NODE_FAILURE, PLANNED, UNFINISHED
 from pydcd.core.study import Study
 from pydcd.core.views import with_tracking
 from pydcd.io.reading import Content
@@ -28,7 +28,11 @@ def with_results(
         fails, passes = judge_news(study, news, failed_if)
         news.statuses[fails] = FAILED
         news.statuses[_find_good_retries(study, news, failed_if, passes)] = DONE
+    news.statuses[_find_lost_nodes(study, news)] = UNFINISHED
     results, has_news = _merge_results(study, news.results)
+    # The study's own table says "planned" of a running job, whose numbers so far are no news.
+    is_running = (news.statuses == PLANNED) & study.runs.is_running & ~has_news
+    news.statuses[is_running] = UNFINISHED
     status = _merge_statuses(study, news.statuses, has_news)
     _warn_of_leftovers(study, news, has_news & study.runs.is_failed & (news.statuses != FAILED))
     updated = with_outcomes(study, results, status, news.results, news.statuses == UNFINISHED)
@@ -37,6 +41,15 @@ def with_results(
     if remark:
         warn(remark)
     return updated
+
+
+def _find_lost_nodes(study: Study, news: News) -> Bools:
+    """The runs whose node failed, whichever column says so and whatever `failed_if` makes of it."""
+    found = np.zeros(len(study), dtype=bool)
+    for cells in (news.status_words, *news.results.values()):
+        words = {x for x in set(cells.tolist()) if isinstance(x, str) and NODE_FAILURE.fullmatch(x)}
+        found |= np.isin(cells, [*words]) if words else False
+    return found
 
 
 def _find_good_retries(study: Study, news: News, failed_if: str, passes: Bools) -> Bools:

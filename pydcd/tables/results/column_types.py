@@ -19,7 +19,7 @@ from pydcd.common.wording import brief
 from pydcd.core.expressions.tokens import Token
 from pydcd.core.factors import Factor
 from pydcd.core.statuses import FAILED, find_status
-from pydcd.io.text.numerals import is_numeral
+from pydcd.io.text.numerals import is_numeral, read_numerals
 
 _ARITHMETIC = frozenset({"<", "<=", ">", ">=", "+", "-", "*", "/", "**"})
 _EQUALITIES = frozenset({"==", "!="})
@@ -132,7 +132,7 @@ def _find_number(name: str, cell: Label) -> float | None:
     slurm = _SLURM_EXIT.fullmatch(text) if re.search("exit|code", name.lower()) else None
     if slurm:
         return float(slurm[1]) or 0 - float(slurm[2])
-    return float(text) if re.fullmatch(r"[+-]?\d+(\.\d*)?([eE][+-]?\d+)?", text) else None
+    return None if "," in text else read_numerals([text], ".").get(text)
 
 
 def _check_texts(name: str, texts: list[Label], use: Use, has_numbers: bool) -> None:

@@ -32,6 +32,13 @@ class Delivery(NamedTuple):
     statuses: Ints
     status_words: Objects
 
+    def without_last_row(self) -> "Delivery":
+        """The same for all other rows."""
+        results = {name: cells[:-1] for name, cells in self.results.items()}
+        return Delivery(
+            self.source, self.positions[:-1], results, self.statuses[:-1], self.status_words[:-1]
+        )
+
 
 class News(NamedTuple):
     """All tables together, with an entry for every run of the study."""
@@ -48,18 +55,18 @@ def gather_news(
     """Read all the tables, or refuse. One that `may_be_bare` need hold nothing but its runs."""
     index = RunIndex(study)
     keys = Keys(Headings.for_study(study).run, study.inputs.varied_names)
-    ends_its_line = {}
+    is_open_ended: dict[str, bool] = {}
 
     def deliver(name: str) -> list[Delivery]:
         content = read(name)
         tables = find_tables(content, name, keys, is_named=files[name])
-        if isinstance(content, str) and tables:
-            ends_its_line[name] = content.endswith("\n")
+        if isinstance(content, str) and tables and tables[-1].lines:
+            is_open_ended[name] = tables[-1].lines[-1] > content.count("\n")
         return [_read_delivery(index, table, may_be_bare) for table in tables]
 
     by_file, unread = read_each(files, deliver)
+    _drop_cut_rows(by_file, is_open_ended)
     deliveries = [delivery for found in by_file for delivery in found]
-    _warn_of_missing_newlines(ends_its_line)
     results = {}
     conflicts: list[str] = []
     for name in dict.fromkeys(name for delivery in deliveries for name in delivery.results):
@@ -103,13 +110,19 @@ def _read_delivery(index: RunIndex, table: Table, may_be_bare: bool) -> Delivery
     return Delivery(table.source, positions, results, statuses, words)
 
 
-def _warn_of_missing_newlines(ends_its_line: Mapping[str, bool]) -> None:
+def _drop_cut_rows(by_file: list[list[Delivery]], is_open_ended: Mapping[str, bool]) -> None:
     """Jobs write alike, so a file that ends unlike the others may have been cut off."""
-    odd = [name for name, ends in ends_its_line.items() if not ends]
-    if 0 < 2 * len(odd) <= len(ends_its_line):
+    if 2 * sum(is_open_ended.values()) > len(is_open_ended):
+        return
+    odd = [found for found in by_file if found and is_open_ended.get(found[-1].source)]
+    odd = [found for found in odd if found[-1].statuses[-1] != FAILED]
+    for found in odd:
+        found[-1] = found[-1].without_last_row()
+    if odd:
         warn(
-            f"{listing(odd)}: the last line does not end as the other files' do, so a job may have "
-            "been killed while writing its last value. That value is taken as it stands; check it."
+            f"{listing(found[-1].source for found in odd)}: the last line does not end as the "
+            "others' do, so a job may have been killed while writing its last value. That row is "
+            "left out, and its run stays as it was. If it is whole, end its line and add it again."
         )
 
 

@@ -2,36 +2,42 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from pydcd.common.errors import InputError
 from pydcd.common.limits import nesting_error
+from pydcd.core.factors import find_repeats
 from pydcd.io.columns import Column
 from pydcd.io.table import Table
+from pydcd.io.text.numerals import read_numerals
+from pydcd.tables.runs.cells import parse_cell
 
-_NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+([eE][+-]?[0-9]{1,2})?)?")
 _SPACE = re.compile(r"\s*")
+_BEFORE_ITEM = re.compile(r"[\s,]*")
 
 
 def parse_values(text: str, source: str) -> tuple[list[Any], int | None]:
     """The values that follow one another in a text, and the line of a last one that is cut off."""
     decoder = json.JSONDecoder(object_pairs_hook=lambda pairs: _to_object(pairs, source))
     values: list[Any] = []
-    position = _skip_space(text, 0)
+    position = _skip(_SPACE, text, 0)
     while position < len(text):
         try:
             value, end = decoder.raw_decode(text, position)
         except json.JSONDecodeError as error:
             if re.search(r"[]}]", text[error.pos :]) and "Unterminated" not in error.msg:
                 raise InputError(f"{source}: damaged JSON ({error}). Mend it.") from None
+            if text[position] == "[":
+                position = _salvage_items(decoder, text, position + 1, values)
             return values, text.count("\n", 0, position) + 1
         except RecursionError:
             raise nesting_error(source) from None
         values.append(value)
-        position = _skip_space(text, end)
+        position = _skip(_SPACE, text, end)
     return values, None
 
 
@@ -40,30 +46,44 @@ def table_from_values(values: list[Any], source: str, run: str) -> Table | None:
     objects = [item for value in values for item in (value if type(value) is list else [value])]
     if not objects or not all(isinstance(item, dict) and item for item in objects):
         return None
-    rows = [_flatten(row) for item in objects for row in _split_columns(item, run)]
+    rows = [
+        _to_object([*_flatten(row)], source)
+        for item in objects
+        for row in _split_columns(item, run)
+    ]
     columns = []
     for name in dict.fromkeys(name for row in rows for name in row):
-        cells = np.fromiter(
-            (_unquote(row.get(name)) for row in rows), dtype=object, count=len(rows)
-        )
+        cells = np.fromiter(_unquote([row.get(name) for row in rows]), object, len(rows))
         columns.append(Column.from_cells(name, cells))
     return Table(source, tuple(columns)) if columns else None
 
 
-def _unquote(cell: Any) -> Any:
-    """A shell script often quotes its numbers. A code such as "007" stays text."""
-    return json.loads(cell) if isinstance(cell, str) and _NUMBER.fullmatch(cell) else cell
+def _salvage_items(decoder: json.JSONDecoder, text: str, position: int, items: list[Any]) -> int:
+    """Add the whole items of a list that is cut off, and say where the rest begins."""
+    with suppress(json.JSONDecodeError):
+        while True:
+            position = _skip(_BEFORE_ITEM, text, position)
+            item, position = decoder.raw_decode(text, position)
+            items.append(item)
+    return position
 
 
-def _skip_space(text: str, position: int) -> int:
-    found = _SPACE.match(text, position)
+def _unquote(cells: list[Any]) -> list[Any]:
+    """A shell script often quotes its numbers, which are then read as those of a CSV."""
+    numbers = read_numerals((cell for cell in cells if isinstance(cell, str)), ".")
+    return [parse_cell(x, numbers[x]) if isinstance(x, str) and x in numbers else x for x in cells]
+
+
+def _skip(pattern: re.Pattern[str], text: str, position: int) -> int:
+    found = pattern.match(text, position)
     return found.end() if found else position
 
 
 def _to_object(pairs: list[tuple[str, Any]], source: str) -> dict[str, Any]:
     found = dict(pairs)
     if len(found) < len(pairs):
-        raise InputError(f"{source}: an object has a key twice. Keep one value.")
+        twice = find_repeats(name for name, _ in pairs)[0]
+        raise InputError(f"{source}: an object has {twice!r} twice. Keep one value, or rename one.")
     return found
 
 
@@ -83,10 +103,10 @@ def _split_columns(item: dict[str, Any], run: str) -> list[dict[str, Any]]:
     return [{name: pick(column, label) for name, column in item.items()} for label in labels]
 
 
-def _flatten(item: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+def _flatten(item: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     """An inner object's entries become columns such as "peak.stress"."""
-    row: dict[str, Any] = {}
     for name, value in item.items():
-        is_nested = isinstance(value, dict)
-        row |= _flatten(value, f"{prefix}{name}.") if is_nested else {prefix + name: value}
-    return row
+        if isinstance(value, dict):
+            yield from _flatten(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value

@@ -35,9 +35,10 @@ def _find_in_json(content: Json, source: str, keys: Keys, is_named: bool) -> lis
         if not is_named:
             raise NoResultsError(f"{source}: it is a saved design.")
         return [as_table(read_runs(content, source), source)]
-    _warn_of_unfinished(source, [unfinished] if unfinished else [])
     if not values:
+        warn(f"{source}: unfinished, as when a job is killed while writing. All of it is left out.")
         return []
+    _warn_of_unfinished(source, [unfinished] if unfinished else [])
     table = table_from_values(values, source, keys.run)
     if table is None or not keys.are_among(table.names):
         raise NoResultsError(

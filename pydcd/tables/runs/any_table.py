@@ -8,6 +8,7 @@ from pydcd.common.errors import InputError, warn
 from pydcd.common.rows import invert, tied_ranks
 from pydcd.common.types import Floats, Ints
 from pydcd.common.wording import first_position, listing
+from pydcd.core.candidates import HEADING as CANDIDATE_HEADING
 from pydcd.core.coupling import Coupling
 from pydcd.core.inputs import Inputs
 from pydcd.core.quantities import blaming
@@ -42,7 +43,8 @@ def read_plain_table(table: Table, inputs: Inputs, *, as_study: bool = False) ->
             f"{table.source}: ids and constants make no run done, and new runs have no "
             f"{listing(map(repr, tags))}. Fill them in, or declare a constant in quantitative."
         )
-    return update_from_table(study, table, np.arange(table.runs), bookkeeping, tags)
+    rows = np.arange(table.runs)
+    return update_from_table(study, table, rows, bookkeeping, [*tags, CANDIDATE_HEADING])
 
 
 def read_edited_table(table: Table, study: Study) -> OpenedStudy:

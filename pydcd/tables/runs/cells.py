@@ -98,7 +98,7 @@ def read_cells(table: Table, column: Column) -> Objects:
     """A column as numbers, text or booleans, with None for a gap."""
     cells = column.cells.tolist()
     if table.lines is not None:
-        cells = list(map(_parse_cell, cells, column.numbers.tolist()))
+        cells = list(map(parse_cell, cells, column.numbers.tolist()))
     kept = np.array([None if cell != cell else cell for cell in cells], dtype=object)
     texts = {row: cell for row, cell in enumerate(cells) if isinstance(cell, str)}
     errors = [row for row, text in texts.items() if _is_spreadsheet_error(text)]
@@ -125,7 +125,7 @@ def _spell_byte(found: re.Match[str]) -> str:
     return f"\\x{code & 0xFF:02x}" if code == 0 or 0xDC80 <= code <= 0xDCFF else f"\\u{code:04x}"
 
 
-def _parse_cell(cell: object, number: float) -> object:
+def parse_cell(cell: object, number: float) -> object:
     """A cell of a text file or a worksheet, where every cell arrives as text."""
     if not isinstance(cell, str) or _CODE.fullmatch(cell):
         return cell

@@ -20,7 +20,6 @@ from pydcd.tables.runs.matching import Points
 from pydcd.tables.runs.outcomes import with_outcomes
 from pydcd.tables.runs.own_table import OpenedStudy, with_stated_candidates
 from pydcd.tables.runs.rounding import EXACT, find_slack
-from pydcd.tables.runs.spellings import find_other_spellings, rename
 
 _CHOICE = ["estimate", "low", "high", "chance"]  # the columns that mark a table from `best`
 
@@ -29,8 +28,7 @@ def with_chosen_runs(study: Study, table: Table) -> OpenedStudy:
     """The study with a run for each row. A row that names a run is a copy of it, still to run."""
     table.warn_of_guesses()
     table = _without_forecasts(study, table)
-    for column, name in find_other_spellings(study, table).items():
-        table = rename(table, column, name)
+    table = table.respelled(study.inputs.names, study.runs.results)
     bookkeeping = find_study_bookkeeping(table, study)
     stated = read_numbers(table, bookkeeping.run)
     originals = study.runs.find_rows(stated)

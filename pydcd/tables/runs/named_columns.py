@@ -52,6 +52,12 @@ def _guess_scale(distinct: list[float], runs: int, points: int) -> Scale | Const
     return Values(distinct) if is_listed else Range(distinct[0], distinct[-1])
 
 
+def list_names(*arguments: Any) -> list[str]:
+    """The inputs that `qualitative` and `quantitative` name."""
+    entries = (x.keys() if hasattr(x, "keys") else as_list(x) for x in arguments)
+    return [name for own in entries for name in own if isinstance(name, str)]
+
+
 def find_bare_names(given: Any, argument: str) -> list[str]:
     """The inputs that are named without levels or a scale: in a list, or with None."""
     if isinstance(given, Mapping):

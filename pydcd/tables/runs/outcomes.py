@@ -12,13 +12,9 @@ from pydcd.core.runs import are_numbers, gaps, is_filled
 from pydcd.core.statuses import DONE, FAILED, PLANNED, find_status
 from pydcd.core.study import Study
 from pydcd.core.views import Headings
-from pydcd.io.text.numerals import is_numeral, is_value
+from pydcd.io.text.numerals import looks_like_number
 
 _MOST_NAMED = 50  # runs
-# Such as 12%, $3, 1,234.5 or 4 s. Codes such as 007, and numbers too long for a float, are not.
-_UNREAD_NUMBER = re.compile(
-    r"(?!0\d+\Z|-?\d{19,}\Z)[$€£]? ?[+-]?\d[\d.,'\u2019\s]*([eEdD]?[+-]\d+)?(\s?[%€]|\s\S{1,4})?"
-)
 _SHORTENED_ARRAY = re.compile(r"\A(array\()?\[[^a-df-z]*\s\.\.\.,?\s")
 
 
@@ -126,19 +122,16 @@ def _warn_of_text_in_failures(study: Study, name: str) -> None:
         )
 
 
-def _looks_like_number(text: str) -> bool:
-    has_unit = is_value(text) and not is_numeral(text)
-    return has_unit or _UNREAD_NUMBER.fullmatch(text) is not None
-
-
 def _warn_of_text(study: Study, name: str, is_new: Bools) -> None:
     """Warn of new text that stands among numbers, looks like one, or tells of a failure."""
     cells = study.runs.results[name]
     numbers = study.runs.number
     texts = {row: cells[row] for row in np.flatnonzero(is_new) if isinstance(cells[row], str)}
-    # "Fail" is as often the verdict of a run that worked.
+    # "Fail" is as often the verdict of a run that worked, and "F" may mean false.
     failures = [
-        row for row, text in texts.items() if find_status(text) == FAILED and text.lower() != "fail"
+        row
+        for row, x in texts.items()
+        if find_status(x) == FAILED and x.lower() not in ("fail", "f")
     ]
     if failures:
         words = listing(dict.fromkeys(brief(texts[row].strip().lower()) for row in failures), 3)
@@ -153,7 +146,12 @@ def _warn_of_text(study: Study, name: str, is_new: Bools) -> None:
             "so most of its values are not there. Keep arrays in files of their own."
         )
     has_numbers = are_numbers(cells).any()
-    unread = [row for row, text in texts.items() if has_numbers or _looks_like_number(text)]
+    # Codes such as 007, and numbers too long for a float, are meant as text.
+    unread = [
+        row
+        for row, x in texts.items()
+        if has_numbers or (looks_like_number(x) and not x.lstrip("-").isdigit())
+    ]
     unread = sorted({*unread} - {*failures})
     if unread:
         warn(

@@ -26,7 +26,7 @@ from pydcd.tables.runs.changed_inputs import (
     with_earlier_values,
     with_inputs,
 )
-from pydcd.tables.runs.named_columns import with_labels_from, with_ranges_from
+from pydcd.tables.runs.named_columns import list_names, with_labels_from, with_ranges_from
 from pydcd.tables.runs.outdated_designs import warn_if_outdated
 from pydcd.tables.runs.own_table import OpenedStudy, read_own_table, read_table_like
 
@@ -74,6 +74,7 @@ def read_any_runs(source: object, given: GivenInputs, like: object) -> OpenedStu
     saved = saved if like is None else saved_study(like, "like")
     if saved is None:
         assert isinstance(found, Table)
+        found = found.respelled(list_names(given.qualitative, given.quantitative)).without_totals()
         found.warn_of_guesses()
         inputs = _parse_inputs(found, given)
         was = parse_earlier_values(given.was, inputs, None)
@@ -98,6 +99,7 @@ def read_any_runs(source: object, given: GivenInputs, like: object) -> OpenedStu
 def read_foreign_table(table: Table, given: GivenInputs) -> OpenedStudy:
     """Someone's table as a study, whatever record it carries. Inputs may be bare column names."""
     table = replace(table, columns=(*table.columns, *table.responses), study=None)
+    table = table.respelled(list_names(given.qualitative, given.quantitative)).without_totals()
     table.warn_of_guesses()
     given = given._replace(
         qualitative=with_labels_from(table, given.qualitative),

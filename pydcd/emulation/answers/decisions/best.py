@@ -179,5 +179,5 @@ def _remark_on(goal: Goal, space: Space, chosen: Sequence[Choice], *, is_stated:
         )
     remarks += describe_independence(goal.limited)
     sets = [choice.outlook.cases.take(choice.outlook.weights[0] > 0) for choice in chosen]
-    remarks += [x for fitted in goal.fits for x in find_doubts(fitted, sets, space.held)]
+    remarks += [x for fitted in goal.fits for x in find_doubts(fitted, sets)]
     return list(dict.fromkeys(remarks))
