@@ -1,6 +1,7 @@
 """A table from outside: what every file format, frame, array and R object becomes."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,7 +15,7 @@ from pydcd.common.errors import InputError, warn
 from pydcd.common.limits import check_cells
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.common.wording import brief, by_language, first_position, listing, option
-from pydcd.core.factors import Factor, check_distinct_names, find_repeats, make_factor
+from pydcd.core.factors import Factor, check_distinct_names, make_factor
 from pydcd.core.inputs import Inputs
 from pydcd.core.study import Study
 from pydcd.core.views import table_views
@@ -266,16 +267,22 @@ class Table:
         return self.values(column, ~column.holes & ~is_spelled_blank)
 
     def _without_stray_spaces(self, column: Column) -> Column:
-        """Labels that differ only in the spaces around them look alike, and are taken as one."""
-        labels = {x for x in (*column.cells.tolist(), *(column.levels or ())) if isinstance(x, str)}
-        twins = find_repeats(label.strip() for label in labels)
-        stray: dict[Any, str] = {
-            x: x.strip() for x in sorted(labels) if x != x.strip() and x.strip() in twins
-        }
-        if not stray or self.study is not None:
+        """Labels that differ in spaces alone are one. Other near misses get a word."""
+        counts = Counter(x for x in column.cells.tolist() if isinstance(x, str))
+        usual: dict[str, str] = {}
+        stray: dict[Any, str] = {}
+        for label, count in counts.most_common() if self.study is None else ():
+            twin = usual.setdefault(
+                unicodedata.normalize("NFKC", label).strip().rstrip(".").lower(), label
+            )
+            where = f"{self.source}: in {column.name!r},"
+            if twin != label and twin.strip() == label.strip():
+                warn(f"{where} it reads {max(label, twin, key=len)!r} as {label.strip()!r}.")
+                stray |= dict.fromkeys([label, twin], label.strip())
+            elif 2 * count < counts[twin]:
+                warn(f"{where} {label!r} is a level beside {twin!r}. If it is a slip, mend it.")
+        if not stray:
             return column
-        pairs = listing(f"{label!r} as {bare!r}" for label, bare in stray.items())
-        warn(f"{self.source}: in {column.name!r}, stray spaces are dropped: it reads {pairs}.")
         cells = np.array([stray.get(x, x) for x in column.cells.tolist()], dtype=object)
         levels = column.levels and tuple(dict.fromkeys(stray.get(x, x) for x in column.levels))
         return replace(column, cells=cells, levels=levels)

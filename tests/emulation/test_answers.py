@@ -169,9 +169,11 @@ def test_answers_say_what_they_rest_on(lines):
             question()
     with pytest.warns(pydcd.DesignWarning, match="m='B'"):
         partial = fit_table(RUNS[RUNS["m"] == "A"])
-    with pytest.warns(pydcd.DesignWarning, match="m='B' has a result, so predictions there are guesses"):
+    with pytest.warns(
+        pydcd.DesignWarning, match="m='B' has a result, so predictions there are guesses"
+    ):
         partial.compare("m")
-    with pytest.warns(pydcd.DesignWarning, match="r=1000 is outside"):
+    with pytest.warns(pydcd.DesignWarning, match="100% .* outside the study's range of r"):
         lines.means("m", at={"r": 1000})
 
 

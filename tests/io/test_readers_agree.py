@@ -84,6 +84,13 @@ def test_a_stray_space_makes_no_level(kind):
     assert study.study()["m"].tolist() == ["A", "B", "B", "A"]
 
 
+@pytest.mark.parametrize("slip", ["Steel", "steel.", "ｓｔｅｅｌ"])
+def test_a_rare_label_much_like_another_is_named(design, slip):
+    table = pd.read_csv(io.StringIO(RUNS.replace("steel", slip, 1)))
+    with pytest.warns(pydcd.DesignWarning, match=f"'{slip}' is a level beside 'steel'"):
+        pydcd.from_table(table, ["alloy"], {"load": (10, 50)})
+
+
 def test_headings_in_another_letter_case_are_read_everywhere(design):
     plain, shouted = write(RUNS, "a.csv"), write(RUNS.replace("alloy,load", "Alloy,LOAD"), "b.csv")
     inputs = ["alloy"], ["load"]
