@@ -9,7 +9,7 @@ from pydcd.common.progress import counting, stage
 from pydcd.common.types import Bools, Floats, Ints
 from pydcd.model.fitting import Fit, Shape, choose_start, fit_settings
 from pydcd.model.latent import forget_places, start_latent, update_latent
-from pydcd.model.patterns import Pattern, fit_log_variances
+from pydcd.model.patterns import Pattern, Term, fit_log_variances
 from pydcd.model.process import Process, Settings
 from pydcd.model.sample import Sample
 
@@ -31,6 +31,8 @@ _QUICK_LOG_NUGGET = -6.0
 _MOSTLY = 0.7  # the noise's part of a held-out deviation, in the noisiest quarter of the places
 _MOST_LOSS = 1.5  # times the held-out error
 _PARTS = 5
+_MOST_BENT = 150  # places: among more, noise cannot pass for detail
+_MOST_SUSPECTS = 4  # factors, and levels of each
 _CLEAR_GAIN = 3.0  # in the log posterior density
 _COST_OF_SLOPE = 1.0  # likewise
 
@@ -95,7 +97,7 @@ def explore(scout: Scout, has_noisy_repeats: bool) -> tuple[Scout, list[Fit]]:
     with stage(0.7):
         scout, fits = _fit_shapes(replace(scout, is_noisy=has_noisy_repeats))
     first, best = scout, min(fits, key=lambda fit: fit.misfit)
-    for look in (_look_for_oscillation, _look_for_uneven_noise):
+    for look in (_look_for_oscillation, _look_for_uneven_noise, _look_for_hidden_noise):
         scout, best = look(scout, best)
     if scout is first and scout.sample.latent is None:
         return scout, fits
@@ -211,6 +213,33 @@ def _look_for_uneven_noise(scout: Scout, best: Fit) -> tuple[Scout, Fit]:
     return _look_for_uneven_noise(tried, fit)
 
 
+def _look_for_hidden_noise(scout: Scout, best: Fit) -> tuple[Scout, Fit]:
+    """A process can bend through a few runs' noise, and its own misses then show no pattern."""
+    sample, rows = scout.sample, scout.rows
+    if sample.noise_pattern or sample.latent or sample.has_equal_repeats or len(rows) > _MOST_BENT:
+        return scout, best
+    process = Process(best.settings, sample, rows)
+    if _measure_error(process) < _LARGE_ERROR:
+        return scout, best
+    shape, estimates = _get_shape(best), _estimate_places(process, scout)
+    found = [(scout, best)]
+    for j in np.argsort(sample.level_counts, kind="stable")[:_MOST_SUSPECTS].tolist():
+        count = sample.level_counts[j]
+        pattern = Pattern((Term("levels", j),), sample.level_counts, estimates)
+        tried = replace(scout, sample=replace(sample, noise_pattern=pattern), is_noisy=True)
+        squares = np.bincount(sample.places.levels[rows, j], _find_misses(process) ** 2, count)
+        suspects = np.eye(count)[np.argsort(-squares)[:_MOST_SUSPECTS]]
+        starts = [tried.start(shape).changed(noise_slopes=2 * (x - 1 / count)) for x in suspects]
+        fit = min(fit_together([tried] * len(starts), starts), key=lambda fit: fit.misfit)
+        if fit.misfit < found[-1][1].misfit and _is_truly_noise(scout, best, tried, fit):
+            found.append((tried, fit))
+    return found[-1]
+
+
+def _get_shape(fit: Fit) -> Shape:
+    return next(shape for shape in SHAPES if shape.kernel == fit.settings.kernel)
+
+
 def _is_truly_noise(scout: Scout, best: Fit, tried: Scout, fit: Fit) -> bool:
     """A pattern could pass off as noise what is only hard to fit, and so predict much worse."""
     plain = Process(best.settings, scout.sample, scout.rows)
@@ -221,9 +250,8 @@ def _is_truly_noise(scout: Scout, best: Fit, tried: Scout, fit: Fit) -> bool:
     if error < _MOST_LOSS * _measure_error(plain):
         return True
     # Settings that bend a process through noise flatter it, so it gets some that have seen less.
-    shape = next(shape for shape in SHAPES if shape.kernel == best.settings.kernel)
     parts = [replace(scout, order=np.delete(scout.rows, np.s_[k::_PARTS])) for k in range(_PARTS)]
-    fits = fit_together(parts, [part.start(shape) for part in parts])
+    fits = fit_together(parts, [part.start(_get_shape(best)) for part in parts])
     errors = [_measure_error(Process(x.settings, scout.sample, scout.rows)) for x in fits]
     return bool(error < _MOST_LOSS * np.sqrt(np.mean(np.square(errors))))
 
