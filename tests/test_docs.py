@@ -12,7 +12,7 @@ from conftest import ROOT, need_r, needs_posix, run
 
 import pydcd
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
 VIGNETTES = sorted(
     {*ROOT.glob("vignettes/*.py"), *ROOT.glob("vignettes/*.Rmd")} - {ROOT / "vignettes/render.py"}
 )

@@ -1,7 +1,7 @@
 """Writing runs and results into a user's workbook, and keeping all else that it holds.
 
-Loading and saving with openpyxl would drop charts and the saved results of formulas, so the
-archive itself is edited.
+Loading and saving with openpyxl would drop the saved results of formulas, and all that it has no
+class for, such as shapes. So the archive itself is edited.
 """
 
 from collections.abc import Sequence

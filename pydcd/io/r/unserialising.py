@@ -1,7 +1,7 @@
 """Reading R's serialisation format, as "R Internals" describes it.
 
-The rdata package writes it for us. Its reader stops at byte code and raw vectors, which can hang
-on any data frame, so this one steps over everything that is not data. Nothing is evaluated.
+The rdata package writes it for us. Its reader stops at raw vectors, which can hang on any data
+frame, and is several times slower. This one steps over all that is not data, and evaluates nothing.
 """
 
 import codecs
