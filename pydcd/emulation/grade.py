@@ -74,7 +74,7 @@ class Grade(NamedTuple):
                 "be noisy, or too rough for so few runs."
             )
         if math.isfinite(self.relative):
-            stated += f" Half of the runs were predicted to within {in_per_cent(self.relative)}."
+            stated += f" The median miss was {in_per_cent(self.relative)} of a run's own result."
         if self.is_noisy:
             kind = "Noise" if self.is_noise_proven else "What seems to be noise"
             stated += f" {kind} alone would give {in_per_cent(self.noise)}, which the grade omits."

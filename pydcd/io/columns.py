@@ -2,8 +2,9 @@
 
 import math
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pydcd.common.arguments import is_number
+from pydcd.common.errors import warn
 from pydcd.common.types import Floats, Label
 from pydcd.core.dates import plain_value
 
@@ -94,6 +96,28 @@ def in_one_spelling(cells: Sequence[Any]) -> Sequence[Any]:
         text: first.setdefault(unicodedata.normalize("NFC", text), text) for text in accented
     }
     return cells if len(first) == len(accented) else [spelled.get(cell, cell) for cell in cells]
+
+
+def without_stray_spaces(column: Column, source: str) -> Column:
+    """Labels that differ in spaces alone are one. Other near misses get a word."""
+    counts = Counter(x for x in column.cells.tolist() if isinstance(x, str))
+    usual: dict[str, str] = {}
+    stray: dict[Any, str] = {}
+    for label, count in counts.most_common():
+        twin = usual.setdefault(
+            unicodedata.normalize("NFKC", label).strip().rstrip(".").lower(), label
+        )
+        where = f"{source}: in {column.name!r},"
+        if twin != label and twin.strip() == label.strip():
+            warn(f"{where} it reads {max(label, twin, key=len)!r} as {label.strip()!r}.")
+            stray |= dict.fromkeys([label, twin], label.strip())
+        elif 2 * count < counts[twin]:
+            warn(f"{where} {label!r} is a level beside {twin!r}. If it is a slip, mend it.")
+    if not stray:
+        return column
+    cells = np.array([stray.get(x, x) for x in column.cells.tolist()], dtype=object)
+    levels = column.levels and tuple(dict.fromkeys(stray.get(x, x) for x in column.levels))
+    return replace(column, cells=cells, levels=levels)
 
 
 def _holds_array(cell: object) -> bool:

@@ -1,7 +1,6 @@
 """A table from outside: what every file format, frame, array and R object becomes."""
 
 import unicodedata
-from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,7 +18,7 @@ from pydcd.core.factors import Factor, check_distinct_names, make_factor
 from pydcd.core.inputs import Inputs
 from pydcd.core.study import Study
 from pydcd.core.views import table_views
-from pydcd.io.columns import Column, unnamed
+from pydcd.io.columns import Column, unnamed, without_stray_spaces
 from pydcd.io.text.grid import find_layout
 from pydcd.io.text.headed import simplify_heading
 from pydcd.io.text.rows import Grid
@@ -170,7 +169,7 @@ class Table:
         first appearance.
         """
         self._refuse_holes(column)
-        column = self._without_stray_spaces(column)
+        column = without_stray_spaces(column, self.source) if self.study is None else column
         cells = column.cells.tolist()
         first_run = dict(zip(reversed(cells), range(len(cells) - 1, -1, -1), strict=True))
         if column.levels is not None:
@@ -265,27 +264,6 @@ class Table:
             return self.values(column)
         is_spelled_blank = np.array([cell in ("NA", "NaN") for cell in column.cells.tolist()])
         return self.values(column, ~column.holes & ~is_spelled_blank)
-
-    def _without_stray_spaces(self, column: Column) -> Column:
-        """Labels that differ in spaces alone are one. Other near misses get a word."""
-        counts = Counter(x for x in column.cells.tolist() if isinstance(x, str))
-        usual: dict[str, str] = {}
-        stray: dict[Any, str] = {}
-        for label, count in counts.most_common() if self.study is None else ():
-            twin = usual.setdefault(
-                unicodedata.normalize("NFKC", label).strip().rstrip(".").lower(), label
-            )
-            where = f"{self.source}: in {column.name!r},"
-            if twin != label and twin.strip() == label.strip():
-                warn(f"{where} it reads {max(label, twin, key=len)!r} as {label.strip()!r}.")
-                stray |= dict.fromkeys([label, twin], label.strip())
-            elif 2 * count < counts[twin]:
-                warn(f"{where} {label!r} is a level beside {twin!r}. If it is a slip, mend it.")
-        if not stray:
-            return column
-        cells = np.array([stray.get(x, x) for x in column.cells.tolist()], dtype=object)
-        levels = column.levels and tuple(dict.fromkeys(stray.get(x, x) for x in column.levels))
-        return replace(column, cells=cells, levels=levels)
 
     def _refuse_holes(self, column: Column, is_needed: Bools | bool = True) -> None:
         if not column.is_plain:

@@ -8,7 +8,6 @@ from pydcd.common.threads import one_thread
 from pydcd.common.wording import brief, counted, listing, numbered_runs, speaking
 from pydcd.core.runs import count_by_batch
 from pydcd.core.statuses import PLANNED
-from pydcd.emulation.answers.levels import ON_SHARED_PART
 from pydcd.emulation.failure_codes import describe_odd_results
 from pydcd.emulation.fitted import FittedResult
 from pydcd.emulation.prediction import cross_validate
@@ -19,8 +18,8 @@ from pydcd.report.blocks import Block, Bullets, Caution, Grid, Heading, Paragrap
 from pydcd.report.choice import check_goal, show_choice
 from pydcd.report.findings import state_findings
 from pydcd.report.inputs import describe_scope, show_inputs
-from pydcd.report.numbers import Digits, round_share
-from pydcd.report.survey import SLIGHT_SHARE, Factors, Request, Scope, Survey
+from pydcd.report.side_by_side import show_options, show_shares
+from pydcd.report.survey import Request, Scope, Survey
 
 _MOST_CURVES = 8  # on the page, though each result has at least one
 _ENOUGH_ERROR = 0.2  # of the result's standard deviation
@@ -42,9 +41,9 @@ def list_blocks(
             Heading(title or f"Study of {listing(fitted.name for fitted in fits)}", 1),
             *map(Paragraph, filter(None, [describe_scope(fits[0].domain, scope)])),
             *(show_choice(surveys, request) if has_goal else ()),
-            *_show_options(surveys),
+            *show_options(surveys),
             *(block for survey in surveys for block in _show_result(survey)),
-            *_show_shares(surveys),
+            *show_shares(surveys),
             *show_inputs(fits[0].domain, scope.held),
             *_show_trust(surveys),
             *_show_runs(fits, notes),
@@ -70,65 +69,6 @@ def _without_repeated_cautions(blocks: Sequence[Block]) -> Iterator[Block]:
             waiting.append(block.text)
 
 
-def _show_options(surveys: Sequence[Survey]) -> Iterator[Block]:
-    scope = surveys[0].scope
-    factors = surveys[0].fitted.inputs.factors
-    yield Heading("The options side by side" if scope.factors else "The figures", 2)
-    yield Paragraph(
-        "Results are given as means, which are averages over all other inputs. Each has its "
-        f"{100 * scope.request.level:g}% interval, which should hold the true value that often."
-    )
-    yield from (
-        Caution(x)
-        for x in surveys[0].remarks
-        if all(x in own.remarks for own in surveys) and not _is_of_trust(surveys[0], x)
-    )
-    if any(ON_SHARED_PART in scope.draw_options((j,)).remarks for j in scope.factors):
-        yield Caution(
-            "The study's rules give some levels different regions. All tables, plots and findings "
-            "compare such levels on the part that they share."
-        )
-    crossings = dict.fromkeys(group for survey in surveys for group in survey.crossings)
-    for group in crossings:
-        results = listing(survey.fitted.name for survey in surveys if group in survey.crossings)
-        name = scope.draw_options(group).name
-        yield Paragraph(f"Judge {name} by their combinations, since they cross for {results}.")
-        yield from _tabulate(surveys, group)
-    crossed = {j for group in crossings for j in group}
-    slight = []
-    for j in surveys[0].factors:
-        # Each result that ignores it, or has it in a table of combinations, can do without.
-        alone = [x for x in surveys if not any(j in group for group in x.crossings)]
-        if any(
-            x.find_means((j,)).has_effect
-            or (j not in crossed and x.get_share(factors[j].name).high >= SLIGHT_SHARE)
-            for x in alone
-        ):
-            yield from _tabulate(surveys, (j,))
-        elif j not in crossed:
-            slight.append(factors[j].name)
-    if slight:
-        yield Paragraph(
-            f"No table is given for {listing(slight, 20)}, which makes little difference."
-        )
-    for j in sorted({*scope.factors} - {*surveys[0].factors}):
-        yield Paragraph(f"Of {factors[j].name}, only {scope.draw_options((j,)).labels[0]} is left.")
-
-
-def _tabulate(surveys: Sequence[Survey], factors: Factors) -> Iterator[Block]:
-    options = surveys[0].scope.draw_options(factors)
-    rows: list[list[object]] = [[options.name, *(_mark(x.fitted) for x in surveys)]]
-    for row, label in enumerate(options.labels):
-        means = (Digits.of(x.fitted).round(*x.find_means(factors).intervals[row]) for x in surveys)
-        rows.append([label, *means])
-    yield Grid(rows)
-    yield from (Caution(x) for x in options.remarks if x != ON_SHARED_PART)
-
-
-def _mark(fitted: FittedResult) -> str:
-    return fitted.name + " (unreliable)" * fitted.grade.is_poor
-
-
 def _show_result(survey: Survey) -> Iterator[Block]:
     fitted = survey.fitted
     grade = fitted.grade.describe()
@@ -137,42 +77,12 @@ def _show_result(survey: Survey) -> Iterator[Block]:
     yield Bullets(state_findings(survey) + [grade] * (not fitted.grade.is_poor))
     results = read_numbers(fitted.study, fitted.name)
     yield from map(Caution, describe_odd_results(fitted.name, fitted.study.runs.number, results))
-    yield from (Caution(x) for x in survey.remarks if not _is_of_trust(survey, x))
+    yield from map(Caution, survey.remarks)
     for name, curves in survey.curves.items():
         yield Picture(
             charts.chart_effect(fitted, curves.columns), f"The mean {fitted.name} along {name}."
         )
-        yield from (Caution(x) for x in curves.remarks if not _is_of_trust(survey, x))
-
-
-def _is_of_trust(survey: Survey, remark: str) -> bool:
-    """Whether it is the grade, which has a place of its own."""
-    return remark.startswith(survey.fitted.grade.describe())
-
-
-def _show_shares(surveys: Sequence[Survey]) -> Iterator[Block]:
-    trusted = [survey for survey in surveys if not survey.fitted.grade.is_poor]
-    if not trusted:
-        return
-    names = sorted(
-        trusted[0].shares, key=lambda name: -max(x.shares[name].estimate for x in trusted)
-    )
-    slight = [name for name in names if all(x.shares[name].high < SLIGHT_SHARE for x in trusted)]
-    rows = [
-        [name, *(round_share(*x.shares[name]) for x in trusted)]
-        for name in names
-        if name not in slight
-    ]
-    yield Heading("Which inputs matter", 2)
-    yield Paragraph(
-        "These are shares of each result's variance. Inputs that act together share the credit, "
-        "so a column may add up to over 100%."
-        + " Inputs that cannot vary alone have one row."
-        * any(x not in trusted[0].scope.groups for x in names)
-    )
-    yield Grid([["input", *(survey.fitted.name for survey in trusted)], *rows])
-    if slight:
-        yield Paragraph(f"The share is under {SLIGHT_SHARE:.0%} for {listing(slight, 20)}.")
+        yield from map(Caution, survey.without_grade(curves.remarks))
 
 
 def _show_trust(surveys: Sequence[Survey]) -> Iterator[Block]:

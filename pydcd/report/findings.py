@@ -90,7 +90,12 @@ def _describe_trend(survey: Survey, trend: Answer) -> str:
     ]
     course = " ".join([ways[0], f"from {first}", *legs, f"to {values[-1]}"])
     others = "" if turns else _name_contrary(survey.curves.get(name, trend), ways[0] == "rises")
-    text = f"As {name} goes from {start} to {places[-1]}, {mean} {course}."
+    group = survey.scope.groups[name]
+    is_tied = (
+        sum(survey.scope.groups.get(x) == group for x in survey.fitted.inputs.quantity_names) > 1
+    )
+    along = ", and the inputs that are tied to it follow" * is_tied
+    text = f"As {name} goes from {start} to {places[-1]}{along}, {mean} {course}."
     return text + f" It goes the other way for {others}." * bool(others)
 
 

@@ -21,7 +21,8 @@ def describe_scope(domain: Domain, scope: Scope) -> str:
     fixed = _name_held(inputs, scope.held)
     narrowing = scope.population.inputs.constraints[len(inputs.constraints) :]
     parts = [f"at {spell_values(fixed)}"] * bool(fixed)
-    parts += [f"where {' and '.join(map(str, narrowing))}"] * bool(narrowing)
+    rules = ("a further rule holds" if x.is_function else x.text for x in narrowing)
+    parts += [f"where {' and '.join(rules)}"] * bool(narrowing)
     return f"All that follows is {', and '.join(parts)}." * bool(parts)
 
 

@@ -69,10 +69,13 @@ class Survey:
         importance = find_importance(fitted, *self._where)
         names, _, _, _, *totals = (view.plain() for view in importance.columns)
         self.shares = dict(zip(names, map(Share, *totals), strict=True))
-        self.remarks = importance.remarks[
-            len(self.shares) < len(scope.groups) :
-        ]  # less that on ties
+        has_ties = len(self.shares) < len(scope.groups)  # which the first remark is then about
+        self.remarks = self.without_grade(importance.remarks[has_ties:])
         self.find_means = cache(lambda factors: Means(fitted, scope.draw_options(factors), level))
+
+    def without_grade(self, remarks: Sequence[str]) -> list[str]:
+        """The remarks less that on a poor emulator, which has a place of its own."""
+        return [x for x in remarks if not x.startswith(self.fitted.grade.describe())]
 
     def get_share(self, name: str) -> Share:
         """That of an input, or of the group that it is tied to."""

@@ -13,6 +13,7 @@
 #' * Fit an emulator with [dcd_fit()], then [predict()][predict.dcd_fit] from it.
 #' * Get answers with [dcd_means()], [dcd_compare()], [dcd_effect()] and [dcd_importance()], or all
 #'   on one page with [dcd_write_report()].
+#' * Choose a setting under limits with [dcd_best()], [dcd_suggest()] and [dcd_chance()].
 #' * Reproduce the paper with [dcd_construction1()] and [dcd_structure()], and put a design into
 #'   other terms with [dcd_relabel()].
 #' * Hand over with [dcd_matrix()], [as_doe_design()] and [dcd_save()].

@@ -62,8 +62,8 @@ one row.}
 \code{dcd_best()} gives a data frame that \link[=plot.dcd_fit]{plot()} can show: the chosen inputs;
 the goal's \code{estimate}, \code{low} and \code{high}; the \code{chance}; and each limited result's estimate. With
 \code{by} the best row comes first, and a level that cannot meet the limits comes last, with \code{NA}.
-Its attribute \code{uncertain} names the inputs that were averaged over. \code{dcd_suggest()} gives a data
-frame of all inputs.
+Its attribute \code{uncertain} names the inputs that were averaged over. \code{dcd_suggest()} gives a
+data frame of all inputs.
 }
 \description{
 \code{dcd_best()} finds the setting with the best mean result, among those at which a new run meets

@@ -22,6 +22,7 @@ does, and its lag says how nearly. \code{vignette("rdcd")} follows a study from 
 \item Fit an emulator with \code{\link[=dcd_fit]{dcd_fit()}}, then \link[=predict.dcd_fit]{predict()} from it.
 \item Get answers with \code{\link[=dcd_means]{dcd_means()}}, \code{\link[=dcd_compare]{dcd_compare()}}, \code{\link[=dcd_effect]{dcd_effect()}} and \code{\link[=dcd_importance]{dcd_importance()}}, or all
 on one page with \code{\link[=dcd_write_report]{dcd_write_report()}}.
+\item Choose a setting under limits with \code{\link[=dcd_best]{dcd_best()}}, \code{\link[=dcd_suggest]{dcd_suggest()}} and \code{\link[=dcd_chance]{dcd_chance()}}.
 \item Reproduce the paper with \code{\link[=dcd_construction1]{dcd_construction1()}} and \code{\link[=dcd_structure]{dcd_structure()}}, and put a design into
 other terms with \code{\link[=dcd_relabel]{dcd_relabel()}}.
 \item Hand over with \code{\link[=dcd_matrix]{dcd_matrix()}}, \code{\link[=as_doe_design]{as_doe_design()}} and \code{\link[=dcd_save]{dcd_save()}}.

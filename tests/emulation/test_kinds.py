@@ -153,6 +153,20 @@ def test_a_noisy_level_gets_intervals_of_its_own():
     assert np.mean(differences) >= 0.8
 
 
+def test_a_noisy_level_is_found_in_few_runs_that_a_process_could_bend_through():
+    covered = []
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        runs, fresh = draw(30), FRESH[FRESH["m"] == "C"]
+        runs["y"] = rng.normal(
+            np.sin(4 * runs["a"]) + runs["b"] * runs["c"], 0.2 * NOISES[runs["m"]]
+        )
+        results = rng.normal(np.sin(4 * fresh["a"]) + fresh["b"] * fresh["c"], 0.2 * NOISES["C"])
+        with collect_warnings():
+            covered.append(coverage(fit(runs).predict(fresh, level=0.9), results))
+    assert np.mean(covered) >= 0.8
+
+
 def test_multiplied_noise_leaves_the_noisy_levels_mean_unbiased():
     runs = draw(300)
     spreads = NOISES[runs["m"]].clip(upper=0.8).to_numpy()

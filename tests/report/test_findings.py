@@ -221,3 +221,11 @@ def test_an_unclear_request_writes_nothing(plates, tmp_path, arguments, words):
     with pytest.raises(pydcd.InputError, match=words):
         plates.report(tmp_path / "page.html", **arguments)
     assert not [*tmp_path.iterdir()]
+
+
+def test_a_mixture_has_one_mean_and_its_parts_move_together(tmp_path):
+    parts = dict.fromkeys("abc", (0, 1))
+    emulator = fit({}, lambda x: {"y": 3 * x["a"]}, 15, parts, constraints="a + b + c == 1")
+    page = Page(emulator, tmp_path)
+    assert page.means("", "y")["mean"][0] == pytest.approx(1, abs=0.03)
+    assert re.search("As b goes .*? are tied to it follow, the mean y falls", page.text)
