@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -78,9 +79,7 @@ def best_command(options: Namespace) -> None:
     study = with_tracking(open_study(options).study)
     wishes = _gather_wishes(options, study)
     fits = _fit(study, _list_wanted_results(study, wishes), options)
-    answer = find_best(
-        fits, wishes, parse_number(options.chance), _join_lists(options.by), level
-    ).answer
+    answer = find_best(fits, wishes, _parse_chance(options), _join_lists(options.by), level).answer
     emit(csv_pieces(answer.told()))
     if not any(CONFIRMING in remark for remark in answer.remarks):
         say(CONFIRMING)
@@ -91,7 +90,7 @@ def report_command(options: Namespace) -> None:
     level = parse_level(parse_number(options.level))
     check_output(options.output, options.force, PAGE_SUFFIXES)  # before the fits, which take time
     study = with_tracking(open_study(options).study)
-    chance, by = parse_number(options.chance), _join_lists(options.by)
+    chance, by = _parse_chance(options), _join_lists(options.by)
     request = Request(options.title, _gather_wishes(options, study), chance, by, level)
     names = [*(options.result or ()), *_list_results(study, request.wishes)]
     with collect_warnings():  # the report says them in their places
@@ -118,6 +117,8 @@ def _add_suggested_runs(options: Namespace) -> None:
         raise InputError(
             "--by: a batch is aimed at the best of all levels. For one level, use --at."
         )
+    if options.chance is not None:
+        raise InputError("--chance: a batch explores both sides of each limit. Leave it out.")
     added: list[View] = []
 
     def add(study: Study) -> Study:
@@ -136,14 +137,20 @@ def _add_suggested_runs(options: Namespace) -> None:
 
 
 def _gather_wishes(options: Namespace, study: Study) -> Wishes:
+    if len(options.minimize or options.maximize or ()) > 1:
+        raise InputError("a goal has one result. Put the others under a --limit.")
     return Wishes(
-        options.minimize,
-        options.maximize,
+        options.minimize and options.minimize[0],
+        options.maximize and options.maximize[0],
         options.limit or (),
         _join_lists(options.uncertain),
         parse_input_values(options.at, study.inputs.factor_names, "--at"),
         parse_constraints(options.within),
     )
+
+
+def _parse_chance(options: Namespace) -> Any:
+    return parse_number("0.95" if options.chance is None else options.chance)
 
 
 def _list_results(study: Study, wishes: Wishes) -> list[str]:

@@ -264,14 +264,13 @@ def _add_results(parser: ArgumentParser, default: str) -> None:
 def _add_goal(parser: ArgumentParser) -> None:
     add = parser.add_argument
     directions = parser.add_mutually_exclusive_group()
-    directions.add_argument(
-        "--minimize", metavar="NAME", help="the result whose mean should be lowest"
-    )
-    directions.add_argument("--maximize", metavar="NAME", help="or highest")
+    once: dict[str, Any] = {"action": "append", "metavar": "NAME"}  # a second one is refused
+    directions.add_argument("--minimize", help="the result whose mean should be lowest", **once)
+    directions.add_argument("--maximize", help="or highest", **once)
     add(
         "--limit", action="append", metavar="TEXT", help="what a new run must meet; repeat for each"
     )
-    add("--chance", default="0.95", help="with which it must meet all limits (default: 0.95)")
+    add("--chance", help="with which it must meet all limits (default: 0.95)")
     add(
         "--uncertain",
         action="append",

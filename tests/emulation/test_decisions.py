@@ -375,3 +375,70 @@ def test_the_shell_gives_pythons_answers(shell, study, plate):
     assert read(f"best s.json {goal} --add 3")[0]["run"].tolist() == [49, 50, 51]
     assert pydcd.load("s.json").study()["status"][48:].tolist() == ["planned"] * 3
     assert "no goal" in shell("best s.json")[2]
+    assert "one result" in shell(f"best s.json {goal} --minimize stress")[2]
+    assert "--chance" in shell(f"best s.json {goal} --add 3 --chance 0.5")[2]
+
+
+@pytest.fixture(scope="module")
+def joint():
+    """Whole and listed values, a constraint that binds, and a current that only welds have."""
+    scales = {"t": (1, 5), "n": pydcd.IntegerRange(1, 8), "v": pydcd.Values([1, 2, 5, 10])}
+    rules = {"constraints": "t + n <= 8", "when": {"amps": "joint == 'weld'"}}
+    study = make_study(
+        scales | {"amps": (80, 200)},
+        60,
+        {"joint": ["bolt", "weld"]},
+        rules,
+        cost=lambda x: 2 * x["t"] + x["n"] + 0.3 * x["v"] + (x["joint"] == "bolt"),
+        strength=lambda x: x["t"] * x["n"] + x["v"],
+    )
+    return pydcd.fit(study, ["cost", "strength"])
+
+
+@pytest.mark.parametrize("least", [7, 13, 17, 21, 24])
+def test_the_best_of_separate_values_is_that_of_trying_them_all(joint, least):
+    costs = [
+        2 * t + n + 0.3 * v
+        for n in range(1, 8)
+        for v in (1, 2, 5, 10)
+        if (t := max((least - v) / n, 1)) <= min(5, 8 - n)
+    ]
+    with collect_warnings():
+        found = joint.best(minimize="cost", limits=f"strength >= {least}")
+    assert found["estimate"][0] == pytest.approx(min(costs), rel=0.01)
+
+
+def test_a_blank_quantity_passes_no_comparison_but_a_constraint(joint):
+    with collect_warnings() as said:
+        shares = joint.chance("amps > 170", by="joint")
+    assert any("amps does not apply" in str(remark) for remark in said)
+    assert shares["estimate"].tolist() == pytest.approx([0, 0.25], abs=0.01)
+    with collect_warnings():
+        tied = joint.best(minimize="cost", limits="strength > amps / 10", by="joint")
+        alone = joint.best(minimize="cost", limits="amps < 100", by="joint")
+    assert tied["joint"].tolist() == ["weld", "bolt"]
+    assert tied["estimate"].isna().tolist() == [False, True]
+    assert alone["estimate"].notna().all()
+
+
+def test_a_choice_that_rules_out_uncertain_cases_says_so(joint):
+    with collect_warnings() as said:
+        joint.best(maximize="cost", uncertain="n")
+    assert any("rules allow only" in str(remark) for remark in said)
+
+
+@pytest.mark.parametrize("at", [{"n": 2.5}, {"v": 3}])
+def test_a_choice_is_not_held_at_a_value_that_no_run_can_have(joint, at):
+    with pytest.raises(pydcd.InputError, match="takes separate values"):
+        joint.best(minimize="cost", at=at)
+
+
+@pytest.mark.parametrize("names", [("estimate", "low"), ("chance", "high"), ("low", "chance")])
+def test_forecasts_do_not_pass_for_results_of_the_same_names(names):
+    goal, limited = names
+    results = {goal: lambda x: x["a"], limited: lambda x: 1 - x["a"]}
+    study = make_study({"a": (0, 1)}, 12, **results)
+    choice = pydcd.fit(study, [*names]).best(minimize=goal, limits=f"{limited} < 0.5")
+    added = pydcd.add_runs(study, choice).study().iloc[-1]
+    assert added["status"] == "planned"
+    assert added[[*names]].isna().all()

@@ -27,6 +27,11 @@ class Condition:
         """The positions of the quantities that it names."""
         return logic.find_quantities(self.tree)
 
+    @cached_property
+    def opposite(self) -> "Condition":
+        """Its negation. Where a blank leaves it unknown, both hold."""
+        return Condition(logic.negate(self.tree))
+
     def holds(self, levels: Ints, values: Floats, tolerance: float = 0.0) -> Bools:
         """Whether each row meets it. It does not bind where a blank (NaN) leaves it unknown.
 
@@ -47,7 +52,7 @@ class Condition:
         """Which rows surely meet it, and for which a blank (level -1 or NaN) leaves that open."""
         with np.errstate(all="ignore"):
             may_hold = logic.may_hold(self.tree, levels, values)
-            may_fail = logic.may_hold(logic.negate(self.tree), levels, values)
+            may_fail = logic.may_hold(self.opposite.tree, levels, values)
         return may_hold & ~may_fail, may_hold == may_fail
 
     def at(self, levels: Sequence[int], blank: frozenset[int] = frozenset()) -> "Condition | bool":

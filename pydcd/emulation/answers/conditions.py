@@ -1,6 +1,6 @@
 """Conditions on what a run returns, in the language of constraints."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,10 +26,15 @@ class Limits:
     flags: Sequence[str]
     numbers: Sequence[str]
     names: Sequence[str]  # of the results that it uses
+    strict: Collection[Condition]  # the parts that a blank quantity must not pass
+    remarks: Sequence[str]
 
     @classmethod
-    def parse(cls, texts: Any, study: Study, argument: str) -> "Limits":
-        """From one text or several, which may name any input or result of the study."""
+    def parse(cls, texts: Any, study: Study, argument: str, *, is_event: bool = False) -> "Limits":
+        """From one text or several, which may name any input or result of the study.
+
+        A limit on inputs alone is a constraint, and does not bind where its quantity is blank.
+        """
         inputs = study.inputs
         flags = [name for name in study.runs.results if is_boolean(study, name)]
         numbers = [name for name in study.runs.results if name not in flags]
@@ -44,20 +49,31 @@ class Limits:
         )
         entries = [] if texts is None else as_list(texts)
         parts = [part for text in entries for part in parse(text, vocabulary, argument).parts()]
-        used = {vocabulary.factors[j].name for part in parts for j in part.factors}
-        used |= {vocabulary.quantities[k] for part in parts for k in part.quantities}
-        return cls(parts, flags, numbers, [name for name in study.runs.results if name in used])
+        used = {part: _list_names(part, vocabulary) for part in parts}
+        names = [name for name in study.runs.results if any(name in x for x in used.values())]
+        conditional = {inputs.quantity_names[k] for k in inputs.conditional}
+        strict = [x for x in parts if used[x] & conditional and (is_event or used[x] & {*names})]
+        blank = listing(sorted(conditional & set().union(*map(used.__getitem__, strict))))
+        remark = f"Where {blank} does not apply, a comparison with it counts as not met."
+        return cls(parts, flags, numbers, names, strict, [remark] * bool(strict))
 
     def holds(self, levels: Ints, values: Floats, results: Results) -> Bools:
         """[draw, point]: whether all are met."""
         levels, values, shape = self._combine(levels, values, results)
         met = [part.holds(levels, values) for part in self.parts]
+        met += [~part.opposite.holds(levels, values) for part in self.strict]
         return np.asarray(np.all([np.ones(len(values)), *met], axis=0).reshape(shape))
 
     def find_margins(self, levels: Ints, values: Floats, results: Results) -> Floats:
         """[part, draw, point]: by how much each is met or, if negative, missed."""
         levels, values, shape = self._combine(levels, values, results)
-        return np.reshape([part.margin(levels, values) for part in self.parts], (-1, *shape))
+        margins = [
+            np.minimum(part.margin(levels, values), -part.opposite.margin(levels, values))
+            if part in self.strict
+            else part.margin(levels, values)
+            for part in self.parts
+        ]
+        return np.reshape(margins, (-1, *shape))
 
     def _combine(
         self, levels: Ints, values: Floats, results: Results
@@ -90,6 +106,11 @@ def select_fits(
                 + ("Name it too when you fit." if is_known else "Choose one of those.")
             )
     return [by_name[name] for name in dict.fromkeys(names)]
+
+
+def _list_names(part: Condition, vocabulary: Vocabulary) -> set[str]:
+    quantities = {vocabulary.quantities[k] for k in part.quantities}
+    return quantities | {vocabulary.factors[j].name for j in part.factors}
 
 
 def _takes_values_exactly(results: Floats) -> bool:

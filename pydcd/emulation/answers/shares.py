@@ -114,7 +114,7 @@ def find_chance(
     fits: Sequence[FittedResult], condition: Any, by: Any, at: Any, within: Any, level: float
 ) -> Answer:
     """The share of new runs that meet a condition, at each level combination of `by`."""
-    limits = Limits.parse(condition or "", fits[0].study, "condition")
+    limits = Limits.parse(condition or "", fits[0].study, "condition", is_event=True)
     used = select_fits(fits, limits.names, "condition")
     factors, cells, sets, remarks = _draw_by(fits[0], by, at, within)
     shares = [NewRuns(used, draws, fits[0].domain).find_chance(limits, level) for draws in sets]
@@ -125,7 +125,7 @@ def find_chance(
             f"A chance within {least:.0e} of 0 or 1 is beyond what the points can resolve, so "
             "read its interval as a bound."
         )
-    remarks += describe_independence(used)
+    remarks += [*limits.remarks, *describe_independence(used)]
     remarks += [remark for fitted in used for remark in find_doubts(fitted, sets)]
     labels = label_cells(fits[0], cells, factors)
     table = make_table("chance", labels, label_intervals(estimates, np.array(ends)))

@@ -47,10 +47,15 @@ def _without_forecasts(study: Study, table: Table) -> Table:
     """A table from `best` as runs to make. Its estimates must not pass for results."""
     inputs = study.inputs
     own = {*inputs.names, *study.runs.results}
-    forecasts = [name for name in table.names if name not in own]
-    if [name.rpartition("_")[2] for name in forecasts[-len(_CHOICE) :]] != _CHOICE:
+    stretches = (table.names[k : k + len(_CHOICE)] for k in range(len(table.names)))
+    forecasts = [
+        names
+        for names in stretches
+        if [name.rpartition("_")[2] for name in names] == _CHOICE and not own.issuperset(names)
+    ]
+    if not forecasts:
         return table
-    is_met = ~table.column(forecasts[-1], table.source).holes
+    is_met = ~table.column(forecasts[0][-1], table.source).holes
     if not is_met.all():
         warn(f"{table.source}: the rows without a setting are left out.")
     table = table.take(np.flatnonzero(is_met))

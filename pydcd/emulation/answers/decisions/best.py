@@ -46,6 +46,14 @@ class Decision(NamedTuple):
 def make_space(fits: Sequence[FittedResult], wishes: Wishes, asked: Sequence[str] = ()) -> Space:
     """The settings among which to choose."""
     held, population = parse_scope(fits[0], wishes.at, wishes.within, asked)
+    for k, value in held.values.items():
+        scale = fits[0].inputs.scales[k]
+        is_within = scale.support[0] <= value <= scale.support[1]
+        if scale.is_discrete and is_within and not scale.holds(np.array([value])).item():
+            raise InputError(
+                f"at: {fits[0].inputs.quantity_names[k]!r} takes separate values, and {value:g} "
+                "is none of them. Give one that a run can have."
+            )
     return Space(fits[0].domain, population, held, wishes.uncertain)
 
 
@@ -177,7 +185,14 @@ def _remark_on(goal: Goal, space: Space, chosen: Sequence[Choice], *, is_stated:
             f"The choice has {listing(ends)} at an end of the range, so a wider one may hold a "
             f"better setting. {CONFIRMING}"
         )
-    remarks += describe_independence(goal.limited)
+    allowed = (chosen[0].outlook.weights > 0).mean()
+    if allowed < 1:
+        remarks.append(
+            f"At this setting the study's rules allow only {np.floor(100 * allowed):.0f}% of the "
+            f"cases of {listing(space.uncertain_names)}, and its figures count those alone. If "
+            "the others can happen too, narrow the choice with within."
+        )
+    remarks += [*goal.limits.remarks, *describe_independence(goal.limited)]
     sets = [choice.outlook.cases.take(choice.outlook.weights[0] > 0) for choice in chosen]
     remarks += [x for fitted in goal.fits for x in find_doubts(fitted, sets)]
     return list(dict.fromkeys(remarks))

@@ -123,7 +123,7 @@ def choose(goal: Goal, space: Space, cell: Cell, chance: float) -> Choice | None
         judge.correct(judge.check(leaders.settings.take(slice(1))))
     for start in search.choose_starts(leaders, _STARTS):
         leaders = leaders.merge(search.slide(start))
-    leaders = search.rank(leaders.settings)
+    leaders = search.step_aside(search.rank(leaders.settings))
     found = [judge.check(leaders.settings.take(slice(1)))]
     if goal.target is None or not goal.limits.parts:
         return found[0]
@@ -137,6 +137,7 @@ def choose(goal: Goal, space: Space, cell: Cell, chance: float) -> Choice | None
         judge.correct(found[-1])
         leaders = search.rank(leaders.settings)
         leaders = leaders.merge(search.slide(found[-1].setting))
+        leaders = search.step_aside(leaders)
         found.append(judge.check(leaders.settings.take(slice(1))))
         if leaders.shortfalls[0] > 0:
             break

@@ -42,6 +42,8 @@ class Outlook:
         self._goal = goal
         self._draws = draws
         self.cases, self.weights = space.face(settings, cases)
+        # A slide looks just past a rule that binds, and must find no cliff there.
+        self.weights[~self.weights.any(axis=1)] = 1 / self.weights.shape[1]
         self._values = space.population.with_blanks(self.cases)
         self.points = space.domain.to_points(self.cases)
         self.distributions = {fitted: predict(fitted, self.points) for fitted in goal.fits}

@@ -19,8 +19,10 @@ _FIRST_STEP = 0.25
 _SHRINKING = 0.7
 _DIFFERENCE = 1e-4
 _SLIDES = 25
+_SIDE_STEPS = 4
 _RETREATS = np.append(0, np.geomspace(1e-7, 1, 15))  # shares of the way back to a slide's start
-_INSIDE = 1e-7  # of a margin, for the optimiser may end a little short of it
+_TOLERANCE = 1e-5
+_INSIDE = 2 * _TOLERANCE  # of a margin, for the optimiser may end that much short of it
 
 
 class Effort(NamedTuple):
@@ -113,7 +115,7 @@ class Search:
             method="SLSQP",
             bounds=[(0, 1)] * len(first),
             constraints=[limits] * (len(sizes) > 1),
-            options={"maxiter": _SLIDES, "ftol": 1e-5},
+            options={"maxiter": _SLIDES, "ftol": _TOLERANCE},
         ).x
         # Failures and functions have no margins, and the optimiser may have strayed past them.
         path = last + _RETREATS[:, None] * (first - last)
@@ -125,6 +127,17 @@ class Search:
             .merge(self.rank(start))
             .take(slice(1))
         )
+
+    def step_aside(self, leaders: Ranked) -> Ranked:
+        """The leaders, with what a step in a separate value gains once the others follow."""
+        for _ in range(_SIDE_STEPS):
+            best = leaders.take(slice(1))
+            neighbours = self.space.list_neighbours(best.settings)
+            for row in range(len(neighbours.values)):
+                leaders = leaders.merge(self.slide(neighbours.take(slice(row, row + 1))))
+            if (leaders.shortfalls[0], leaders.values[0]) == (best.shortfalls[0], best.values[0]):
+                break
+        return leaders
 
     def _differentiate(self, start: Draws, unit: Floats) -> tuple[Floats, Floats]:
         """The value and all margins at a point, and their slopes."""

@@ -12,6 +12,7 @@ from pydcd.common.types import Bools, Floats, Ints, Rng
 from pydcd.common.wording import brief, listing
 from pydcd.core.factors import as_list
 from pydcd.core.scales import Quantiles
+from pydcd.core.scales.discrete import Discrete
 from pydcd.emulation.answers.questions import Cell, Held
 from pydcd.emulation.domain import Domain
 from pydcd.emulation.population import Draws, Population
@@ -135,6 +136,19 @@ class Space:
                 probabilities.clip(*self._ends[k - factors])
             )
         return self.mend(Draws(levels, values))
+
+    def list_neighbours(self, setting: Draws) -> Draws:
+        """One setting with each quantity that has separate values a step up, or a step down."""
+        rows = []
+        for k in np.flatnonzero(self.is_movable[len(self.inputs.factors) :]).tolist():
+            scale = self.scales[k]
+            if isinstance(scale, Discrete):
+                steps = scale.steps(setting.values[:, k]) + np.array([-1, 1])
+                for value in scale.at(steps[(steps >= 0) & (steps < scale.count)]):
+                    rows.append(setting.values[0].copy())
+                    rows[-1][k] = value
+        values = np.reshape(rows, (len(rows), len(self.scales)))
+        return Draws(np.repeat(setting.levels, len(rows), axis=0), values)
 
     def mend(self, settings: Draws) -> Draws:
         """The nearest settings that meet the linear equalities, as a mixture must."""
