@@ -11,7 +11,8 @@
 #' @param conf.level The share of cases that an interval should cover.
 #' @inheritParams predict.dcd_fit
 #' @return A data frame with `.fitted`, any `.lower`, `.upper` and `.se.fit`, and `.resid` where the
-#'   result is known. Several results stand one below the other, after a column `result`.
+#'   result is known. Several results stand one below the other, after a column `result`, or
+#'   `.result` if the data has one of that name.
 #' @exportS3Method generics::augment
 # nolint start: object_name_linter.
 augment.dcd_fit <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
@@ -38,7 +39,11 @@ augment.dcd_fit <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
     if (interval != "none") rows[c(".lower", ".upper")] <- list(found[, 2], found[, 3])
     if (se_fit) rows$.se.fit <- found[, 4]
     if (any(x$result %in% names(rows))) rows$.resid <- (rows[[name]] %||% NA) - rows$.fitted
-    if (length(x$result) > 1) cbind(result = rep(name, nrow(rows)), rows) else rows
+    if (length(x$result) == 1) {
+      return(rows)
+    }
+    heading <- if ("result" %in% names(rows)) ".result" else "result"
+    cbind(stats::setNames(data.frame(rep(name, nrow(rows))), heading), rows)
   })
   do.call(rbind, parts)
 }
@@ -47,15 +52,19 @@ list_fitted_runs <- function(fit) {
   found <- ask_fit("runs", fit, list())
   observed <- lapply(split_runs(fit), function(runs) runs$observed[match(found$run, runs$run)])
   names(observed) <- fit$result
-  data.frame(run = found$run, found$inputs, observed, check.names = FALSE)
+  runs <- data.frame(run = found$run, found$inputs, observed, check.names = FALSE)
+  `row.names<-`(runs[order_as_table(fit, found$run), ], NULL)
 }
 
 match_held_out <- function(fit, rows, level) {
   runs <- dcd_cross_validation(fit, level)
-  runs <- runs[match(rows[["run"]] %||% seq_len(nrow(rows)), runs$run), ]
-  known <- !is.na(runs$run)
-  if (!isTRUE(all.equal(as.numeric(rows[[fit$result]][known]), runs$observed[known]))) {
-    fail("data: these are not the rows that were fitted, in their order. Give others as newdata.")
+  for (numbers in list(rows[["run"]], attr(fit, "table_runs"), seq_len(nrow(rows)))) {
+    found <- runs[match(numbers, runs$run), ]
+    known <- !is.na(found$run)
+    is_same <- all.equal(as.numeric(rows[[fit$result]][known]), found$observed[known])
+    if (length(numbers) == nrow(rows) && any(known) && isTRUE(is_same)) {
+      return(unname(as.matrix(found[c("estimate", "low", "high")])))
+    }
   }
-  unname(as.matrix(runs[c("estimate", "low", "high")]))
+  fail("data: these are not the rows that were fitted, in their order. Give others as newdata.")
 }

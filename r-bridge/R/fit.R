@@ -45,11 +45,12 @@ dcd_fit <- function(study, result = NULL, qualitative = NULL, quantitative = NUL
     return(do.call(dcd_fit, c(read_model_formula(study, data), others)))
   }
   if (!is.null(data)) fail("data: it goes with a formula. Give the table as the first argument.")
-  new_fit(ask("fit", list(
+  reply <- ask("fit", list(
     design = study, result = result, qualitative = qualitative, quantitative = quantitative,
     like = like, seed = seed, progress = progress %||% interactive(), bounds = bounds,
     workers = workers
-  )))
+  ))
+  new_fit(reply, list_table_runs(study))
 }
 
 #' @rdname dcd_fit
@@ -58,7 +59,10 @@ dcd_fit <- function(study, result = NULL, qualitative = NULL, quantitative = NUL
 #' @export
 `[.dcd_fit` <- function(x, i) {
   is_results <- is.character(i) && length(i) && all(i %in% x$result)
-  if (is_results) new_fit(ask_fit("select", x, list(results = i))) else unclass(x)[i]
+  if (!is_results) {
+    return(unclass(x)[i])
+  }
+  new_fit(ask_fit("select", x, list(results = i)), attr(x, "table_runs"))
 }
 
 #' How good an emulator is
@@ -73,7 +77,8 @@ dcd_fit <- function(study, result = NULL, qualitative = NULL, quantitative = NUL
 #' @param ... Not used.
 #' @return `dcd_cross_validation()` gives a data frame of `run`, `observed`, `estimate`, `low` and
 #'   `high`, which [plot()][plot.dcd_fit] shows. `residuals()` and `fitted()` give a vector that is
-#'   named by run. `nobs()` counts the runs, and `sigma()` is the residuals' root mean square.
+#'   named by run, in the order of the table that was fitted. `nobs()` counts the runs, and
+#'   `sigma()` is the residuals' root mean square.
 #'   `glance()` gives one row with `error`, the root mean square error `sigma`, `r.squared`, `nobs`
 #'   and `noise`, all cross-validated; `summary()` has the same, and the residuals.
 #' @export
@@ -149,13 +154,31 @@ print.summary.dcd_fit <- function(x, ...) {
   invisible(x)
 }
 
-new_fit <- function(reply) {
-  structure(reply, class = "dcd_fit")
+new_fit <- function(reply, table_runs) {
+  structure(reply, table_runs = table_runs, class = "dcd_fit")
+}
+
+# The run in each row of a table, which may have been sorted.
+list_table_runs <- function(study) {
+  if (!has_record(study)) {
+    return(if (is.data.frame(study)) study[["run"]])
+  }
+  reply <- tryCatch(
+    suppressWarnings(exchange("study", list(design = study))),
+    dcd_input_error = function(e) NULL # an edited design that is fitted as a plain table
+  )
+  reply$value[[1]][match(seq_len(nrow(study)), reply$rows)]
+}
+
+# As for lm(), figures for the fitted runs must line up with the rows of their table.
+order_as_table <- function(fit, runs) {
+  order(match(runs, attr(fit, "table_runs")), runs)
 }
 
 # Each result's own rows of the cross-validation.
 split_runs <- function(fit) {
   runs <- fit$cross_validation
+  runs <- runs[order_as_table(fit, runs$run), ]
   if (length(fit$result) == 1) list(runs) else split(runs, factor(runs$result, fit$result))
 }
 
@@ -165,7 +188,8 @@ by_run <- function(fit, figure) {
   if (length(vectors) == 1) {
     return(vectors[[1]])
   }
-  runs <- as.character(sort(unique(fit$cross_validation$run)))
+  runs <- unique(fit$cross_validation$run)
+  runs <- as.character(runs[order_as_table(fit, runs)])
   vapply(vectors, function(x) stats::setNames(x[runs], runs), numeric(length(runs)))
 }
 

@@ -126,7 +126,8 @@ function_term <- function(x, context) {
   if (!known || any(nzchar(names(x)))) {
     refuse_formula(x, context, paste0(
       "cannot be translated. Use arithmetic, comparisons, & | ! %in%, min or max of two or more ",
-      "values, and ", toString(formula_functions), " of one; or give a function."
+      "values, and ", toString(formula_functions), " of one.",
+      if (context$argument %in% c("constraints", "within")) " Or give a function."
     ))
   }
   arguments <- vapply(as.list(x)[-1], term_text, "", "or", context)

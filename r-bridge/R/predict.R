@@ -32,6 +32,7 @@ predict.dcd_fit <- function(object, newdata = NULL,
   ))
   rows <- row_labels(object, newdata, length(numbers) / (3 + se.fit) / length(object$result))
   dim(numbers) <- c(length(rows), 3 + se.fit, length(object$result))
+  if (is.null(newdata)) numbers <- numbers[rank(as.numeric(rows)), , , drop = FALSE]
   found <- lapply(seq_along(object$result), function(k) {
     column <- function(j) if (length(rows)) stats::setNames(numbers[, j, k], rows) else numeric()
     fit <- column(1)
@@ -56,6 +57,10 @@ simulate.dcd_fit <- function(object, nsim = 1, seed = NULL, newdata = NULL, nois
   draws <- as.data.frame(matrix(ask_fit("draws", object, arguments), ncol = nsim))
   names(draws) <- paste0("sim_", seq_len(nsim))
   rows <- row_labels(object, newdata, nrow(draws) / length(object$result))
+  if (is.null(newdata)) { # the core gives each result's runs by number
+    positions <- matrix(seq_len(nrow(draws)), length(rows))[rank(as.numeric(rows)), ]
+    draws <- `row.names<-`(draws[c(positions), , drop = FALSE], NULL)
+  }
   if (length(object$result) == 1) {
     row.names(draws) <- rows
   } else {

@@ -33,7 +33,8 @@ that. They differ only if the result is noisy.}
 }
 \value{
 A data frame with \code{.fitted}, any \code{.lower}, \code{.upper} and \code{.se.fit}, and \code{.resid} where the
-result is known. Several results stand one below the other, after a column \code{result}.
+result is known. Several results stand one below the other, after a column \code{result}, or
+\code{.result} if the data has one of that name.
 }
 \description{
 As for \code{lm} in broom. The fitted runs get their \link[=dcd_cross_validation]{cross-validated} values,

@@ -34,7 +34,8 @@ glance.dcd_fit(x, ...)
 \value{
 \code{dcd_cross_validation()} gives a data frame of \code{run}, \code{observed}, \code{estimate}, \code{low} and
 \code{high}, which \link[=plot.dcd_fit]{plot()} shows. \code{residuals()} and \code{fitted()} give a vector that is
-named by run. \code{nobs()} counts the runs, and \code{sigma()} is the residuals' root mean square.
+named by run, in the order of the table that was fitted. \code{nobs()} counts the runs, and
+\code{sigma()} is the residuals' root mean square.
 \code{glance()} gives one row with \code{error}, the root mean square error \code{sigma}, \code{r.squared}, \code{nobs}
 and \code{noise}, all cross-validated; \code{summary()} has the same, and the residuals.
 }

@@ -89,3 +89,28 @@ test_that("a result from tapply() is a result, and a mean needs no factor", {
   expect_near(mean$estimate, mean(offsets) + 0.2 * 30 - 2, 0.02)
   expect_identical(mean$p_lowest, NA_real_)
 })
+
+test_that("figures for the fitted runs line up with a table that was sorted", {
+  design <- dcd(list(m = c("A", "B")), list(a = c(0, 1)), runs = 12, seed = 1)
+  design$y <- 3 * design$a + (design$m == "A")
+  design$result <- -design$y
+  own <- data.frame(run = c(5:12, 1:4), m = design$m, a = design$a, y = design$y)
+  sorted <- list(design[order(design$a), ], dcd_study(design)[order(design$a), ])
+  fits <- c(
+    lapply(sorted, dcd_fit, "y"),
+    list(dcd_fit(y ~ m + a, own), dcd_fit(own, "y", qualitative = "m", quantitative = "a"))
+  )
+  tables <- c(sorted, list(own, own))
+  for (k in seq_along(fits)) {
+    fit <- fits[[k]]
+    found <- list(
+      fitted(fit), predict(fit), simulate(fit, seed = 1)$sim_1, generics::augment(fit)$.fitted,
+      generics::augment(fit, tables[[k]])$.fitted
+    )
+    for (figures in found) expect_equal(unname(figures), tables[[k]]$y, tolerance = 0.01)
+  }
+  both <- dcd_fit(sorted[[1]], c("y", "result"))
+  expect_equal(unname(fitted(both["y"])), sorted[[1]]$y, tolerance = 0.01)
+  expect_equal(simulate(both, seed = 1)$sim_1, c(fitted(both)), tolerance = 0.01)
+  expect_identical(names(generics::augment(both))[1], ".result")
+})
