@@ -32,6 +32,9 @@ _CODES = {
     UNFINISHED: "PD R S CA CF CG PR RD RF RH RQ RS RV SE SI SO ST NF BF",
 }
 NODE_FAILURE = re.compile(r"(NODE|BOOT)_FAIL\+?")
+UNDER_WAY = re.compile(
+    r"(RUNNING|PENDING|WAITING|CONFIGURING|COMPLETING|SUSPENDED|REQUEUED|PREEMPTED)\+?"
+)
 _STATUS_BY_WORD, _STATUS_BY_CODE = (
     {word: status for status, words in known.items() for word in words.split()}
     for known in (_WORDS, _CODES)

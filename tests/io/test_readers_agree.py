@@ -127,6 +127,27 @@ def test_short_codes_are_read_and_a_failed_node_fails_no_run(design):
     assert statuses(found, 3) == "done failed planned"
 
 
+@pytest.mark.parametrize("failed_if", [None, "State != 'COMPLETED'"])
+def test_a_job_that_the_scheduler_still_runs_is_neither_done_nor_failed(design, failed_if):
+    text = "run,State,y\n1,COMPLETED,1.5\n2,RUNNING,0.1\n3,PENDING,\n"
+    assert statuses(added(design, write(text), failed_if=failed_if)[0], 3) == "done planned planned"
+
+
+def test_an_unfinished_job_does_not_replace_a_final_result(design):
+    done = pydcd.add_results(design, {"run": [1], "y": [2.5]})
+    with pytest.warns(pydcd.DesignWarning, match="done already"):
+        later = pydcd.add_results(done, {"run": [1], "status": ["running"], "y": [0.4]})
+    assert later.study().equals(done.study())
+
+
+@pytest.mark.filterwarnings("ignore:.*status says unfinished")
+@pytest.mark.parametrize("suffix", ["json", "xlsx", "rds", "csv"])
+def test_a_saved_study_hands_on_its_running_job_as_running(design, suffix):
+    running = pydcd.add_results(design, write("run,status,y\n1,RUNNING,0.4\n2,done,2.5\n"))
+    running.save(f"s.{suffix}")
+    assert statuses(pydcd.add_results(design, f"s.{suffix}"), 2) == "planned done"
+
+
 @pytest.mark.filterwarnings("ignore:.*status says unfinished")
 @pytest.mark.parametrize("is_in_place", [False, True])
 def test_a_running_job_stays_planned_in_its_csv_until_it_ends(design, shell, is_in_place):

@@ -1,5 +1,6 @@
 """Adding results and statuses to a study."""
 
+import re
 from collections.abc import Callable, Mapping
 
 import numpy as np
@@ -8,7 +9,7 @@ from pydcd.common.errors import warn
 from pydcd.common.types import Bools, Ints, Objects
 from pydcd.common.wording import numbered_runs
 from pydcd.core.runs import Runs, are_numbers, gaps, is_filled
-from pydcd.core.statuses import DONE, FAILED, NODE_FAILURE, PLANNED, UNFINISHED
+from pydcd.core.statuses import DONE, FAILED, NODE_FAILURE, PLANNED, UNDER_WAY, UNFINISHED
 from pydcd.core.study import Study
 from pydcd.core.views import with_tracking
 from pydcd.io.reading import Content
@@ -24,11 +25,13 @@ def with_results(
     """The study with what the named tables add. A blank adds nothing, and erases nothing."""
     study = with_tracking(study)
     news = gather_news(study, files, read, may_be_bare=failed_if is not None)
+    is_unfinished = _find_unfinished_jobs(study, news)
     if failed_if is not None:
         fails, passes = judge_news(study, news, failed_if)
         news.statuses[fails] = FAILED
         news.statuses[_find_good_retries(study, news, failed_if, passes)] = DONE
-    news.statuses[_find_lost_nodes(study, news)] = UNFINISHED
+    news.statuses[is_unfinished] = UNFINISHED
+    _drop_early_results(study, news)
     results, has_news = _merge_results(study, news.results)
     # The study's own table says "planned" of a running job, whose numbers so far are no news.
     is_running = (news.statuses == PLANNED) & study.runs.is_running & ~has_news
@@ -43,13 +46,39 @@ def with_results(
     return updated
 
 
-def _find_lost_nodes(study: Study, news: News) -> Bools:
-    """The runs whose node failed, whichever column says so and whatever `failed_if` makes of it."""
+def _find_unfinished_jobs(study: Study, news: News) -> Bools:
+    """The runs that a scheduler says have not ended, whatever `failed_if` makes of its words."""
     found = np.zeros(len(study), dtype=bool)
     for cells in (news.status_words, *news.results.values()):
-        words = {x for x in set(cells.tolist()) if isinstance(x, str) and NODE_FAILURE.fullmatch(x)}
-        found |= np.isin(cells, [*words]) if words else False
+        found |= _says(cells, NODE_FAILURE)
+    for name, cells in news.results.items():
+        if name.lower().endswith("state"):
+            found |= _says(cells, UNDER_WAY) & ~np.isin(news.statuses, [DONE, FAILED])
     return found
+
+
+def _says(cells: Objects, pattern: re.Pattern[str]) -> Bools:
+    words = [x for x in set(cells.tolist()) if isinstance(x, str) and pattern.fullmatch(x)]
+    return np.isin(cells, words) if words else np.zeros(len(cells), dtype=bool)
+
+
+def _drop_early_results(study: Study, news: News) -> None:
+    """What an unfinished job has so far must not replace the final results of a done run."""
+    is_early = (news.statuses == UNFINISHED) & (study.runs.status == DONE)
+    if not is_early.any():
+        return
+    differs = np.zeros(len(study), dtype=bool)
+    for name, cells in news.results.items():
+        differs |= is_filled(cells) & ~are_same(
+            study.runs.results.get(name, gaps(len(study))), cells
+        )
+        cells[is_early] = gaps(1)
+    if (differs & is_early).any():
+        warn(
+            f"{numbered_runs(study.runs.number[differs & is_early]).capitalize()}: done already, "
+            "so the results of an unfinished job are left out. If they are final, give the "
+            "status 'done'."
+        )
 
 
 def _find_good_retries(study: Study, news: News, failed_if: str, passes: Bools) -> Bools:

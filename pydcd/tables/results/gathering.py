@@ -8,8 +8,8 @@ import numpy as np
 from pydcd.common.errors import InputError, warn
 from pydcd.common.types import Bools, Ints, Objects
 from pydcd.common.wording import brief, listing
-from pydcd.core.runs import gaps, is_filled
-from pydcd.core.statuses import DONE, FAILED, STATUSES
+from pydcd.core.runs import Runs, gaps, is_filled
+from pydcd.core.statuses import DONE, FAILED, PLANNED, STATUSES, UNFINISHED
 from pydcd.core.study import Study
 from pydcd.core.views import Headings
 from pydcd.io.reading import Content
@@ -107,7 +107,20 @@ def _read_delivery(index: RunIndex, table: Table, may_be_bare: bool) -> Delivery
         )
     words = gaps(table.runs) if bookkeeping.status is None else bookkeeping.status.cells
     statuses = read_statuses(table, bookkeeping.status)
+    if table.study is not None and table.study.runs.is_running.any():
+        is_running = _find_running(table.study.runs, index.study.runs.number[positions], results)
+        statuses = np.where(is_running & (statuses == PLANNED), UNFINISHED, statuses)
     return Delivery(table.source, positions, results, statuses, words)
+
+
+def _find_running(saved: Runs, numbers: Ints, results: Mapping[str, Objects]) -> Bools:
+    """A saved study says "planned" of a running job, whose numbers so far do not make it done."""
+    rows = saved.find_rows(numbers)
+    found = (rows >= 0) & saved.is_running[rows]
+    for name, cells in results.items():
+        earlier = saved.results.get(name, gaps(len(saved.number)))[rows]
+        found &= ~is_filled(cells) | are_same(earlier, cells)
+    return np.asarray(found)
 
 
 def _drop_cut_rows(by_file: list[list[Delivery]], is_open_ended: Mapping[str, bool]) -> None:
