@@ -10,14 +10,17 @@ from scipy.special import stdtrit
 from pydcd.common.rows import floor_power_of_two
 from pydcd.common.types import Floats, Ints
 from pydcd.model.bounds import Bounds
+from pydcd.model.box_cox import spans_decades
 from pydcd.model.ensemble import FOLDS, Ensemble
 from pydcd.model.layout import GAP_VARIANCE
 from pydcd.model.points import BLOCKS, Points
-from pydcd.model.process import Process
+from pydcd.model.process import Process, Settings
 
 _COMPARED_POINTS = 1_536  # of all sets together, whose pairs give the posterior covariance
 _FEWEST_COMPARED, _MOST_COMPARED = 16, 256  # of one set
 _FOLD_WEIGHT = 0.5  # the posterior has part of this spread already
+_FOLD_WEIGHT_OF_NOISE = 2.0
+_POWER_STEP = 0.25
 _FAR = 6.0  # mean distances from the median
 _DRAWS = 20_000
 
@@ -75,6 +78,10 @@ class Refits:
             ]
             for fold in range(FOLDS)
         ]
+        # The power suits the bulk of the runs. The few largest results, which make much of a mean,
+        # may rise faster.
+        is_unsure = model.sample.latent is None and spans_decades(model.sample.observed)
+        self._steeper = [given(_lower_power(x)) for x in self._whole if is_unsure]
 
     def estimate_by_member(self, sets: Sequence[Points]) -> list[Floats]:
         """For each set, [member, point], from all the runs."""
@@ -86,18 +93,24 @@ class Refits:
         by_set = zip(*(_estimate(fold, sets, unit) for fold in self._by_fold), strict=True)
         return [self.model.weights @ np.array(by_fold) for by_fold in by_set]
 
-    def find_moves(self, points: Points) -> Floats:
-        """[fold, point]: how estimates move without each fold. Their squares add up to a doubt."""
-        (by_fold,) = self.estimate_by_fold([points])
-        return np.asarray(
-            (by_fold - by_fold.mean(axis=0)) * (self._fold_weight / (FOLDS - 1)) ** 0.5
-        )
+    def find_moves(self, sets: Sequence[Points]) -> list[Floats]:
+        """For each set, [move, point]: how estimates move with what fitting has left unsure.
+
+        The squares add up to a doubt. Each fold's absence is a move, and so is a lower power.
+        """
+        size = (self._fold_weight / (FOLDS - 1)) ** 0.5
+        moves = [size * (x - x.mean(axis=0)) for x in self.estimate_by_fold(sets)]
+        if not self._steeper:
+            return moves
+        steeper = _estimate(self._steeper, sets, self.model.spread)
+        changes = map(np.subtract, steeper, self.estimate_by_member(sets))
+        return [np.vstack([x, self.model.weights @ y]) for x, y in zip(moves, changes, strict=True)]
 
     def average(self, sets: Sequence[Points], *, is_joint: bool = True) -> Averages:
         """The average over each set. Unless `is_joint`, only the variances are right.
 
         The doubt has four parts. The processes and the gaps give the first. The shapes disagree
-        by the second, and the folds' refits by the third. The points leave the fourth.
+        by the second, and the refits move by the third. The points leave the fourth.
         """
         weights = self.model.weights
         count = floor_power_of_two(_COMPARED_POINTS / len(sets), _FEWEST_COMPARED, _MOST_COMPARED)
@@ -106,12 +119,12 @@ class Refits:
         few = [*map(Points.take, sets, rows)]
         by_member = np.array([values.mean(axis=1) for values in by_point])
         by_block = [[x.mean() for x in np.array_split(weights @ y, BLOCKS)] for y in by_point]
-        by_fold = [*map(np.matmul, self.estimate_by_fold(few), shares)]
+        moves = np.array([*map(np.matmul, self.find_moves(few), shares)])
         estimates = by_member @ weights
         apart = by_member - estimates[:, None]
         covariance = self._find_posterior(few, shares, is_joint)
         covariance += (apart * weights) @ apart.T
-        covariance += self._fold_weight * np.cov(by_fold)
+        covariance += moves @ moves.T
         covariance += np.cov(by_block) / BLOCKS
         return Averages(
             estimates, covariance, self.freedom, self.model.spread, self.model.link.bounds
@@ -141,7 +154,8 @@ class Refits:
     def _fold_weight(self) -> float:
         """It grows with the noise, which leaves the settings less sure than a posterior knows."""
         _, _, doubts, noises = self.model.held_out
-        return _FOLD_WEIGHT + float(np.mean((noises / np.hypot(doubts, noises).clip(1e-150)) ** 2))
+        shares = (noises / np.hypot(doubts, noises).clip(1e-150)) ** 2
+        return _FOLD_WEIGHT + _FOLD_WEIGHT_OF_NOISE * float(shares.mean())
 
     @property
     def freedom(self) -> int:
@@ -150,6 +164,12 @@ class Refits:
         spent = sample.runs.unit.shape[1] + sum(sample.level_counts)
         groups = int(self.model.layout.groups.max()) + 1
         return max(min(sample.places.size - spent, groups - 1), FOLDS - 1)
+
+
+def _lower_power(process: Process) -> Settings:
+    """Its settings, a step nearer to the logarithm."""
+    power = process.link.transform.power
+    return process.settings.changed(power=np.array([power - np.clip(power, 0, _POWER_STEP)]))
 
 
 def _choose_few(estimates: Sequence[Floats], count: int) -> list[tuple[Ints, Floats]]:

@@ -34,7 +34,7 @@ def draw_worlds(refits: Refits, points: Points, count: int, noise: Floats, rng: 
     model = refits.model
     found = model.predict(points, with_noise=False)
     centres = found.to_latent(_draw_scores(model, points, found, count, rng))
-    moves = refits.find_moves(points) / (found.find_slopes() / model.spread).clip(1e-100)
+    moves = refits.find_moves([points])[0] / (found.find_slopes() / model.spread).clip(1e-100)
     most = _FARTHEST_MOVE * found.scales  # at a bound, results say little of the latent scale
     centres += rng.standard_normal((count, len(moves))) @ moves.clip(-most, most)
     sample = model.sample

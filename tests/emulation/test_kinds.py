@@ -78,6 +78,22 @@ def test_the_combustors_oxides_are_positive_and_near(reference):
     assert np.mean(misses) < 0.15
 
 
+def test_the_mean_of_a_long_tail_allows_for_a_steeper_rise(reference):
+    table = pd.read_csv(reference / "runs/combustor.csv")
+    ranges = {x: (table[x].min(), table[x].max()) for x in list(table)[2:6]}
+    truth = table.query("fuel == 'methane'")["delay_ms"].mean()
+    held = 0
+    for seed in (0, 3, 5, 7):  # whose longest delay is under a quarter of the table's
+        runs = table[np.random.default_rng(seed).permutation(len(table)) < 60]
+        with collect_warnings():
+            found = pydcd.fit(
+                runs, "delay_ms", qualitative=["fuel", "diluent"], quantitative=ranges
+            ).means("fuel")
+        low, high = found.set_index("fuel").loc["methane", ["low", "high"]]
+        held += low < truth < high
+    assert held >= 3
+
+
 @pytest.mark.parametrize(("factor", "offset"), [(1, 0), (-1, 0), (1e200, 0), (1, -5), (-1, 7)])
 def test_a_floor_or_a_cap_is_found_and_never_passed(factor, offset):
     emulator = fit(RUNS.assign(y=factor * floored(RUNS) + offset))
