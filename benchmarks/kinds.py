@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -198,10 +199,11 @@ def score_hetgpy(trial: Trial) -> dict[str, Any]:
         return np.hstack([table[list(trial.quantities)], *marks])
 
     model = hetGP()
-    model.mle(encode(trial.runs), trial.runs["y"].to_numpy(), covtype="Matern5_2")
+    with redirect_stdout(None):
+        model.mle(encode(trial.runs), trial.runs["y"].to_numpy(), covtype="Matern5_2")
     new = trial.new[:: len(trial.new) // 2_000 | 1]
     found = model.predict(encode(new))
-    reach = stats.norm.ppf((1 + LEVEL) / 2) * np.sqrt(found["sd2"] + found["nugs"])
+    reach = stats.norm.ppf((1 + LEVEL) / 2) * np.sqrt(found["sd2"].clip(0) + found["nugs"])
     ends = {"estimate": found["mean"], "low": found["mean"] - reach, "high": found["mean"] + reach}
     return score_predictions(pd.DataFrame(ends, index=new.index), new)
 
@@ -225,14 +227,16 @@ def simulators(cases: list[Case]) -> None:
 
 
 def hetgpy(cases: list[Case]) -> None:
-    """Its coverages, and then our scores over its."""
+    """Its coverages, and then our scores over its, where it gives numbers."""
     ratios = "error", "score", "noisy score", "quiet score"
-    heading("kind", "its coverage", "its noisy coverage", *ratios)
+    heading("kind", "its failures", "its coverage", "its noisy coverage", *ratios)
     for kind in UNEVEN:
         trials = list_trials(kind, cases)
         ours, theirs = (score_cases(score, trials) for score in (score_trial, score_hetgpy))
+        works = theirs["score"].notna()
+        ours, theirs = ours[works], theirs[works]
         compared = [compare_scores(ours, theirs, name) for name in ratios]
-        row([kind, *theirs[["coverage", "noisy coverage"]].mean(), *compared])
+        row([kind, int((~works).sum()), *theirs[["coverage", "noisy coverage"]].mean(), *compared])
 
 
 def tables(_: list[Case]) -> None:
