@@ -20,6 +20,11 @@ os.environ["MPLBACKEND"] = "agg"
 os.environ["RETICULATE_PYTHON"] = sys.executable
 
 
+needs_dask = pytest.mark.skipif(
+    "WINEPREFIX" in os.environ, reason="Dask's cluster does not start under Wine"
+)
+
+
 def needs_posix(what):
     return pytest.mark.skipif(os.name != "posix", reason=f"it needs POSIX {what}")
 

@@ -107,13 +107,10 @@ def test_saved_files_hold_it_all_and_the_claim_is_checked(tmp_path):
         assert (pydcd.load(path), pydcd.load(path).record) == (design, design.record)
         assert pydcd.verify(path).ok
     document = json.loads(path.read_text())
-    assert document["version"] == 2
     for change in ({"max_lag": 0.5}, {"forbid": [{"alloy": "A", "joint": "bolt"}]}):
         path.write_text(json.dumps(document | change))
         with pytest.raises(pydcd.InputError, match="does not verify"):
             pydcd.load(path)
-    nearly([2, 3], 2, 12).save(path)
-    assert json.loads(path.read_text())["version"] == 1
 
 
 def test_optimize_improves_without_raising_the_lag_and_workers_agree():

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 import pytest
+from conftest import needs_dask
 from scipy import stats
 from simulators import FRESH, QUICK, RUNS, coverage, fit_table, random_points, wave, with_results
 
@@ -73,12 +74,19 @@ def test_several_results_are_those_that_each_gives_alone(study):
 
 
 def test_workers_do_not_change_the_fits(study, plate):
-    from distributed import Client
-
-    with ThreadPoolExecutor(2) as pool, Client(processes=False, dashboard_address=None) as dask:
-        for workers in (2, pool.map, dask.map):
+    with ThreadPoolExecutor(2) as pool:
+        for workers in (2, pool.map):
             found = pydcd.fit(study, ["cost", "stress"], workers=workers)
             assert found.predict(study).equals(plate.predict(study))
+
+
+@needs_dask
+def test_dask_does_not_change_the_fits(study, plate):
+    from distributed import Client
+
+    with Client(processes=False, dashboard_address=None) as dask:
+        found = pydcd.fit(study, ["cost", "stress"], workers=dask.map)
+    assert found.predict(study).equals(plate.predict(study))
 
 
 @pytest.mark.parametrize("name", ["noisy", "plate"])

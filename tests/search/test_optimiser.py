@@ -1,10 +1,10 @@
-import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations
 
 import numpy as np
 import pytest
+from conftest import needs_dask
 from definition import is_valid, meets_definition, naive_lag, up_to
 from scipy.spatial.distance import pdist
 from scipy.special import logsumexp
@@ -149,7 +149,7 @@ def test_workers_do_not_change_the_design():
         assert {build_with(workers) for workers in (2, -1, map, threads.map)} == {build_with(1)}
 
 
-@pytest.mark.skipif("WINEPREFIX" in os.environ, reason="Dask's cluster does not start under Wine")
+@needs_dask
 def test_dask_does_not_change_the_design():
     from distributed import Client
 

@@ -105,7 +105,8 @@ def test_a_report_on_a_plain_table_says_what_it_guessed():
     assert "If y holds responses" in repr(pydcd.verify(answered, coupling=1))
     mistyped = runs.astype({"b": str})
     mistyped.loc[5, "b"] = "P"
-    failure = next(f for f in pydcd.verify(mistyped).failures if f.factors == ("b",))
+    with pytest.warns(pydcd.DesignWarning, match="'P' is a level beside 'p'"):
+        failure = next(f for f in pydcd.verify(mistyped).failures if f.factors == ("b",))
     assert failure.rows == (5,)
     assert "'P' x 1" in failure.problem
 
