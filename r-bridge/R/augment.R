@@ -39,13 +39,14 @@ augment.dcd_fit <- function(x, data = NULL, newdata = NULL, se_fit = FALSE,
     if (interval != "none") rows[c(".lower", ".upper")] <- list(found[, 2], found[, 3])
     if (se_fit) rows$.se.fit <- found[, 4]
     if (any(x$result %in% names(rows))) rows$.resid <- (rows[[name]] %||% NA) - rows$.fitted
-    if (length(x$result) == 1) {
-      return(rows)
-    }
-    heading <- if ("result" %in% names(rows)) ".result" else "result"
-    cbind(stats::setNames(data.frame(rep(name, nrow(rows))), heading), rows)
+    if (length(x$result) > 1) with_result_name(rows, name) else rows
   })
   do.call(rbind, parts)
+}
+
+with_result_name <- function(rows, name) {
+  heading <- if ("result" %in% names(rows)) ".result" else "result"
+  cbind(stats::setNames(data.frame(rep(name, nrow(rows))), heading), rows)
 }
 
 list_fitted_runs <- function(fit) {

@@ -84,7 +84,7 @@ test_that("answers behave as data frames", {
 
 test_that("remarks are warnings, and bad questions are errors", {
   expect_warning(
-    dcd_means(stress_fit, "oil", at = c(gap = 5)), "gap=5 is outside",
+    dcd_means(stress_fit, "oil", at = c(gap = 5)), "outside the study's range of gap",
     class = "dcd_warning"
   )
   refused <- function(call, text) expect_error(call, text, class = "dcd_input_error")

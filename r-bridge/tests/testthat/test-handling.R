@@ -19,7 +19,7 @@ test_that("new points get the design's scale, by name", {
   refused(transform(points, alloy = c("A", "D")), "row 2.*'D' is not a level")
   refused(transform(points, t = c(NA, 20)), "row 1.*missing")
   refused(points[-1], "no column 'gap'")
-  expect_warning(dcd_matrix(design, newdata = transform(points, t = 60)), "'t' lies outside")
+  expect_warning(dcd_matrix(design, newdata = transform(points, t = 60)), "with 't' outside")
 })
 
 test_that("a design survives lost last digits", {
