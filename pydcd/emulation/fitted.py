@@ -88,11 +88,14 @@ class FittedResult:
         box = self._safe_box
         return box is not None and bool(((box[0] <= points.unit) & (points.unit <= box[1])).all())
 
+    def describe_runs(self) -> str:
+        """How many were fitted, and why others were not."""
+        left_out = describe_left_out(self.study, self.name, len(self.rows))
+        return counted(len(self.rows), "run") + (f" ({left_out})" if left_out else "")
+
     def describe(self) -> str:
         """What was fitted, and how good it is."""
-        left_out = describe_left_out(self.study, self.name, len(self.rows))
-        runs = counted(len(self.rows), "run") + (f" ({left_out})" if left_out else "")
-        inputs = listing(self.inputs.varied_names, 12)
+        inputs, runs = listing(self.inputs.varied_names, 12), self.describe_runs()
         lines = [f"Emulator of {self.name} in {inputs}, from {runs}.", self.grade.describe()]
         lines += [self.describe_gaps(), self.domain.describe_averages(), *self.list_assumptions()]
         return "\n".join(filter(None, lines))

@@ -11,7 +11,7 @@ from pydcd.core.statuses import PLANNED
 from pydcd.emulation.failure_codes import describe_odd_results
 from pydcd.emulation.fitted import FittedResult
 from pydcd.emulation.prediction import cross_validate
-from pydcd.emulation.results import describe_left_out, read_numbers
+from pydcd.emulation.results import read_numbers
 from pydcd.failures import notes_on_failures
 from pydcd.plots import charts
 from pydcd.report.blocks import Block, Bullets, Caution, Grid, Heading, Paragraph, Picture
@@ -96,8 +96,7 @@ def _show_trust(surveys: Sequence[Survey]) -> Iterator[Block]:
     )
     for survey in surveys:
         fitted = survey.fitted
-        left_out = describe_left_out(fitted.study, fitted.name, len(fitted.rows))
-        runs = counted(len(fitted.rows), "run") + f" ({left_out})" * bool(left_out)
+        runs = fitted.describe_runs()
         graded = f"The emulator of {fitted.name}, from {runs}, is {fitted.grade.verdict}."
         yield Paragraph(" ".join([graded, *fitted.list_assumptions()]))
         yield Picture(

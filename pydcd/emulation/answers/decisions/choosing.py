@@ -57,7 +57,7 @@ class _Judge:
         outlook = self._look(settings)
         if self.goal.target is None:
             return self.find_danger(settings, outlook)
-        values = self._find_values(outlook)
+        values = outlook.values
         if self.is_uncertain:
             means, deviations = outlook.moments
             return values, (means - self.reserves * deviations) / self.units
@@ -81,7 +81,7 @@ class _Judge:
         draws = _ALL_DRAWS // (ALL_CASES if self.is_uncertain else 8)
         outlook = Outlook(self.goal, self.space, setting, ALL_CASES, draws)
         chance = outlook.chances.item()
-        value = -chance if self.goal.target is None else self._find_values(outlook).item()
+        value = -chance if self.goal.target is None else outlook.values.item()
         return Choice(setting, outlook, value, chance)
 
     def correct(self, choice: Choice) -> None:
@@ -102,11 +102,6 @@ class _Judge:
 
     def _look(self, settings: Draws) -> Outlook:
         return Outlook(self.goal, self.space, settings, FEW_CASES, self.draws)
-
-    def _find_values(self, outlook: Outlook) -> Floats:
-        target = self.goal.target
-        assert target is not None
-        return self.goal.sign * outlook.estimate(target) / target.model.spread
 
 
 def choose(goal: Goal, space: Space, cell: Cell, chance: float) -> Choice | None:

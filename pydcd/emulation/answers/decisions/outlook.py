@@ -58,6 +58,13 @@ class Outlook:
         """Each setting's mean result."""
         return self.average(self.distributions[fitted].estimates)
 
+    @property
+    def values(self) -> Floats:
+        """Each setting's goal, over that result's standard deviation. Low is best."""
+        target = self._goal.target
+        assert target is not None
+        return self._goal.sign * self.estimate(target) / target.model.spread
+
     @cached_property
     def results(self) -> Results:
         """Draws of the limited results in every case."""

@@ -59,9 +59,7 @@ class _Batch:
         target = self.goal.target
         if target is not None and np.isfinite(self._to_beat):
             doubts = outlook.average(self._measure_doubts(outlook, target)) + 1e-9
-            logs += np.log(doubts) + _log_improvement(
-                (self._to_beat - self._value(outlook)) / doubts
-            )
+            logs += np.log(doubts) + _log_improvement((self._to_beat - outlook.values) / doubts)
         elif self.goal.limited:  # a run that is sure to meet the limits would teach nothing
             logs += np.log(
                 sum(outlook.average(self._measure_doubts(outlook, x)) for x in self.goal.limited)
@@ -101,7 +99,7 @@ class _Batch:
         if self.goal.target is not None and len(settings.values):
             outlook = Outlook(self.goal, self.space, settings, FEW_CASES, _DRAWS)
             meets = (self._score_limits(outlook) > 0).all(axis=0)
-            self._to_beat = self._value(outlook)[meets].min(initial=self._to_beat)
+            self._to_beat = outlook.values[meets].min(initial=self._to_beat)
 
     def _predict(self, fitted: FittedResult, points: Points) -> "Distribution":
         from pydcd.model.joint import Foresight
@@ -109,11 +107,6 @@ class _Batch:
         if fitted not in self._foresights:
             self._foresights[fitted] = Foresight(fitted.model, self._coming)
         return self._foresights[fitted].predict(points)
-
-    def _value(self, outlook: Outlook) -> Floats:
-        target = self.goal.target
-        assert target is not None
-        return self.goal.sign * outlook.estimate(target) / target.model.spread
 
     def _measure_doubts(self, outlook: Outlook, fitted: FittedResult) -> Floats:
         return outlook.distributions[fitted].find_doubts() / fitted.model.spread
